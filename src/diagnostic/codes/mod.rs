@@ -1,0 +1,79 @@
+//! The catalogue of diagnostic codes, a file for each area. A code keeps its meaning for good.
+
+/// A kind of problem. Errors start with `E`, warnings with `W`.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Code {
+    pub id: &'static str,
+    /// What `stochart explain` prints: a title line, an empty line, then cause and cure.
+    pub explanation: &'static str,
+}
+
+/// Declares an area's codes. The doc comment of each is its explanation.
+macro_rules! codes {
+    ($($(#[doc = $line:literal])+ $name:ident = $id:literal;)*) => {
+        $(
+            $(#[doc = $line])+
+            pub(crate) const $name: &super::Code =
+                &super::Code { id: $id, explanation: concat!($($line, "\n"),+) };
+        )*
+        pub(super) const ALL: &[&super::Code] = &[$($name),*];
+    };
+}
+
+pub(crate) mod cli;
+pub(crate) mod drawio;
+pub(crate) mod expr;
+pub(crate) mod geometry;
+pub(crate) mod jani;
+pub(crate) mod label;
+pub(crate) mod lint;
+pub(crate) mod machine;
+pub(crate) mod merge;
+pub(crate) mod modest;
+pub(crate) mod normalize;
+pub(crate) mod read;
+pub(crate) mod render;
+pub(crate) mod run;
+pub(crate) mod scxml;
+pub(crate) mod simulate;
+pub(crate) mod translate;
+pub(crate) mod verify;
+
+/// Every code.
+pub(crate) fn all() -> impl Iterator<Item = &'static Code> {
+    [
+        cli::ALL,
+        render::ALL,
+        expr::ALL,
+        read::ALL,
+        label::ALL,
+        normalize::ALL,
+        lint::ALL,
+        translate::ALL,
+        modest::ALL,
+        run::ALL,
+        verify::ALL,
+        merge::ALL,
+        simulate::ALL,
+        jani::ALL,
+        scxml::ALL,
+        drawio::ALL,
+        geometry::ALL,
+        machine::ALL,
+    ]
+    .into_iter()
+    .flatten()
+    .copied()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn codes_are_unique_and_explained() {
+        let mut seen = std::collections::HashSet::new();
+        for code in super::all() {
+            assert!(seen.insert(code.id), "{} is used twice", code.id);
+            assert!(code.explanation.lines().count() >= 3, "{} has only a title", code.id);
+        }
+    }
+}

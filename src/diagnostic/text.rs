@@ -1,0 +1,95 @@
+//! Unescaped text that remembers where each of its bytes stands in the file.
+
+use std::ops::Range;
+
+use super::{FileId, Span};
+
+/// A label, a state's text or a declaration, as the user typed it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Text {
+    value: String,
+    span: Span,
+    /// Offsets in `value` and in the file, at each place where their distance changes.
+    shifts: Vec<(u32, u32)>,
+}
+
+impl Text {
+    /// Text that stands at `span` byte for byte. If it does not, its parts still lie in `span`.
+    pub fn new(value: impl Into<String>, span: Span) -> Self {
+        Self { value: value.into(), span, shifts: Vec::new() }
+    }
+
+    /// All of a file, whose text is `value`.
+    pub fn whole(file: FileId, value: &str) -> Self {
+        Self::new(value, Span::new(file, 0..value.len()))
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.value
+    }
+
+    pub fn span(&self) -> Span {
+        self.span
+    }
+
+    /// Where `range` of the text stands in the file.
+    pub fn span_of(&self, range: Range<usize>) -> Span {
+        Span { file: self.span.file, start: self.locate(range.start), end: self.locate(range.end) }
+    }
+
+    /// Where `part`, a slice of [`Text::as_str`], stands in the file.
+    pub fn span_of_part(&self, part: &str) -> Span {
+        match part.as_ptr().addr().checked_sub(self.value.as_ptr().addr()) {
+            Some(start) if start <= self.value.len() => self.span_of(start..start + part.len()),
+            _ => self.span,
+        }
+    }
+
+    fn locate(&self, offset: usize) -> u32 {
+        let offset = offset as u32;
+        let passed = self.shifts.partition_point(|&(at, _)| at <= offset);
+        let (at, in_file) = passed.checked_sub(1).map_or((0, self.span.start), |last| self.shifts[last]);
+        (in_file + (offset - at)).min(self.span.end)
+    }
+}
+
+/// Collects a [`Text`] while a reader removes escapes.
+pub(crate) struct TextBuilder(Text);
+
+impl TextBuilder {
+    /// `span` is where the whole escaped text stands.
+    pub fn new(span: Span) -> Self {
+        Self(Text::new("", span))
+    }
+
+    /// Appends `piece`, whose spelling starts at the offset `in_file`.
+    pub fn push(&mut self, piece: &str, in_file: usize) {
+        let text = &mut self.0;
+        if text.locate(text.value.len()) as usize != in_file {
+            text.shifts.push((text.value.len() as u32, in_file as u32));
+        }
+        text.value.push_str(piece);
+    }
+
+    pub fn finish(mut self) -> Text {
+        self.push("", self.0.span.end as usize);
+        self.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn offsets_map_back_through_escapes() {
+        let file = r#""go\r/ x""#;
+        let mut builder = TextBuilder::new(Span::new(FileId(0), 1..8));
+        builder.push("go", 1);
+        builder.push("\n", 3);
+        builder.push("/ x", 5);
+        let text = builder.finish();
+        assert_eq!(&file[text.span_of(2..3).range()], r"\r");
+        assert_eq!(&file[text.span_of_part(&text.as_str()[5..]).range()], "x");
+    }
+}

@@ -1,0 +1,31 @@
+//! The stated limits. Input past one is refused where it is read, so later passes may recurse.
+
+/// Bytes in one input file, and in one inflated draw.io page.
+pub(crate) const FILE_SIZE: usize = 512 << 20;
+
+/// Levels of boxes inside boxes.
+pub(crate) const NESTING: usize = 300;
+
+/// Levels in an expression. A chain such as `a + a + …` counts a level for each operator,
+/// except one of `&&` or of `||`.
+pub(crate) const EXPRESSION_DEPTH: usize = 200;
+
+/// Diamonds that one transition passes in a row.
+pub(crate) const CHAINED_DIAMONDS: usize = 64;
+
+/// Branches of one transition, once its diamonds are multiplied out.
+pub(crate) const BRANCHES: usize = 10_000;
+
+/// The largest `queue` that a chart may declare.
+pub(crate) const QUEUE_LENGTH: usize = 1024;
+
+/// The stack of every thread that we start; the limits above keep recursion well within it.
+pub(crate) const STACK_SIZE: usize = 64 << 20;
+
+/// Runs `work` on a stack of [`STACK_SIZE`], or on this thread's if the system grants no other.
+pub(crate) fn with_deep_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
+    std::thread::scope(|scope| match std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, &work) {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(_) => work(),
+    })
+}
