@@ -1,0 +1,142 @@
+//! What a chart declares: events, variables, constants, rewards and properties.
+//!
+//! A `name` is the user's text; an `ident` stands for it in generated models.
+
+use num_rational::BigRational;
+
+use super::{Chart, Delay, EventId, Expr, Ref, RewardId, StateId};
+use crate::diagnostic::Span;
+use crate::expr::Type;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Event {
+    pub name: String,
+    pub ident: String,
+    pub kind: EventKind,
+    /// Its declaration, or else its first use.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum EventKind {
+    /// Sent and awaited.
+    Internal,
+    /// Only sent, and never queued.
+    Output,
+    /// Comes from the environment. The chart may send it too, which queues it.
+    Input(Arrivals),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Arrivals {
+    /// Undeclared: it may come whenever the chart is stable.
+    Open,
+    Never,
+    /// Again and again, with these gaps. The first gap is drawn before any state is entered,
+    /// and each later one at the arrival, before its step.
+    Every(Delay),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    pub name: String,
+    pub ident: String,
+    pub ty: Type,
+    /// The bounds of an `int(low..high)`. Like `initial`, they read only constants.
+    pub range: Option<(Expr, Expr)>,
+    pub initial: Expr,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Constant {
+    pub name: String,
+    pub ident: String,
+    pub ty: Type,
+    /// With `-E` applied; `None` while it is open.
+    pub value: Option<Expr>,
+    pub span: Span,
+}
+
+/// Its amounts read only constants.
+#[derive(Clone, Debug)]
+pub(crate) struct Reward {
+    pub name: String,
+    pub ident: String,
+    /// Earned for each unit of time in a state.
+    pub in_states: Vec<(StateId, Expr)>,
+    /// Earned each time that an event is sent or arrives.
+    pub on_events: Vec<(EventId, Expr)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RewardRef {
+    Declared(RewardId),
+    /// 1 each time that the event is sent or arrives.
+    Count(EventId),
+}
+
+pub(crate) type Query = crate::expr::Query<Ref, RewardRef>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Property {
+    pub name: String,
+    pub ident: String,
+    pub query: Query,
+    /// The query as typed.
+    pub text: String,
+    pub span: Span,
+}
+
+impl Chart {
+    /// The value of each constant, by index; `None` if it is open or reads an open one.
+    pub fn constant_values(&self) -> Vec<Option<f64>> {
+        self.fold_constants(|value, known| value.value(&mut |leaf| *leaf.constant_in(known)?))
+    }
+
+    /// As [`Chart::constant_values`], but as exact fractions.
+    pub fn exact_constants(&self) -> Vec<Option<BigRational>> {
+        self.fold_constants(|value, known| value.exact(&mut |leaf| leaf.constant_in(known)?.clone()))
+    }
+
+    fn fold_constants<T>(&self, evaluate: impl Fn(&Expr, &[Option<T>]) -> Option<T>) -> Vec<Option<T>> {
+        let mut known = Vec::with_capacity(self.constants.len());
+        for constant in self.constants.values() {
+            known.push(constant.value.as_ref().and_then(|value| evaluate(value, &known)));
+        }
+        known
+    }
+
+    pub fn type_of_ref(&self, reference: Ref) -> Type {
+        match reference {
+            Ref::Variable(id) => self.variables[id].ty,
+            Ref::Constant(id) => self.constants[id].ty,
+            Ref::IsIn(_) => Type::Bool,
+        }
+    }
+
+    /// `expr` in the chart's own words.
+    pub fn show(&self, expr: &Expr) -> String {
+        expr.print(&mut |leaf| match *leaf {
+            Ref::Variable(id) => self.variables[id].name.clone(),
+            Ref::Constant(id) => self.constants[id].name.clone(),
+            Ref::IsIn(id) => format!("isIn({})", self.states[id].display_name()),
+        })
+    }
+
+    /// `delay` as a label would have it, such as `EXP[2]`.
+    pub fn show_delay(&self, delay: &Delay) -> String {
+        let arguments: Vec<String> = delay.arguments.iter().map(|argument| self.show(argument)).collect();
+        format!("{}[{}]", delay.distribution.keyword(), arguments.join(", "))
+    }
+}
+
+impl Ref {
+    /// If this is a constant, its entry in a table of all constants.
+    pub fn constant_in<T>(self, table: &[T]) -> Option<&T> {
+        match self {
+            Self::Constant(id) => table.get(id.index()),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! Questions about the tree of states.
+
+use super::{Chart, State, StateId, StateKind, Target, TransitionId};
+
+impl State {
+    /// The name, or the identifier of a state that has none.
+    pub fn display_name(&self) -> &str {
+        if self.name.is_empty() { &self.ident } else { &self.name }
+    }
+}
+
+impl Chart {
+    pub const ROOT: StateId = StateId::new(0);
+
+    /// `state`, its parent, and so on up to the root.
+    pub fn path_up(&self, state: StateId) -> impl Iterator<Item = StateId> {
+        std::iter::successors(Some(state), |&id| self.states[id].parent)
+    }
+
+    /// Whether `inner` is `outer` or lies inside it.
+    pub fn contains(&self, outer: StateId, inner: StateId) -> bool {
+        self.path_up(inner).find(|&id| id <= outer) == Some(outer)
+    }
+
+    /// The lowest state that contains both.
+    pub fn common_ancestor(&self, a: StateId, b: StateId) -> StateId {
+        // In preorder, the first ancestor of the later state that is not after the earlier one.
+        self.path_up(a.max(b)).find(|&id| id <= a.min(b)).unwrap_or(Self::ROOT)
+    }
+
+    /// `state` and all inside it, in preorder.
+    pub fn subtree(&self, state: StateId) -> impl DoubleEndedIterator<Item = StateId> + ExactSizeIterator + use<> {
+        let last = std::iter::successors(Some(state), |&id| self.states[id].children.last().copied()).last();
+        (state.index()..last.unwrap_or(state).index() + 1).map(StateId::new)
+    }
+
+    /// Whether `state` is the root or a child of an and-state: an or-state without a box.
+    pub fn is_boxless(&self, state: StateId) -> bool {
+        self.states[state].parent.is_none_or(|parent| self.states[parent].kind == StateKind::And)
+    }
+
+    /// `H(Parent)` or `H*(Parent)` for a history, else the state's name.
+    pub fn target_name(&self, target: Target) -> String {
+        match target {
+            Target::State(id) => self.states[id].display_name().to_owned(),
+            Target::History(id) => {
+                let history = &self.histories[id];
+                let star = if history.deep { "*" } else { "" };
+                format!("H{star}({})", self.states[history.parent].display_name())
+            }
+        }
+    }
+
+    /// Where a transition is in the drawing, such as "the edge from `Up` to `Soft` or `Hard`".
+    pub fn place_of(&self, id: TransitionId) -> String {
+        let transition = &self.transitions[id];
+        let source = self.states[transition.holder].display_name();
+        let mut targets: Vec<String> = Vec::new();
+        for branch in transition.branches().take(8) {
+            let names: Vec<String> =
+                branch.targets.iter().map(|&target| format!("`{}`", self.target_name(target))).collect();
+            let names = names.join(" and ");
+            if !targets.contains(&names) {
+                targets.push(names);
+            }
+        }
+        if transition.is_internal() {
+            format!("the internal transition of `{source}`")
+        } else {
+            format!("the edge from `{source}` to {}", targets.join(" or "))
+        }
+    }
+}

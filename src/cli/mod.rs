@@ -1,0 +1,107 @@
+//! The command line: arguments, files and the terminal, with a file for each command.
+//!
+//! No other module does I/O.
+
+mod check;
+mod combine;
+mod completions;
+mod console;
+mod diff;
+mod explain;
+mod files;
+mod golden;
+mod input;
+mod inspect;
+mod man;
+mod new;
+mod render;
+mod simulate;
+mod templates;
+mod trace;
+mod translate;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::limits;
+
+/// Why a command stopped. It has already told the user.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Failure {
+    /// The input is wrong, or a check failed.
+    Input,
+    Usage,
+    /// A limit was reached before an answer.
+    Limit,
+    /// The reader of standard output has seen enough, as `head` does.
+    ClosedPipe,
+}
+
+type Outcome<T = ()> = Result<T, Failure>;
+
+const AFTER_HELP: &str = "\
+Examples:
+  stochart translate pump.scd -o pump.modest
+  stochart verify pump.scd
+  stochart simulate pump.scd -p 'S(isIn(Up))'
+
+Exit codes: 0 fine; 1 the input is wrong or a check failed; 2 wrong usage; 3 a limit was reached.";
+
+/// Translate StoCharts into MoDeST, verify the translation, and simulate them
+#[derive(Parser, Debug)]
+#[command(name = "stochart", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand, Debug)]
+enum Command {
+    Translate(translate::Args),
+    Check(check::Args),
+    Inspect(inspect::Args),
+    Simulate(simulate::Args),
+    Combine(combine::Args),
+    Trace(trace::Args),
+    Verify(verify::Args),
+    Diff(diff::Args),
+    Golden(golden::Args),
+    Templates(templates::Args),
+    Render(render::Args),
+    New(new::Args),
+    Explain(explain::Args),
+    Completions(completions::Args),
+    Man(man::Args),
+}
+
+fn run() -> Outcome {
+    match Cli::parse().command {
+        Command::Translate(args) => translate::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Inspect(args) => inspect::run(&args),
+        Command::Simulate(args) => simulate::run(&args),
+        Command::Combine(args) => combine::run(&args),
+        Command::Trace(args) => trace::run(&args),
+        Command::Verify(args) => verify::run(&args),
+        Command::Diff(args) => diff::run(&args),
+        Command::Golden(args) => golden::run(&args),
+        Command::Templates(args) => templates::run(&args),
+        Command::Render(args) => render::run(&args),
+        Command::New(args) => new::run(&args),
+        Command::Explain(args) => explain::run(&args),
+        Command::Completions(args) => completions::run(&args),
+        Command::Man(args) => man::run(&args),
+    }
+}
+
+/// Runs the `stochart` command with the arguments of this process.
+pub fn main() -> ExitCode {
+    match limits::with_deep_stack(run) {
+        Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
+        Err(Failure::Input) => ExitCode::from(1),
+        Err(Failure::Usage) => ExitCode::from(2),
+        Err(Failure::Limit) => ExitCode::from(3),
+    }
+}

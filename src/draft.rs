@@ -1,0 +1,1 @@
+//! A chart whose names are not yet resolved.

@@ -1,0 +1,1 @@
+//! From a chart to the text of a model.

@@ -1,0 +1,3 @@
+//! One reader for each file format. Knows nothing of MoDeST.
+
+pub(crate) mod scxml;

@@ -1,0 +1,26 @@
+//! End-to-end tests of the binary. They need only Rust and this repository.
+
+#[path = "../common/mod.rs"]
+pub mod common;
+#[path = "../generate/mod.rs"]
+pub mod generate;
+#[path = "../sketch/mod.rs"]
+pub mod sketch;
+
+mod check;
+mod drawio;
+mod edits;
+mod golden;
+mod inspect;
+mod jani;
+mod lint;
+mod machine;
+mod modest;
+mod render;
+mod scd;
+mod scxml;
+mod ship;
+mod simulate;
+mod trace;
+mod translate;
+mod verify;

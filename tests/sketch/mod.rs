@@ -1,0 +1,1 @@
+//! Charts from a short notation.
