@@ -1,0 +1,1 @@
+//! The chart machine as a [`Model`](super::model::Model).

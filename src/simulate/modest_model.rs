@@ -1,0 +1,1 @@
+//! The MoDeST machine as a [`Model`](super::model::Model).
