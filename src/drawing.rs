@@ -74,3 +74,89 @@ pub(crate) struct Rect {
     pub right: f64,
     pub bottom: f64,
 }
+
+impl NodeKind {
+    /// A node of this kind with `text`, as a message names it: "state `Idle`", "a diamond".
+    pub fn describe(self, text: &str) -> String {
+        let (article, noun) = match self {
+            Self::State => ("an unnamed", "state"),
+            Self::AndState => ("an unnamed", "and-state"),
+            Self::Dot => ("a", "dot"),
+            Self::Final => ("a", "final state"),
+            Self::Diamond => ("a", "diamond"),
+            Self::Bar => ("a", "bar"),
+            Self::Note => ("a", "note"),
+            Self::Comment => ("a", "text"),
+        };
+        match text.lines().map(str::trim).find(|line| !line.is_empty()) {
+            Some(line) => format!("{noun} `{}`", &line[..line.floor_char_boundary(60)]),
+            None => format!("{article} {noun}"),
+        }
+    }
+}
+
+impl Node {
+    pub fn describe(&self) -> String {
+        self.kind.describe(self.text.as_str())
+    }
+}
+
+impl Point {
+    pub fn distance(self, other: Self) -> f64 {
+        (self.x - other.x).hypot(self.y - other.y)
+    }
+
+    /// The point at the share `t` of the way to `other`.
+    pub fn towards(self, other: Self, t: f64) -> Self {
+        Self { x: self.x + (other.x - self.x) * t, y: self.y + (other.y - self.y) * t }
+    }
+}
+
+impl std::fmt::Display for Point {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "({:.0}, {:.0})", self.x, self.y)
+    }
+}
+
+impl Rect {
+    pub fn around(centre: Point, width: f64, height: f64) -> Self {
+        let (dx, dy) = (width / 2.0, height / 2.0);
+        Self { left: centre.x - dx, top: centre.y - dy, right: centre.x + dx, bottom: centre.y + dy }
+    }
+
+    pub fn width(self) -> f64 {
+        self.right - self.left
+    }
+
+    pub fn height(self) -> f64 {
+        self.bottom - self.top
+    }
+
+    pub fn centre(self) -> Point {
+        Point { x: self.left.midpoint(self.right), y: self.top.midpoint(self.bottom) }
+    }
+
+    /// Larger by `margin` on each side. A negative margin shrinks it, at most to its centre.
+    pub fn grown(self, margin: f64) -> Self {
+        Self::around(self.centre(), (self.width() + 2.0 * margin).max(0.0), (self.height() + 2.0 * margin).max(0.0))
+    }
+
+    /// The border counts as inside.
+    pub fn holds(self, point: Point) -> bool {
+        (self.left..=self.right).contains(&point.x) && (self.top..=self.bottom).contains(&point.y)
+    }
+
+    pub fn encloses(self, other: Self) -> bool {
+        self.left <= other.left && other.right <= self.right && self.top <= other.top && other.bottom <= self.bottom
+    }
+}
+
+/// A cubic Bézier curve as a chain of straight pieces.
+pub(crate) fn flatten_cubic([start, first, second, end]: [Point; 4]) -> Vec<Point> {
+    const PIECES: u8 = 32;
+    let at = |t: f64| {
+        let middle = first.towards(second, t);
+        start.towards(first, t).towards(middle, t).towards(middle.towards(second.towards(end, t), t), t)
+    };
+    (0..=PIECES).map(|piece| at(f64::from(piece) / f64::from(PIECES))).collect()
+}
