@@ -1,1 +1,29 @@
-//! The chart machine.
+//! The chart machine: what a chart means, as code. `docs/semantics.md` says the same in words.
+//!
+//! A [`Program`] is a chart compiled to tables. A [`Machine`] runs it without any notion of time or
+//! chance, which its [`Driver`] supplies: [`Timed`] samples them, and `verify` enumerates them.
+//!
+//! Shares no logic with `translate`, and works out scopes and conflicts from the tree itself, so
+//! that agreement between the two is evidence.
+
+mod agenda;
+mod audience;
+mod compile;
+mod driver;
+mod fault;
+mod fire;
+mod formula;
+mod machine;
+mod program;
+mod select;
+mod snapshot;
+#[cfg(test)]
+mod tests;
+mod timed;
+
+pub(crate) use driver::{Cause, Driver, Listener, TimerKind, Values, Way};
+pub(crate) use fault::{Fault, open_constant};
+pub(crate) use formula::{Formula, Scope};
+pub(crate) use machine::Machine;
+pub(crate) use program::{Program, TimerId};
+pub(crate) use timed::{Advance, Timed, TimedListener};

@@ -1,0 +1,214 @@
+//! The state of a running chart, and the stimuli that move it.
+
+use std::collections::VecDeque;
+
+use super::audience::Crowds;
+use super::driver::{Cause, Driver, TimerKind, Values, Way};
+use super::fault::Fault;
+use super::program::{Program, TimerId};
+use crate::chart::{Chart, EventId, HistoryId, StateId, StateKind, TransitionId, VariableId};
+
+/// A chart at some point of a run. It knows which timers run, but not when they run out.
+///
+/// After a [`Fault`], only [`Machine::start`] and [`Machine::restore`] make sense.
+#[derive(Clone, Debug)]
+pub(crate) struct Machine<'p> {
+    pub(super) program: &'p Program,
+    /// 0 or 1 for each state, then each variable.
+    pub(super) slots: Vec<f64>,
+    /// The active child of each active or-state.
+    pub(super) child: Vec<StateId>,
+    /// For each history, the states that it would enter; none until its parent has been left.
+    pub(super) records: Vec<Vec<StateId>>,
+    pub(super) queue: VecDeque<EventId>,
+    pub(super) crowds: Crowds,
+    /// The triggerless transitions that may be enabled. All others are not.
+    pub(super) suspects: Vec<TransitionId>,
+    pub(super) is_suspect: Vec<bool>,
+    pub(super) scratch: Scratch,
+}
+
+/// Room for the work of one step, kept so that a step allocates nothing.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Scratch {
+    /// The enabled ways, and then those that fire.
+    pub ways: Vec<Way>,
+    /// For each state, how it is about to be entered.
+    pub routes: Vec<Route>,
+    pub weights: Vec<f64>,
+    /// For `priority inner`: the offers that leave a state, and those that do not.
+    pub leaving: Vec<Way>,
+    pub staying: Vec<Way>,
+    pub is_offered: Vec<bool>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Route {
+    #[default]
+    Default,
+    /// A target lies inside; for an or-state, in its [`Machine::child`].
+    Directed,
+    History(HistoryId),
+}
+
+impl<'p> Machine<'p> {
+    /// A machine that has not started: no state is active.
+    pub fn new(program: &'p Program) -> Self {
+        let states = program.nodes.len();
+        Self {
+            program,
+            slots: vec![0.0; states + program.variables.len()],
+            child: vec![Chart::ROOT; states],
+            records: vec![Vec::new(); program.histories.len()],
+            queue: VecDeque::new(),
+            crowds: Crowds::new(&program.audiences),
+            suspects: Vec::new(),
+            is_suspect: vec![false; program.rules.len()],
+            scratch: Scratch { routes: vec![Route::Default; states], ..Scratch::default() },
+        }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.slots.fill(0.0);
+        self.records.iter_mut().for_each(Vec::clear);
+        self.queue.clear();
+        self.crowds.clear();
+        for suspect in self.suspects.drain(..) {
+            self.is_suspect[suspect.index()] = false;
+        }
+        self.scratch.routes.fill(Route::Default);
+    }
+
+    /// Starts afresh: sets the variables, draws the first arrivals, and enters the root.
+    pub fn start(&mut self, driver: &mut impl Driver) -> Result<(), Fault> {
+        self.clear();
+        for (index, variable) in self.program.variables.iter().enumerate() {
+            self.store(VariableId::new(index), variable.initial, variable.span)?;
+        }
+        for arrival in 0..self.program.arrivals {
+            self.draw(TimerId::new(arrival), driver)?;
+        }
+        self.enter(Chart::ROOT, driver)
+    }
+
+    /// Makes one step of triggerless transitions, or else for the oldest event. `None` if there is
+    /// neither: only then may a timer fire or an input arrive.
+    #[inline]
+    pub fn step(&mut self, driver: &mut impl Driver) -> Result<Option<Cause>, Fault> {
+        if !self.suspects.is_empty() && self.find_triggerless() {
+            self.fire_found(driver)?;
+            return Ok(Some(Cause::Triggerless));
+        }
+        let Some(event) = self.queue.pop_front() else { return Ok(None) };
+        if !self.find_awaiting(event) {
+            driver.dropped(event);
+            return Ok(Some(Cause::Dropped(event)));
+        }
+        self.fire_found(driver)?;
+        Ok(Some(Cause::Event(event)))
+    }
+
+    /// Whether [`Machine::step`] would do nothing.
+    pub fn is_settled(&self) -> bool {
+        self.queue.is_empty() && !self.suspects.iter().any(|&suspect| self.can_fire(suspect))
+    }
+
+    /// An enabled timer has run out. An `after` makes its step; an arrival draws its next gap and
+    /// queues its event.
+    #[inline(always)]
+    pub fn fire(&mut self, timer: TimerId, driver: &mut impl Driver) -> Result<(), Fault> {
+        match self.program.timer(timer) {
+            TimerKind::After(transition) => {
+                let case = self.choose_case(transition, driver);
+                self.fire_way(Way { transition, case }, driver)
+            }
+            TimerKind::Arrival(event) => {
+                self.draw(timer, driver)?;
+                self.input(event, driver)
+            }
+        }
+    }
+
+    /// Queues an event from outside.
+    #[inline]
+    pub fn input(&mut self, event: EventId, driver: &mut impl Driver) -> Result<(), Fault> {
+        driver.arrived(event);
+        self.enqueue(event)
+    }
+
+    pub fn is_running(&self, timer: TimerId) -> bool {
+        self.is_active(self.program.timers[timer.index()].holder)
+    }
+
+    pub fn running_timers(&self) -> impl Iterator<Item = TimerId> {
+        let of_states =
+            self.active_states(Chart::ROOT).flat_map(|state| self.program.nodes[state.index()].timers.clone());
+        (0..self.program.arrivals as u32).chain(of_states).map(|timer| TimerId::new(timer as usize))
+    }
+
+    /// Whether `timer` could fire now, if it had run out.
+    #[inline]
+    pub fn is_enabled(&self, timer: TimerId) -> bool {
+        match self.program.timer(timer) {
+            TimerKind::After(transition) => self.can_fire(transition),
+            TimerKind::Arrival(_) => true,
+        }
+    }
+
+    #[inline]
+    pub fn values(&self) -> Values<'_> {
+        Values { slots: &self.slots, first_variable: self.program.nodes.len() }
+    }
+
+    /// The oldest event first.
+    pub fn queue(&self) -> impl Iterator<Item = EventId> {
+        self.queue.iter().copied()
+    }
+
+    /// In drawing order.
+    pub fn active_basic_states(&self) -> Vec<StateId> {
+        self.basic_states(Chart::ROOT).collect()
+    }
+
+    #[inline(always)]
+    pub(super) fn is_active(&self, state: StateId) -> bool {
+        self.slots[state.index()] != 0.0
+    }
+
+    pub(super) fn basic_states(&self, top: StateId) -> impl Iterator<Item = StateId> {
+        self.active_states(top).filter(|state| self.program.nodes[state.index()].kind == StateKind::Basic)
+    }
+
+    /// `top` and the active states inside it, in preorder.
+    pub(super) fn active_states(&self, top: StateId) -> impl Iterator<Item = StateId> {
+        std::iter::successors(Some(top).filter(|&top| self.is_active(top)), move |&state| self.next_active(state, top))
+    }
+
+    pub(super) fn next_active(&self, mut state: StateId, top: StateId) -> Option<StateId> {
+        let nodes = &self.program.nodes;
+        match nodes[state.index()].kind {
+            StateKind::Or => return Some(self.child[state.index()]),
+            StateKind::And => return Some(StateId::new(state.index() + 1)),
+            StateKind::Basic => {}
+        }
+        while state != top {
+            let node = &nodes[state.index()];
+            let parent = &nodes[node.parent.index()];
+            if parent.kind == StateKind::And && node.end < parent.end {
+                return Some(node.end);
+            }
+            state = node.parent;
+        }
+        None
+    }
+}
+
+impl Program {
+    pub(super) fn children(&self, state: StateId) -> impl Iterator<Item = StateId> {
+        let end = self.nodes[state.index()].end;
+        let inside = move |child: StateId| Some(child).filter(|&child| child < end);
+        std::iter::successors(inside(StateId::new(state.index() + 1)), move |child| {
+            inside(self.nodes[child.index()].end)
+        })
+    }
+}
