@@ -55,4 +55,22 @@ codes! {
     /// TCM 2.20 writes format 1.33. The file is read as if it had that format, and unknown fields
     /// are skipped. `stochart inspect` shows what was understood.
     NEWER_FORMAT = "W0109";
+
+    /// A file is not well-formed XML.
+    ///
+    /// Every element must be closed, every value quoted, and every prefix declared. In text and in
+    /// values, write `&lt;` for `<` and `&amp;` for `&`.
+    BAD_XML = "E0110";
+
+    /// An XML file uses an entity.
+    ///
+    /// Only `&lt;`, `&gt;`, `&amp;`, `&quot;`, `&apos;` and numbers such as `&#228;` are read. Other
+    /// entities could pull in files or grow without bound, so write out the text that they stand for.
+    ENTITY = "E0111";
+
+    /// XML elements are nested too deeply.
+    ///
+    /// A file may have 400 levels of elements, which leaves room for the 300 levels of states that
+    /// a chart may have. Remove levels that hold only one state.
+    XML_TOO_DEEP = "E0112";
 }
