@@ -2,6 +2,23 @@
 //!
 //! Reports what is wrong with a text by itself. Resolves no names and converts no units.
 
+mod action;
+mod branch;
+mod declaration;
+mod delay;
+mod edge;
+mod grammar;
+mod property;
+mod scan;
+mod state;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
+pub(crate) use branch::branch;
+pub(crate) use declaration::{declarations, note, setting};
+pub(crate) use edge::edge;
+pub(crate) use property::question;
+pub(crate) use scan::one_line;
+pub(crate) use state::state;
 pub(crate) use syntax::*;
