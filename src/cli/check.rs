@@ -1,11 +1,54 @@
-//! `stochart check`.
+//! `stochart check`: the problems of charts and of MoDeST files, and nothing else.
 
-use super::{Failure, Outcome};
+use super::Outcome;
+use super::console::Console;
+use super::input::InputArgs;
+use crate::read::{self, Format};
+use crate::{load, modest};
+
+const AFTER_HELP: &str = "\
+Several charts are checked together, as the regions of one chart. Each MoDeST file is checked alone.
+
+Examples:
+  stochart check pump.scd
+  stochart check --strict sender.scd receiver.scd
+  stochart check pump.modest --message-format json";
 
 /// Report the problems of charts or MoDeST files
 #[derive(clap::Args, Debug)]
-pub(super) struct Args {}
+#[command(after_help = AFTER_HELP)]
+pub(super) struct Args {
+    #[command(flatten)]
+    input: InputArgs,
+}
 
-pub(super) fn run(_args: &Args) -> Outcome {
-    Err(Failure::Usage)
+pub(super) fn run(args: &Args) -> Outcome {
+    let mut console = Console::new(&args.input.messages);
+    let request = args.input.request(&mut console.sources);
+    let mut request = console.require(request)?;
+    let Console { sources, diagnostics, .. } = &mut console;
+
+    // A chart that is empty or damaged beyond recognition is better reported as a chart.
+    let models = request.charts.extract_if(.., |given| {
+        let is_named_as_chart = [".scd", ".drawio", ".scxml", ".decl"].iter().any(|end| given.file_name.ends_with(end));
+        let text = sources.text(given.file);
+        read::format_of(text) == Format::Modest && !is_named_as_chart && !text.trim().is_empty()
+    });
+    for file in models.map(|given| given.file).collect::<Vec<_>>() {
+        if let Some(model) = modest::parse::parse(sources, file, diagnostics) {
+            modest::check::check(&model, diagnostics);
+        }
+    }
+    if !request.charts.is_empty() {
+        load::load(sources, &request, diagnostics);
+    }
+
+    let errors = diagnostics.sorted().iter().filter(|problem| problem.is_error()).count();
+    let warnings = diagnostics.sorted().len() - errors;
+    let outcome = console.report();
+    let count = |number: usize, noun: &str| format!("{number} {noun}{}", if number == 1 { "" } else { "s" });
+    if errors + warnings > 0 {
+        console.status(&format!("{}, {}", count(errors, "error"), count(warnings, "warning")));
+    }
+    outcome
 }

@@ -1,4 +1,15 @@
-//! From drawings and drafts to a checked chart.
+//! From drawings to drafts, and from drafts to one checked chart.
+//!
+//! Establishes every invariant of [`crate::chart`]. After an error it goes on with what is left, so
+//! that one run shows all problems, but keeps quiet about those that the first may have caused.
+
+mod resolve;
+mod structure;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use resolve::{Input, Part, resolve};
+pub(crate) use structure::draft;
 
 use crate::diagnostic::Code;
 use crate::diagnostic::codes::normalize as codes;

@@ -171,6 +171,12 @@ codes! {
     /// two SCXML files must not have `<data>` of one name.
     BAD_COMPOSITION = "E0328";
 
+    /// A file is not a chart.
+    ///
+    /// A chart is a file saved by TSCD or draw.io, or an SCXML document; its content tells which.
+    /// Only `check`, `simulate` and `trace` also read MoDeST.
+    NOT_A_CHART = "E0329";
+
     /// A name is spelt differently in the model.
     ///
     /// A name in prose, or a word that MoDeST reserves, becomes a legal identifier. The chart means

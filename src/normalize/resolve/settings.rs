@@ -1,0 +1,64 @@
+//! The declarations that hold for the whole chart: `timeunit`, `priority` and `queue`.
+
+use super::Resolver;
+use crate::chart::Priority;
+use crate::diagnostic::codes::normalize::{BAD_COMPOSITION, CONFLICTING_DECLARATIONS};
+use crate::diagnostic::{Diagnostic, Diagnostics, Span};
+use crate::label::Declaration;
+
+pub(super) const DEFAULT_QUEUE_LENGTH: usize = 16;
+
+/// The error for `what`, declared in one way at `first` and in another at `second`.
+pub(super) fn conflict(what: &str, first: Span, second: Span) -> Diagnostic {
+    Diagnostic::new(CONFLICTING_DECLARATIONS, format!("`{what}` is declared twice, in different ways"))
+        .at(second, "again here")
+        .at(first, "first here")
+        .help("keep one of the two, or make them the same; `-E NAME=VALUE` changes a constant for one run")
+}
+
+fn agree<T: PartialEq>(slot: &mut Option<(T, Span)>, value: T, span: Span, what: &str, d: &mut Diagnostics) {
+    match slot {
+        Some((earlier, first)) if *earlier != value => d.push(conflict(what, *first, span)),
+        Some(_) => {}
+        None => *slot = Some((value, span)),
+    }
+}
+
+impl Resolver<'_> {
+    pub(super) fn apply_settings(&mut self, d: &mut Diagnostics) {
+        let (mut unit, mut is_inner, mut queue) = (None, None, None);
+        for &(_, declaration) in &self.declarations {
+            match *declaration {
+                Declaration::TimeUnit(value, span) => agree(&mut unit, value, span, "timeunit", d),
+                Declaration::Priority { inner, span } => agree(&mut is_inner, inner, span, "priority", d),
+                Declaration::Queue(length, span) => agree(&mut queue, length, span, "queue", d),
+                _ => {}
+            }
+        }
+        if let Some((unit, _)) = unit {
+            (self.declared_unit, self.chart.time_unit) = (Some(unit), unit.symbol());
+        }
+        if let Some((length, _)) = queue {
+            self.chart.queue_length = length;
+        }
+
+        let file_with = |is_scxml| self.instances.iter().find(|home| home.is_scxml() == is_scxml).map(|home| home.part);
+        match (is_inner, file_with(true), file_with(false)) {
+            (Some((true, _)), ..) | (None, Some(_), None) => self.chart.priority = Priority::Inner,
+            (_, None, _) => {}
+            (Some((false, span)), Some(scxml), _) => d.push(
+                Diagnostic::new(BAD_COMPOSITION, format!("`{}` is SCXML, which has inner priority", scxml.file_name))
+                    .at(span, "would change its meaning")
+                    .help("write `priority inner;`"),
+            ),
+            (None, Some(scxml), Some(drawn)) => {
+                let message =
+                    format!("`{}` has inner priority, and `{}` outer priority", scxml.file_name, drawn.file_name);
+                d.push(
+                    Diagnostic::new(BAD_COMPOSITION, message)
+                        .help("if inner transitions may win in the drawing too, add `--declare 'priority inner;'`"),
+                );
+            }
+        }
+    }
+}
