@@ -1,11 +1,107 @@
 //! `stochart trace`.
 
+use super::console::Console;
+use super::input::InputArgs;
 use super::{Failure, Outcome};
+use crate::diagnostic::codes::run::TRACE_CUT_SHORT;
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::load;
+use crate::step::{Program, open_constant};
+use crate::trace::chart::ChartTrace;
+use crate::trace::{self, End, Line, Options, Traced};
 
-/// Print one run, step by step
+const AFTER_HELP: &str = "\
+The events arrive first, each once the chart is stable, and all at time 0. Then time passes until
+nothing more can happen, or up to `--until`, or else for about 100 steps.
+
+Examples:
+  stochart trace pump.scd
+  stochart trace door.scd --events open,close,lock --until 0
+  stochart trace pump.scd --until 500 --seed 7 --json";
+
+/// Lines are written in pieces of about this many bytes.
+const BUFFER: usize = 1 << 13;
+
+/// Print one run of a chart or a MoDeST model, step by step
 #[derive(clap::Args, Debug)]
-pub(super) struct Args {}
+#[command(after_help = AFTER_HELP)]
+pub(super) struct Args {
+    /// Inputs to send, in order
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',')]
+    events: Vec<String>,
 
-pub(super) fn run(_args: &Args) -> Outcome {
-    Err(Failure::Usage)
+    /// Stop at this time, in the model's unit
+    #[arg(long, value_name = "T", value_parser = time, allow_negative_numbers = true)]
+    until: Option<f64>,
+
+    /// Stop after this many steps and dropped events
+    #[arg(long, value_name = "N")]
+    steps: Option<usize>,
+
+    /// The seed of the random numbers; one seed always gives the same run
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+
+    /// Print one JSON object for the start and for each step
+    #[arg(long)]
+    json: bool,
+
+    /// With `--json`, also print an object for each dropped event
+    #[arg(long, requires = "json")]
+    dropped: bool,
+
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+fn time(text: &str) -> Result<f64, &'static str> {
+    let time = text.trim().parse().ok().filter(|time: &f64| *time >= 0.0);
+    time.ok_or("write a number that is not negative, in the model's time unit")
+}
+
+pub(super) fn run(args: &Args) -> Outcome {
+    let mut console = Console::new(&args.input.messages);
+    let request = args.input.request(&mut console.sources);
+    let request = console.require(request)?;
+    let loaded = load::load(&mut console.sources, &request, &mut console.diagnostics);
+    let chart = console.finish(loaded)?.chart;
+    let program = Program::new(&chart)
+        .map_err(|open| console.diagnostics.extend(open.into_iter().map(|id| open_constant(&chart, id))));
+    let program = console.finish(program.ok())?;
+    print(ChartTrace::new(&chart, &program, args.seed), args, &mut console)
+}
+
+fn print(machine: impl Traced, args: &Args, console: &mut Console) -> Outcome {
+    let events = args.events.iter().map(|name| name.split_whitespace().collect::<Vec<_>>().join(" "));
+    let events = events.filter(|name| !name.is_empty()).collect();
+    let options = Options { events, until: args.until, steps: args.steps };
+    let mut warnings = Diagnostics::default();
+    let mut text = String::new();
+    let mut previous: Option<Line> = None;
+    let end = trace::run(machine, &options, &mut warnings, |line| {
+        if !args.json {
+            text += if previous.is_none() { Line::HEADING } else { "" };
+            text += &line.row(previous.as_ref());
+            previous = Some(line.clone());
+        } else if args.dropped || !line.is_dropped {
+            text += &line.json();
+        }
+        if text.len() < BUFFER { Ok(()) } else { console.print(&std::mem::take(&mut text)) }
+    })?;
+    console.print(&text)?;
+    console.diagnostics = warnings;
+    let status = match console.require(end)? {
+        End::Halted => "Nothing more can happen without an input.".to_owned(),
+        End::Until(time) => format!("Stopped at time {time}."),
+        End::Enough => "The run goes on; `--until` or `--steps` shows more of it.".to_owned(),
+        End::CutShort => {
+            let error =
+                Diagnostic::new(TRACE_CUT_SHORT, "`--steps` ended the trace before `--events` or `--until` did");
+            console.fail(error.help("allow more steps, or leave out `--steps`"));
+            return Err(Failure::Limit);
+        }
+    };
+    console.report()?;
+    console.status(&status);
+    Ok(())
 }

@@ -8,7 +8,7 @@ use super::driver::TimerKind;
 use super::formula::{Formula, Guard, Scope};
 use super::program::{
     Arguments, Branch, Case, Decision, Details, Entry, Goal, History, Node, Op, Program, Rule, Timer, TimerId,
-    Variable, Weights,
+    Variable, Weights, add_weight,
 };
 use crate::chart::{
     self, Action, Arrivals, Chart, ConstantId, Delay, EventKind, Expr, Ref, StateId, StateKind, Target, Transition,
@@ -200,7 +200,7 @@ impl Compiler<'_> {
         let formulas: Box<[Formula]> = branches.iter().map(|branch| self.weight(&branch.weight)).collect();
         let mut total = 0.0;
         let add = |formula: &Formula| {
-            total += formula.constant().filter(|weight| *weight >= 0.0)?;
+            total = add_weight(total, formula.constant().filter(|weight| *weight >= 0.0)?);
             Some(total)
         };
         match formulas.iter().map(add).collect::<Option<Box<[f64]>>>() {

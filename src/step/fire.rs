@@ -4,7 +4,7 @@ use super::driver::{Driver, Way};
 use super::fault::Fault;
 use super::formula::Formula;
 use super::machine::{Machine, Route};
-use super::program::{Arguments, Entry, Goal, Op, TimerId, Weights};
+use super::program::{Arguments, Entry, Goal, Op, TimerId, Weights, add_weight};
 use crate::chart::{EventId, HistoryId, StateId, StateKind, Target, TransitionId, VariableId};
 use crate::diagnostic::Span;
 
@@ -45,7 +45,7 @@ impl Machine<'_> {
         let mut total = 0.0;
         for (branch, weight) in weights.iter().enumerate() {
             let value = weight.value(&self.slots);
-            total += value;
+            total = add_weight(total, value);
             if value < 0.0 || !total.is_finite() {
                 return Err(Fault::BadWeight { way, branch, value });
             }

@@ -33,6 +33,12 @@ impl Formula {
         }
     }
 
+    /// Whether its value is as cheap to compute as to look up.
+    #[inline(always)]
+    pub fn is_direct(&self) -> bool {
+        !matches!(self, Self::Other(_))
+    }
+
     pub fn constant(&self) -> Option<f64> {
         if let Self::Constant(value) = self { Some(*value) } else { None }
     }

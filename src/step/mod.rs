@@ -20,6 +20,7 @@ mod snapshot;
 #[cfg(test)]
 mod tests;
 mod timed;
+pub(crate) mod words;
 
 pub(crate) use driver::{Cause, Driver, Listener, TimerKind, Values, Way};
 pub(crate) use fault::{Fault, open_constant};

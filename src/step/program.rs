@@ -114,6 +114,12 @@ pub(super) enum Weights {
     Computed(Box<[Formula]>),
 }
 
+/// A running sum that grows with every weight above 0, however small, so that its branch stays possible.
+#[inline]
+pub(super) fn add_weight(sum: f64, weight: f64) -> f64 {
+    if weight > 0.0 { (sum + weight).max(sum.next_up()) } else { sum + weight }
+}
+
 #[derive(Debug)]
 pub(super) struct Branch {
     pub actions: Box<[Op]>,

@@ -7,7 +7,7 @@ use super::driver::{Cause, Driver, Listener, TimerKind, Values, Way};
 use super::fault::{Fault, STEPS_IN_AN_INSTANT};
 use super::machine::Machine;
 use super::program::{Program, TimerId};
-use crate::chart::{EventId, StateId, VariableId};
+use crate::chart::{EventId, StateId, TransitionId, VariableId};
 use crate::expr::Distribution;
 
 /// A timer that has run out, and whose guard was false when last read.
@@ -22,8 +22,10 @@ const SAME_INSTANT: f64 = 1.0 + 1e-13;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Advance {
     Stepped(Cause),
-    /// Time passed, perhaps none, and a timer fired.
-    Fired(TimerId),
+    /// Time passed, perhaps none, and an `after` fired.
+    Fired(TransitionId),
+    /// Time passed, perhaps none, and an input came into the queue. The next step takes it.
+    Arrived,
     /// The next step comes later than was allowed. The time is now that limit.
     Waiting,
     /// No step can follow without an input. The time is unchanged.
@@ -133,7 +135,10 @@ impl<'p> Timed<'p> {
             dice.clock.count_step(program)?;
         }
         machine.fire(timer, &mut dice)?;
-        Ok(Advance::Fired(timer))
+        Ok(match program.timer(timer) {
+            TimerKind::After(transition) => Advance::Fired(transition),
+            TimerKind::Arrival(_) => Advance::Arrived,
+        })
     }
 
     /// Draws what is left of each exponential delay anew, which changes no probability.

@@ -53,11 +53,10 @@ codes! {
     /// `--declare` takes both on the command line.
     OPEN_INPUT = "E0708";
 
-    /// An event given to `trace` is dropped, because it is no input of the chart.
+    /// An event given to `trace` is dropped, because nothing awaits it.
     ///
-    /// Check its spelling; names are case-sensitive. Events that the chart sends to itself, its
-    /// outputs, and inputs declared `never` cannot come from outside. `stochart inspect` lists the
-    /// inputs.
+    /// Check its spelling; names are case-sensitive. Outputs, and inputs declared `never`, cannot
+    /// come from outside. `stochart inspect` lists the events of a chart.
     NO_SUCH_INPUT = "W0709";
 
     /// A trace resolved an open choice at random.

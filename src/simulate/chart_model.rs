@@ -1,1 +1,0 @@
-//! The chart machine as a [`Model`](super::model::Model).
