@@ -1,1 +1,0 @@
-//! The rules of a step, each on the smallest chart that shows it.
