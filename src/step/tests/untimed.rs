@@ -210,7 +210,7 @@ fn values_survive_a_snapshot() {
 fn run_time_errors_stop_the_machine() {
     let fault = |notation: &str| try_run(&format!("declare int(0..1) n = 0; real x = 0;\n* -> A\n{notation}"), "go go");
     assert!(matches!(fault("A -> A : go / n++"), Err(Fault::OutOfRange { value: 2.0, .. })));
-    assert!(matches!(fault("A -> A : go / x = x / n"), Err(Fault::OutOfRange { .. })));
+    assert!(matches!(fault("A -> A : go / x = 1 / n"), Err(Fault::OutOfRange { .. })));
     assert!(matches!(fault("A -> A : go / e\nA -> A : e / e; e"), Err(Fault::QueueOverflow { .. })));
     assert!(matches!(fault("A -> B : go\nB -> A : after(EXP[n])"), Err(Fault::BadDelay { .. })));
     let weighted = |weight| fault(&format!("diamond d\nA -> d : go\nd -> A : n\nd -> B : {weight}"));
