@@ -1,0 +1,75 @@
+//! Where the results of `simulate` and `combine` go, and in what form.
+
+use std::path::{Path, PathBuf};
+
+use crate::cli::console::Console;
+use crate::cli::{Failure, Outcome, files};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::cli::UNWRITABLE;
+use crate::simulate::answer::Answer;
+use crate::simulate::job::Settings;
+use crate::simulate::output;
+use crate::simulate::schedule::Findings;
+use crate::simulate::warnings::{Cause, warnings};
+
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Output")]
+pub(in crate::cli) struct OutputArgs {
+    /// Print JSON instead of a table
+    #[arg(long)]
+    json: bool,
+
+    /// Print CSV instead of a table
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+impl OutputArgs {
+    fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| !files::is_standard(path))
+    }
+
+    pub fn check(&self, inputs: &[PathBuf]) -> Result<(), Diagnostic> {
+        self.file().map_or(Ok(()), |path| check_target(path, inputs))
+    }
+
+    pub fn write(&self, console: &mut Console, text: &str) -> Outcome {
+        match self.file() {
+            Some(path) => console.require(files::write(path, text.as_bytes())),
+            None => console.print(text),
+        }
+    }
+
+    /// Shows the warnings, and then the answers even if `--strict` makes those fail.
+    pub fn show(&self, console: &mut Console, findings: &Findings, settings: &Settings, cause: Cause) -> Outcome {
+        let answers: Vec<Answer> = findings.records.iter().flat_map(|record| record.answers(settings)).collect();
+        console.diagnostics.extend(warnings(&findings.records, settings, cause));
+        let reported = console.report();
+        let text = match self {
+            Self { json: true, .. } => output::json(&answers, findings, settings),
+            Self { csv: true, .. } => output::csv(&answers),
+            _ => output::table(&answers, settings.confidence),
+        };
+        self.write(console, &text)?;
+        reported?;
+        let is_unanswered = |answer: &Answer| answer.runs == 0 || (answer.estimate.is_nan() && answer.cut_off > 0);
+        if answers.iter().any(is_unanswered) { Err(Failure::Limit) } else { Ok(()) }
+    }
+}
+
+/// Finds the usual mistakes in the name of an output before the runs, which may take hours.
+pub(super) fn check_target(path: &Path, inputs: &[PathBuf]) -> Result<(), Diagnostic> {
+    files::protect_inputs(path, inputs)?;
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+    let why = match folder {
+        _ if path.is_dir() => "it is a folder",
+        Some(folder) if !folder.is_dir() => "its folder does not exist",
+        _ => return Ok(()),
+    };
+    Err(Diagnostic::new(UNWRITABLE, format!("cannot write `{}`: {why}", path.display()))
+        .help("name a file in a folder that exists"))
+}

@@ -1,0 +1,122 @@
+//! The answers of a simulation as plain data, for tables, files and reports.
+
+use super::estimate::{Estimate, estimates};
+use super::job::{Job, Method, Settings, Subject, bucket_start};
+use super::schedule::Record;
+use super::statistics::Interval;
+use super::stopping::tolerances;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Answer {
+    /// The property as asked, or the name of a state, transition or event of the overview.
+    pub name: String,
+    pub subject: Subject,
+    /// The swept constants and their values.
+    pub point: Vec<(String, String)>,
+    /// NaN if there is none; infinite for the expected total to a goal that runs miss.
+    pub estimate: f64,
+    pub interval: Interval,
+    pub runs: u64,
+    /// Runs that were cut off, that were shown to miss their goal, and that met an open choice.
+    pub cut_off: u64,
+    pub missed: u64,
+    pub with_open_choices: u64,
+    /// Whether the precision was reached, if one was asked.
+    pub is_precise: Option<bool>,
+    /// For a long-run value: the shortest warm-up, and whether that seems to have been enough.
+    pub warm_up: Option<f64>,
+    pub is_settled: bool,
+    /// For a comparison, its truth on the whole interval, if that is the same throughout.
+    pub verdict: Option<Option<bool>>,
+    /// If `Settings::keeps_times`: how many runs hit the goal in each span of time, in order.
+    pub times: Vec<(Interval, u64)>,
+}
+
+impl Answer {
+    /// The property, or for a line of the overview a text in the same style.
+    pub fn property(&self) -> String {
+        match self.subject {
+            Subject::Property => self.name.clone(),
+            Subject::State(_) => format!("S(isIn({}))", self.name),
+            Subject::Transition(_) => format!("rate({})", self.name),
+            Subject::Dropped(_) => format!("dropped({})", self.name),
+        }
+    }
+
+    /// What a reader must know beside the figures, in a few words each.
+    pub fn remarks(&self) -> Vec<String> {
+        let verdict = self.verdict.map(|verdict| verdict.map_or("undecided".to_owned(), |holds| holds.to_string()));
+        let remarks = [
+            (self.runs == 0, "no run finished".to_owned()),
+            (self.estimate.is_infinite() && self.missed > 0, format!("{} runs miss the goal", self.missed)),
+            (self.cut_off > 0, format!("{} cut off", self.cut_off)),
+            (!self.is_settled, "not settled".to_owned()),
+            (self.with_open_choices > 0, "open choices".to_owned()),
+            (self.is_precise == Some(false) && self.runs > 0, "precision not reached".to_owned()),
+        ];
+        verdict
+            .into_iter()
+            .chain(remarks.into_iter().filter(|(applies, _)| *applies).map(|(_, remark)| remark))
+            .collect()
+    }
+}
+
+impl Record {
+    /// As [`estimates`], but one without a value if there is no run.
+    pub(super) fn estimates(&self, settings: &Settings) -> Vec<Estimate> {
+        if self.tally.runs > 0 {
+            return estimates(&self.job, &self.tally, settings.confidence);
+        }
+        vec![Estimate {
+            value: f64::NAN,
+            interval: Interval::ALL,
+            noise: Interval::ALL,
+            doubt: None,
+            is_constant: false,
+        }]
+    }
+
+    /// One for each line of the overview, or else one.
+    pub fn answers(&self, settings: &Settings) -> Vec<Answer> {
+        let Self { job, tally, .. } = self;
+        let estimates = self.estimates(settings);
+        let tolerances = settings.precision.map(|precision| tolerances(job, &estimates, precision));
+        let long_run = job.methods.iter().find_map(|method| match method {
+            Method::LongRun { columns, horizon } if tally.runs > 0 => Some((columns, horizon)),
+            _ => None,
+        });
+        let times = tally.samples.iter().filter(|_| job.methods.len() == 1).flat_map(|sample| &sample.times);
+        let span = |bucket| Interval { low: bucket_start(bucket), high: bucket_start(bucket + 1) };
+        let times: Vec<_> = times.map(|(&bucket, &count)| (span(bucket), count)).collect();
+        let answer = |(index, estimate): (usize, &Estimate)| {
+            let column =
+                long_run.map(|(columns, _)| &columns[index]).filter(|column| column.subject != Subject::Property);
+            let half_width = estimate.interval.half_width();
+            let is_within = |tolerance: f64| half_width.is_finite() && half_width <= tolerance;
+            Answer {
+                name: column.map_or(&job.property, |column| &column.name).clone(),
+                subject: column.map_or(Subject::Property, |column| column.subject),
+                point: job.point.clone(),
+                estimate: estimate.value,
+                interval: estimate.interval,
+                runs: tally.runs,
+                cut_off: tally.samples.iter().map(|sample| sample.cut_off).sum(),
+                missed: tally.samples.iter().map(|sample| sample.misses).sum(),
+                with_open_choices: tally.runs_with_choices,
+                is_precise: tolerances.as_ref().map(|tolerances| is_within(tolerances[index])),
+                warm_up: long_run.map(|(_, horizon)| horizon.warm_up),
+                is_settled: estimate.doubt.is_none(),
+                verdict: verdict(job, estimate.interval),
+                times: times.clone(),
+            }
+        };
+        estimates.iter().enumerate().map(answer).collect()
+    }
+}
+
+fn verdict(job: &Job, interval: Interval) -> Option<Option<bool>> {
+    let (number, truths) = job.comparison?;
+    let meets = [interval.low < number, interval.contains(number), interval.high > number];
+    let mut truths = truths.into_iter().zip(meets).filter(|&(_, meets)| meets).map(|(truth, _)| truth);
+    Some(truths.next().filter(|&first| truths.all(|truth| truth == first)))
+}

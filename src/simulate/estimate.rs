@@ -1,0 +1,166 @@
+//! From a tally to estimates with confidence intervals.
+
+use super::job::{Doubt, Horizon, Job, Method, Sample, Scale, Tally};
+use super::statistics::{Interval, Moments, binomial, ratio, student_quantile};
+
+/// The chance that a job's runs are taken to drift although they do not.
+const FALSE_DRIFT: f64 = 1e-5;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Estimate {
+    /// NaN if there is none.
+    pub value: f64,
+    pub interval: Interval,
+    /// The part of the interval that more runs would shrink: without cut-off runs and doubts.
+    pub noise: Interval,
+    pub doubt: Option<Doubt>,
+    /// Whether all runs gave the same value.
+    pub is_constant: bool,
+}
+
+/// One for each column of the overview, or else one. `tally` has at least one run.
+pub(crate) fn estimates(job: &Job, tally: &Tally, confidence: f64) -> Vec<Estimate> {
+    let estimator = Estimator::new(tally.runs, 1.0 - confidence);
+    let mut parts = job.methods.iter().zip(&tally.samples).map(|(method, sample)| estimator.of(method, sample));
+    let above = parts.next().unwrap_or_default();
+    match parts.next() {
+        Some(below) => above.into_iter().zip(below).map(|(above, below)| quotient(above, below)).collect(),
+        None => above,
+    }
+}
+
+fn quotient(above: Estimate, below: Estimate) -> Estimate {
+    let value = above.value / below.value;
+    Estimate {
+        value: if below.value == 0.0 { f64::NAN } else { value },
+        interval: ratio((above.value, above.interval), (below.value, below.interval)),
+        noise: ratio((above.value, above.noise), (below.value, below.noise)),
+        doubt: above.doubt.or(below.doubt),
+        is_constant: above.is_constant && below.is_constant,
+    }
+}
+
+impl Estimate {
+    fn new(value: f64, interval: Interval, is_constant: bool) -> Self {
+        Self { value, interval, noise: interval, doubt: None, is_constant }
+    }
+}
+
+struct Estimator {
+    runs: u64,
+    alpha: f64,
+    quantile: f64,
+    /// The largest share of runs that the sample may well have missed altogether.
+    unseen: f64,
+}
+
+impl Estimator {
+    fn new(runs: u64, alpha: f64) -> Self {
+        Self { runs, alpha, quantile: student_quantile(runs, alpha), unseen: binomial(0, runs, alpha).high }
+    }
+
+    fn of(&self, method: &Method, sample: &Sample) -> Vec<Estimate> {
+        let values = sample.values.first();
+        let single = match method {
+            Method::LongRun { columns, horizon } => {
+                let drift_quantile = student_quantile(self.runs, FALSE_DRIFT / columns.len().max(1) as f64);
+                let estimate =
+                    |index: usize| self.long_run(sample, index, columns[index].scale, horizon, drift_quantile);
+                return (0..columns.len()).map(estimate).collect();
+            }
+            Method::Binomial { .. } => Some(self.probability(sample)),
+            Method::Splitting { .. } => values.map(|weights| {
+                let estimate = self.mean(weights, Scale::Share, 1.0, true);
+                Estimate { value: estimate.value, ..self.allow_for_cut_off(estimate, sample, Scale::Share) }
+            }),
+            Method::Total { .. } => values.map(|totals| self.total(totals, sample)),
+            Method::Mean(scale) => {
+                values.map(|values| self.allow_for_cut_off(self.mean(values, *scale, 1.0, true), sample, *scale))
+            }
+        };
+        single.into_iter().collect()
+    }
+
+    /// A run that was cut off counts as a miss for the lower bound, and as a hit for the upper.
+    fn probability(&self, sample: &Sample) -> Estimate {
+        let noise = binomial(sample.hits, self.runs, self.alpha);
+        let high = binomial(sample.hits + sample.cut_off, self.runs, self.alpha).high;
+        let value = if sample.cut_off == self.runs { f64::NAN } else { sample.hits as f64 / self.runs as f64 };
+        let is_constant = sample.hits == 0 || sample.hits == self.runs;
+        Estimate { interval: Interval { high, ..noise }, ..Estimate::new(value, noise, is_constant) }
+    }
+
+    /// A run that was cut off counts with what it had by then, which bounds the mean from below.
+    fn total(&self, totals: &Moments, sample: &Sample) -> Estimate {
+        if sample.misses > 0 {
+            return Estimate::new(f64::INFINITY, Interval::point(f64::INFINITY), false);
+        }
+        let mut estimate = self.mean(totals, Scale::Rate, 1.0, true);
+        if sample.cut_off > 0 {
+            let low = if totals.has_negative() { f64::NEG_INFINITY } else { estimate.interval.low };
+            (estimate.value, estimate.interval) = (f64::NAN, Interval { low, high: f64::INFINITY });
+        }
+        estimate
+    }
+
+    /// Student's interval trusts the sample to show the whole distribution. Where runs `may_differ`
+    /// in kind, or all are the same, it is widened to allow for a share of runs that was not seen:
+    /// off by as much as the mean itself, or by `unit` if that is 0.
+    fn mean(&self, values: &Moments, scale: Scale, unit: f64, may_differ: bool) -> Estimate {
+        let summary = values.summary(self.runs);
+        let (range, mean, is_constant) = (range(values, scale), summary.mean, summary.error == 0.0);
+        let reach = match scale {
+            Scale::Share if is_constant => range,
+            _ if is_constant && mean == 0.0 => Interval { low: -unit, high: unit },
+            _ if is_constant || may_differ => Interval { low: mean - mean.abs(), high: mean + mean.abs() },
+            _ => Interval::point(mean),
+        };
+        let allowance =
+            Interval { low: mean + self.unseen * (reach.low - mean), high: mean + self.unseen * (reach.high - mean) };
+        let interval = if self.runs > 1 { summary.interval(self.quantile).hull(allowance) } else { range };
+        Estimate::new(mean.clamp(range.low, range.high), interval.within(range), is_constant)
+    }
+
+    /// For a mean to which the runs that were cut off have added nothing.
+    fn allow_for_cut_off(&self, mut estimate: Estimate, sample: &Sample, scale: Scale) -> Estimate {
+        if sample.cut_off > 0 {
+            let share = binomial(sample.cut_off, self.runs, self.alpha).high;
+            estimate.interval = match scale {
+                Scale::Share => Interval { high: (estimate.interval.high + share).min(1.0), ..estimate.interval },
+                Scale::Number | Scale::Rate => Interval::ALL,
+            };
+            estimate.value *= self.runs as f64 / (self.runs - sample.cut_off) as f64;
+        }
+        estimate
+    }
+
+    fn long_run(&self, sample: &Sample, column: usize, scale: Scale, horizon: &Horizon, quantile: f64) -> Estimate {
+        let values = &sample.values[column];
+        // One event in a whole run.
+        let unit = if scale == Scale::Rate { 0.25 / horizon.warm_up } else { 1.0 };
+        let mut estimate = self.allow_for_cut_off(self.mean(values, scale, unit, !horizon.has_one_end), sample, scale);
+        let drift = sample.drifts[column].summary(self.runs);
+        let drifts = drift.mean.abs() > (quantile * drift.error).max(estimate.noise.half_width()) && self.runs > 1;
+        estimate.doubt = match &horizon.doubt {
+            _ if drifts => Some(Doubt::Drifting),
+            Some(Doubt::Constant) if !estimate.is_constant => None,
+            doubt => doubt.clone(),
+        };
+        estimate.interval = match estimate.doubt {
+            Some(Doubt::Drifting) => range(values, scale),
+            Some(_) if estimate.is_constant => range(values, scale),
+            Some(Doubt::Transient(Some([low, high]))) => estimate.interval.hull(Interval { low, high }),
+            _ => estimate.interval,
+        };
+        estimate
+    }
+}
+
+/// The values that a quantity can have. One that is earned is taken not to be negative until it is.
+fn range(values: &Moments, scale: Scale) -> Interval {
+    match scale {
+        Scale::Share => Interval::UNIT,
+        Scale::Rate if !values.has_negative() => Interval::NOT_NEGATIVE,
+        Scale::Rate | Scale::Number => Interval::ALL,
+    }
+}

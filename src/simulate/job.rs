@@ -1,0 +1,231 @@
+//! What was asked and how it is estimated, and what the runs have shown: all that an answer needs.
+//!
+//! Holds no model, so shards store it as it is. A change here needs a new `shard::VERSION`.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::statistics::Moments;
+
+/// How many open choices are kept, to be named.
+const MOST_CHOICES: usize = 8;
+
+/// All options that the figures depend on.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Settings {
+    pub seed: u64,
+    pub confidence: f64,
+    /// The relative half-width at which to stop. At least one of this and `runs` is set.
+    pub precision: Option<f64>,
+    pub runs: Option<u64>,
+    /// The steps after which a run is cut off.
+    pub max_steps: u64,
+    /// In model time; found by pilot runs if not given.
+    pub warm_up: Option<f64>,
+    pub rare: bool,
+    /// Whether to stop once very many runs have shown nothing but 0.
+    pub gives_up: bool,
+    /// Whether to keep the distribution of the time to each goal.
+    pub keeps_times: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            seed: 1,
+            confidence: 0.95,
+            precision: Some(0.01),
+            runs: None,
+            max_steps: 10_000_000,
+            warm_up: None,
+            rare: false,
+            gives_up: true,
+            keeps_times: false,
+        }
+    }
+}
+
+/// One property at one point of a sweep.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Job {
+    pub property: String,
+    /// The swept constants and their values.
+    pub point: Vec<(String, String)>,
+    pub optimum: bool,
+    /// For a property that compares with a number: that number, and whether the property holds
+    /// below, at and above it.
+    pub comparison: Option<(f64, [bool; 3])>,
+    /// One, or the two of a ratio; none if the simulation stopped before they were chosen.
+    pub methods: Vec<Method>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Method {
+    /// Each run is a hit or not.
+    Binomial {
+        is_impossible: bool,
+    },
+    /// Each run is a tree of copies, with the weight of its hits as its value.
+    Splitting {
+        factors: Vec<u64>,
+    },
+    /// Each run has a total, which is infinite if it misses the goal.
+    Total {
+        can_miss: bool,
+    },
+    Mean(Scale),
+    LongRun {
+        columns: Vec<Column>,
+        horizon: Horizon,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Scale {
+    /// Between 0 and 1.
+    Share,
+    Number,
+    /// Earned for each unit of time.
+    Rate,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Column {
+    pub scale: Scale,
+    pub subject: Subject,
+    pub name: String,
+}
+
+/// What an answer is about. The numbers are indices into `model::Parts`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Subject {
+    Property,
+    State(usize),
+    Transition(usize),
+    Dropped(usize),
+}
+
+/// How long the runs for a long-run value are.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Horizon {
+    /// A run warms up for one to two times this, and is then measured for four times this.
+    pub warm_up: f64,
+    /// Whether all runs are known to end up in the same part of the model.
+    pub has_one_end: bool,
+    pub doubt: Option<Doubt>,
+}
+
+/// Why the runs may be too short.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Doubt {
+    /// The value was still moving one way.
+    Drifting,
+    /// Runs stood in a part that they can leave for good. Beyond it the value can stay at or below
+    /// the first number, and at or above the second.
+    Transient(Option<[f64; 2]>),
+    /// This state, or else the value, changed too slowly.
+    Slow(Option<String>),
+    /// This state can be reached and would hold a run for long, but no run was there.
+    Unvisited(String),
+    /// The value never changed, though it may.
+    Constant,
+}
+
+/// What some runs have shown. Merging is exact, so its order does not matter.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Tally {
+    pub runs: u64,
+    pub steps: u64,
+    pub runs_with_choices: u64,
+    /// The first few pairs of rivals.
+    pub choices: BTreeSet<[usize; 2]>,
+    /// One for each method.
+    pub samples: Vec<Sample>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Sample {
+    pub hits: u64,
+    pub misses: u64,
+    pub cut_off: u64,
+    /// One for each column.
+    pub values: Vec<Moments>,
+    /// For each long-run column, the second half of a run less the first.
+    pub drifts: Vec<Moments>,
+    /// The number of hits at the times of each [`time_bucket`].
+    pub times: BTreeMap<u32, u64>,
+}
+
+/// Buckets grow with the time, 64 of them to each doubling.
+const BUCKET_SHIFT: u32 = 46;
+
+pub(crate) fn time_bucket(time: f64) -> u32 {
+    (time.to_bits() >> BUCKET_SHIFT) as u32
+}
+
+/// The earliest time in `bucket`.
+pub(crate) fn bucket_start(bucket: u32) -> f64 {
+    f64::from_bits(u64::from(bucket) << BUCKET_SHIFT)
+}
+
+impl Tally {
+    pub fn new(job: &Job) -> Self {
+        let sample = |method: &Method| {
+            let (values, drifts) = match method {
+                Method::LongRun { columns, .. } => (columns.len(), columns.len()),
+                _ => (1, 0),
+            };
+            let empty = |count| vec![Moments::default(); count];
+            Sample { values: empty(values), drifts: empty(drifts), ..Sample::default() }
+        };
+        Self { samples: job.methods.iter().map(sample).collect(), ..Self::default() }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.runs += other.runs;
+        self.steps += other.steps;
+        self.runs_with_choices += other.runs_with_choices;
+        other.choices.iter().for_each(|&rivals| keep_choice(&mut self.choices, rivals));
+        for (sample, other) in self.samples.iter_mut().zip(&other.samples) {
+            sample.hits += other.hits;
+            sample.misses += other.misses;
+            sample.cut_off += other.cut_off;
+            sample.values.iter_mut().zip(&other.values).for_each(|(sums, other)| sums.merge(other));
+            sample.drifts.iter_mut().zip(&other.drifts).for_each(|(sums, other)| sums.merge(other));
+            other.times.iter().for_each(|(&bucket, count)| *sample.times.entry(bucket).or_default() += count);
+        }
+    }
+}
+
+/// Keeps the smallest pairs, which are the same in whatever order they come.
+pub(crate) fn keep_choice(choices: &mut BTreeSet<[usize; 2]>, [a, b]: [usize; 2]) {
+    let rivals = [a.min(b), a.max(b)];
+    if choices.len() < MOST_CHOICES {
+        choices.insert(rivals);
+    } else if choices.last().is_some_and(|last| rivals < *last) && choices.insert(rivals) {
+        choices.pop_last();
+    }
+}
+
+/// The numbers of runs at which a job may stop. They are fixed, so threads cannot change the result.
+pub(crate) fn checkpoint_after(runs: u64, settings: &Settings) -> u64 {
+    runs.saturating_add((runs / 8).max(1)).min(settings.runs.unwrap_or(u64::MAX))
+}
+
+/// The runs that one machine makes: every `count`-th, from the one numbered `index`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Share {
+    /// From 0.
+    pub index: u64,
+    pub count: u64,
+}
+
+impl Share {
+    pub const WHOLE: Self = Self { index: 0, count: 1 };
+
+    /// How many of the first `runs` runs are its own.
+    pub fn of(self, runs: u64) -> u64 {
+        runs.saturating_sub(self.index).div_ceil(self.count)
+    }
+}

@@ -1,0 +1,124 @@
+//! From texts to findings: loads a model for each point of a sweep, and runs its questions.
+
+use super::chart_model::ChartModel;
+use super::job::Settings;
+use super::model::Model;
+use super::question::{Quantity, Question, Questions};
+use super::sample::{Inquiry, Study, Task};
+use super::schedule::{self, Findings, Machine};
+use super::sweep::Point;
+use crate::chart::{Chart, Ref, RewardRef};
+use crate::diagnostic::{Diagnostics, FileId, Sources};
+use crate::expr::{Measure, Query, Type};
+use crate::load::{self, Loaded, Request};
+
+/// What to simulate, and what to ask of it.
+#[derive(Clone, Debug)]
+pub(crate) struct Order {
+    /// Without `queries`, the model's own properties are asked. Its `constants` are not used.
+    pub request: Request,
+    pub points: Vec<Point>,
+    /// An expression that grows towards the goal.
+    pub importance: Option<String>,
+    /// Whether to add the overview, which otherwise comes only if there is no property.
+    pub overview: bool,
+}
+
+pub(crate) struct Session {
+    points: Vec<Point>,
+    models: Models,
+}
+
+enum Models {
+    /// One for each point.
+    Charts(Vec<(Chart, Questions<Ref, RewardRef>)>),
+}
+
+impl Session {
+    pub fn load(sources: &mut Sources, order: &Order, d: &mut Diagnostics) -> Option<Self> {
+        // The readers know properties, so the importance is read as part of one.
+        let importance = order.importance.as_ref().map(|text| sources.add("--importance", format!("At(0, {text})")));
+        let charts = order.points.iter().map(|point| load_chart(sources, order, point, importance, d));
+        let models = Models::Charts(charts.collect::<Option<_>>()?);
+        Some(Self { points: order.points.clone(), models })
+    }
+
+    /// The questions, which are the same at each point.
+    pub fn questions(&self) -> &[Question] {
+        match &self.models {
+            Models::Charts(charts) => charts.first().map_or(&[], |(_, questions)| &questions.list),
+        }
+    }
+
+    pub fn asks_for_a_probability(&self) -> bool {
+        let mut quantities = self.questions().iter().flat_map(|question| &question.quantities);
+        quantities.any(|quantity| matches!(quantity, Quantity::Reach { .. }))
+    }
+
+    /// The records come point by point, and for each in the order of the questions.
+    pub fn simulate(&self, settings: &Settings, machine: Machine, d: &mut Diagnostics) -> Option<Findings> {
+        match &self.models {
+            Models::Charts(charts) => {
+                let compiled = charts.iter().map(|(chart, questions)| ChartModel::new(chart, &questions.probes, d));
+                let compiled: Vec<ChartModel> = compiled.collect::<Option<_>>()?;
+                let studies = compiled.iter().zip(charts).map(|(model, (chart, questions))| {
+                    Study::new(model, questions, settings, charts.len()).of_chart(chart, &questions.probes.values)
+                });
+                self.run(&studies.collect::<Vec<_>>(), settings, machine, d)
+            }
+        }
+    }
+
+    fn run<M: Model>(
+        &self,
+        studies: &[Study<M>],
+        settings: &Settings,
+        machine: Machine,
+        d: &mut Diagnostics,
+    ) -> Option<Findings> {
+        let mut inquiries = Vec::new();
+        for (study, point) in studies.iter().zip(&self.points) {
+            inquiries.extend(self.questions().iter().map(|question| Inquiry { study, question, point: &point.swept }));
+        }
+        let tasks: Vec<&dyn Task> = inquiries.iter().map(|inquiry| inquiry as &dyn Task).collect();
+        d.ok(schedule::run(&tasks, settings, machine).map_err(|fault| *fault))
+    }
+}
+
+fn load_chart(
+    sources: &mut Sources,
+    order: &Order,
+    point: &Point,
+    importance: Option<FileId>,
+    d: &mut Diagnostics,
+) -> Option<(Chart, Questions<Ref, RewardRef>)> {
+    let mut request = order.request.clone();
+    request.constants = point.all.iter().map(|(name, value)| sources.add("-E", format!("{name}={value}"))).collect();
+    request.queries.extend(importance);
+    let Loaded { chart, mut queries } = load::load(sources, &request, d)?;
+    let importance = importance.and_then(|_| queries.pop());
+    let is_flag = |&leaf: &Ref| chart.type_of_ref(leaf) == Type::Bool;
+    let mut questions = Questions::default();
+    for (query, &file) in queries.iter().zip(&request.queries) {
+        questions.ask(sources.text(file).trim(), query, None, &is_flag);
+    }
+    for property in chart.properties.iter().filter(|_| queries.is_empty()) {
+        questions.ask(&property.name, &property.query, None, &is_flag);
+    }
+    Some((chart, complete(questions, importance, order)))
+}
+
+/// Adds the importance, which was read as `At(0, importance)`, and the overview if it is due.
+fn complete<L: Clone, R: Clone>(
+    mut questions: Questions<L, R>,
+    importance: Option<Query<L, R>>,
+    order: &Order,
+) -> Questions<L, R> {
+    if let Some(Query { measure: Measure::At { value, .. }, .. }) = importance {
+        questions.importance = Some(questions.probe(&value));
+    }
+    if order.overview || questions.list.is_empty() {
+        questions.ask_overview();
+    }
+    questions
+}

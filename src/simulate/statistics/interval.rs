@@ -1,0 +1,181 @@
+//! Confidence intervals for a probability, a mean and a ratio.
+
+use statrs::distribution::{ContinuousCDF, Normal};
+use statrs::function::beta::beta_reg;
+
+use super::moments::Summary;
+
+/// With this many hits and misses, the incomplete beta function no longer converges in `statrs`,
+/// and Wilson's interval with continuity correction equals the exact one to six digits.
+const MANY: u64 = 100_000;
+
+/// Both ends belong to it, and may be infinite.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Interval {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Interval {
+    pub const ALL: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
+    pub const NOT_NEGATIVE: Self = Self { low: 0.0, high: f64::INFINITY };
+    pub const UNIT: Self = Self { low: 0.0, high: 1.0 };
+
+    pub const fn point(value: f64) -> Self {
+        Self { low: value, high: value }
+    }
+
+    pub fn half_width(self) -> f64 {
+        if self.low == self.high { 0.0 } else { (self.high - self.low) / 2.0 }
+    }
+
+    pub fn contains(self, value: f64) -> bool {
+        self.low <= value && value <= self.high
+    }
+
+    #[must_use]
+    pub fn hull(self, other: Self) -> Self {
+        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    #[must_use]
+    pub fn within(self, range: Self) -> Self {
+        let clamp = |end: f64| end.max(range.low).min(range.high);
+        Self { low: clamp(self.low), high: clamp(self.high) }
+    }
+
+    /// The image under a function that is monotone in each argument; `None` if that can be NaN.
+    pub fn combine(self, other: Self, function: impl Fn(f64, f64) -> f64) -> Option<Self> {
+        let corners = [self.low, self.high].map(|left| [other.low, other.high].map(|right| function(left, right)));
+        let corners = corners.as_flattened();
+        let hull = corners.iter().copied().map(Self::point).reduce(Self::hull);
+        hull.filter(|_| corners.iter().all(|corner| !corner.is_nan()))
+    }
+}
+
+impl Summary {
+    /// Student's interval, lengthened on the side of the skew by the Cornish-Fisher term.
+    pub fn interval(self, quantile: f64) -> Interval {
+        let lean = self.skew * (2.0 * quantile * quantile + 1.0) / 6.0;
+        Interval {
+            low: self.mean - self.error * (quantile - lean.min(0.0)),
+            high: self.mean + self.error * (quantile + lean.max(0.0)),
+        }
+    }
+}
+
+/// The two floats between 0 and `top` at which `is_past` turns true. `inverse_cdf` of `statrs`
+/// is wrong or hangs for large counts.
+fn bisect(top: f64, is_past: impl Fn(f64) -> bool) -> Interval {
+    let (mut low, mut high) = (0, top.to_bits());
+    while high - low > 1 {
+        let middle = low.midpoint(high);
+        *(if is_past(f64::from_bits(middle)) { &mut high } else { &mut low }) = middle;
+    }
+    Interval { low: f64::from_bits(low), high: f64::from_bits(high) }
+}
+
+/// The `t` that the mean of `count` normal values misses by more standard errors with chance `alpha`.
+pub(crate) fn student_quantile(count: u64, alpha: f64) -> f64 {
+    let freedom = count.saturating_sub(1) as f64;
+    if freedom == 0.0 {
+        return f64::INFINITY;
+    }
+    if freedom > 1e4 {
+        let normal = normal_quantile(alpha);
+        return normal + (normal.powi(3) + normal) / (4.0 * freedom);
+    }
+    bisect(1e100, |t| beta_reg(freedom / 2.0, 0.5, freedom / (freedom + t * t)) < alpha).high
+}
+
+fn normal_quantile(alpha: f64) -> f64 {
+    -Normal::standard().inverse_cdf(alpha / 2.0)
+}
+
+/// Clopper and Pearson's interval, which misses with a chance of at most `alpha`.
+pub(crate) fn binomial(hits: u64, runs: u64, alpha: f64) -> Interval {
+    let misses = runs - hits;
+    if hits > misses {
+        let mirrored = binomial(misses, runs, alpha);
+        return Interval { low: 1.0 - mirrored.high, high: 1.0 - mirrored.low };
+    }
+    let (k, n) = (hits as f64, runs as f64);
+    if hits == 0 {
+        return Interval { low: 0.0, high: -((alpha / 2.0).ln() / n).exp_m1() };
+    }
+    if hits >= MANY {
+        let end = |k: f64, z: f64| (k + z * z / 2.0 + z * (k * (1.0 - k / n) + z * z / 4.0).sqrt()) / (n + z * z);
+        let z = normal_quantile(alpha);
+        return Interval { low: end(k - 0.5, -z), high: end(k + 0.5, z) };
+    }
+    Interval {
+        low: bisect(k / n, |p| beta_reg(k, n - k + 1.0, p) > alpha / 2.0).low,
+        high: bisect(1.0, |p| p > k / n && beta_reg(k + 1.0, n - k, p) > 1.0 - alpha / 2.0).high,
+    }
+}
+
+/// The interval of a quotient of two independent estimates, each given with its own interval.
+pub(crate) fn ratio((top, above): (f64, Interval), (bottom, below): (f64, Interval)) -> Interval {
+    if above.low > 0.0 && below.low > 0.0 && top.is_finite() && bottom.is_finite() {
+        // On a logarithmic scale the errors add as those of a difference do (Zou and Donner).
+        let spread = |a: f64, b: f64| a.ln().hypot(b.ln()).exp();
+        return Interval {
+            low: top / bottom / spread(top / above.low, below.high / bottom),
+            high: top / bottom * spread(above.high / top, bottom / below.low),
+        };
+    }
+    let quotient = above.combine(below, |a, b| a / b).filter(|_| below.low >= 0.0 || below.high < 0.0);
+    quotient.unwrap_or(if above.low >= 0.0 && below.low >= 0.0 { Interval::NOT_NEGATIVE } else { Interval::ALL })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[track_caller]
+    fn assert_close(found: f64, expected: f64) {
+        assert!((found - expected).abs() <= 1e-5 * expected, "{found} is not {expected}");
+    }
+
+    /// The expected values are `scipy.stats.beta.ppf`.
+    #[test]
+    fn binomial_intervals_are_the_exact_ones() {
+        let cases = [
+            (0, 100, 0.000000e+00, 3.621669e-02),
+            (3, 10, 6.673951e-02, 6.524529e-01),
+            (10, 10, 6.915029e-01, 1.000000e+00),
+            (1, 1_000_000_000, 2.531781e-11, 5.571643e-09),
+            (400, 1_000_000_000, 3.617563e-07, 4.411866e-07),
+            (20_000, 40_000, 4.950877e-01, 5.049123e-01),
+            (99_999, 200_000, 4.978012e-01, 5.021888e-01),
+            (99_999, 1_000_000_000, 9.938019e-05, 1.006207e-04),
+            (100_000, 1_000_000_000, 9.938118e-05, 1.006217e-04),
+            (300_000_000, 1_000_000_000, 2.999716e-01, 3.000284e-01),
+        ];
+        for (hits, runs, low, high) in cases {
+            let interval = binomial(hits, runs, 0.05);
+            assert_close(interval.low, low);
+            assert_close(interval.high, high);
+        }
+    }
+
+    /// The expected values are `scipy.stats.t.ppf`.
+    #[test]
+    fn student_quantiles_hold_for_any_count() {
+        for (count, quantile) in
+            [(2, 12.706205), (10, 2.262157), (5_000, 1.960439), (20_000, 1.960083), (100_000_000, 1.959964)]
+        {
+            assert_close(student_quantile(count, 0.05), quantile);
+        }
+    }
+
+    #[test]
+    fn a_ratio_is_unbounded_if_its_divisor_may_be_zero() {
+        let some = (2.0, Interval { low: 1.0, high: 4.0 });
+        let none = (0.0, Interval { low: 0.0, high: 0.5 });
+        assert_eq!(ratio(none, some), none.1);
+        assert_eq!(ratio(some, none), Interval { low: 2.0, high: f64::INFINITY });
+        assert_eq!(ratio(none, none), Interval::NOT_NEGATIVE);
+        assert_eq!(ratio(some, (0.1, Interval { low: -1.0, high: 1.0 })), Interval::ALL);
+    }
+}

@@ -1,0 +1,9 @@
+//! Sums that no order of addition can change, and confidence intervals from them.
+//!
+//! Knows nothing of models.
+
+mod interval;
+mod moments;
+
+pub(crate) use interval::{Interval, binomial, ratio, student_quantile};
+pub(crate) use moments::Moments;

@@ -1,0 +1,149 @@
+//! The first three moments of a sample, summed without rounding.
+//!
+//! Exact sums are what makes the figures the same for any split into threads and shards.
+
+use serde::{Deserialize, Serialize};
+
+/// Below this share of the squared mean, a variance is only the rounding of the squares.
+const VARIANCE_FLOOR: f64 = 1e-14;
+
+/// A sum kept as floats that do not overlap, smallest first (Shewchuk's expansion).
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+struct ExactSum(Vec<f64>);
+
+impl ExactSum {
+    fn add(&mut self, mut value: f64) {
+        let mut kept = 0;
+        for index in 0..self.0.len() {
+            let (sum, error) = two_sum(value, self.0[index]);
+            self.0[kept] = error;
+            kept += usize::from(error != 0.0);
+            value = sum;
+        }
+        self.0.truncate(kept);
+        self.0.push(value);
+    }
+
+    /// The nearest float, which depends only on the sum and not on how it is split into parts.
+    fn rounded(&self) -> f64 {
+        let mut parts = self.0.iter().rev().copied();
+        let mut total = parts.next().unwrap_or(0.0);
+        while let Some(part) = parts.next() {
+            let (sum, error) = two_sum(total, part);
+            total = sum;
+            if error != 0.0 {
+                // A tie was rounded to even; the parts below decide on which side the sum lies.
+                let leans = parts.next().is_some_and(|rest| (rest < 0.0) == (error < 0.0));
+                let other = total + 2.0 * error;
+                return if leans && other - total == 2.0 * error { other } else { total };
+            }
+        }
+        total
+    }
+}
+
+/// The rounded sum, and what rounding lost.
+fn two_sum(a: f64, b: f64) -> (f64, f64) {
+    let sum = a + b;
+    let b_part = sum - a;
+    (sum, (a - (sum - b_part)) + (b - b_part))
+}
+
+/// Sums of powers. The size of the sample is kept by the caller, so a zero costs nothing.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Moments {
+    powers: [ExactSum; 3],
+    negative: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Summary {
+    pub mean: f64,
+    /// The standard error of the mean; exactly 0 if all values are the same.
+    pub error: f64,
+    /// The skewness of the mean: that of the values, divided by the root of their number.
+    pub skew: f64,
+}
+
+impl Moments {
+    /// Values beyond this could overflow the sum of cubes.
+    pub const LARGEST: f64 = 1e90;
+
+    pub fn add(&mut self, value: f64) {
+        if value != 0.0 {
+            self.negative |= value < 0.0;
+            self.powers[0].add(value);
+            self.powers[1].add(value * value);
+            self.powers[2].add(value * value * value);
+        }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.negative |= other.negative;
+        for (sum, other) in self.powers.iter_mut().zip(&other.powers) {
+            other.0.iter().filter(|&&part| part != 0.0).for_each(|&part| sum.add(part));
+        }
+    }
+
+    pub fn has_negative(&self) -> bool {
+        self.negative
+    }
+
+    pub fn summary(&self, count: u64) -> Summary {
+        let count = count as f64;
+        let [mean, square, cube] = self.powers.each_ref().map(|sum| sum.rounded() / count);
+        let variance = square - mean * mean;
+        if count < 2.0 || variance <= VARIANCE_FLOOR * square {
+            return Summary { mean, error: 0.0, skew: 0.0 };
+        }
+        let third = cube - 3.0 * mean * variance - mean * mean * mean;
+        let is_measurable = third.abs() > VARIANCE_FLOOR * cube.abs();
+        let skew = if is_measurable { third / variance / (variance * count).sqrt() } else { 0.0 };
+        Summary { mean, error: (variance / (count - 1.0)).sqrt(), skew: skew.clamp(-1.0, 1.0) }
+    }
+}
+
+impl FromIterator<f64> for Moments {
+    fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Self {
+        let mut moments = Self::default();
+        values.into_iter().for_each(|value| moments.add(value));
+        moments
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use num_rational::BigRational;
+    use num_traits::ToPrimitive;
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn a_sum_is_the_exact_one_rounded_however_it_is_split(
+            terms in prop::collection::vec((-9i32..9, -60i32..60), 1..30),
+            cut in 0usize..30,
+        ) {
+            let values: Vec<f64> = terms.iter().map(|&(digit, power)| f64::from(digit) * 2f64.powi(power)).collect();
+            let exact: BigRational = values.iter().map(|&value| BigRational::from_float(value).unwrap()).sum();
+            let (first, second) = values.split_at(cut.min(values.len()));
+            let mut moments: Moments = second.iter().copied().collect();
+            moments.merge(&first.iter().copied().collect());
+            prop_assert_eq!(moments.powers[0].rounded(), exact.to_f64().unwrap());
+        }
+    }
+
+    #[test]
+    fn the_summary_of_one_hit_in_four() {
+        let summary = [0.0, 0.0, 0.0, 8.0].into_iter().collect::<Moments>().summary(4);
+        assert_eq!((summary.mean, summary.error), (2.0, 2.0));
+        // A Bernoulli variable has the skewness (q - p) / sqrt(pq).
+        assert!((summary.skew - 0.5 / (3.0f64 / 16.0).sqrt() / 2.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn equal_values_have_no_error() {
+        assert_eq!(std::iter::repeat_n(0.1, 1000).collect::<Moments>().summary(1000).error, 0.0);
+    }
+}
