@@ -1,7 +1,7 @@
 //! The answers of a simulation as plain data, for tables, files and reports.
 
 use super::estimate::{Estimate, estimates};
-use super::job::{Job, Method, Settings, Subject, bucket_start};
+use super::job::{Job, Method, Miss, Settings, Subject, bucket_start};
 use super::schedule::Record;
 use super::statistics::Interval;
 use super::stopping::tolerances;
@@ -21,6 +21,8 @@ pub(crate) struct Answer {
     pub cut_off: u64,
     pub missed: u64,
     pub with_open_choices: u64,
+    /// Whether the model has a way to miss the goal of an expected total.
+    pub may_be_infinite: bool,
     /// Whether the precision was reached, if one was asked.
     pub is_precise: Option<bool>,
     /// For a long-run value: the shortest warm-up, and whether that seems to have been enough.
@@ -49,6 +51,7 @@ impl Answer {
         let remarks = [
             (self.runs == 0, "no run finished".to_owned()),
             (self.estimate.is_infinite() && self.missed > 0, format!("{} runs miss the goal", self.missed)),
+            (self.estimate.is_finite() && self.may_be_infinite, "may be infinite".to_owned()),
             (self.cut_off > 0, format!("{} cut off", self.cut_off)),
             (!self.is_settled, "not settled".to_owned()),
             (self.with_open_choices > 0, "open choices".to_owned()),
@@ -103,6 +106,7 @@ impl Record {
                 cut_off: tally.samples.iter().map(|sample| sample.cut_off).sum(),
                 missed: tally.samples.iter().map(|sample| sample.misses).sum(),
                 with_open_choices: tally.runs_with_choices,
+                may_be_infinite: job.methods.contains(&Method::Total(Miss::Perhaps)),
                 is_precise: tolerances.as_ref().map(|tolerances| is_within(tolerances[index])),
                 warm_up: long_run.map(|(_, horizon)| horizon.warm_up),
                 is_settled: estimate.doubt.is_none(),

@@ -1,6 +1,6 @@
 //! From a tally to estimates with confidence intervals.
 
-use super::job::{Doubt, Horizon, Job, Method, Sample, Scale, Tally};
+use super::job::{Doubt, Horizon, Job, Method, Miss, Sample, Scale, Tally};
 use super::statistics::{Interval, Moments, binomial, ratio, student_quantile};
 
 /// The chance that a job's runs are taken to drift although they do not.
@@ -73,7 +73,7 @@ impl Estimator {
                 let estimate = self.mean(weights, Scale::Share, 1.0, true);
                 Estimate { value: estimate.value, ..self.allow_for_cut_off(estimate, sample, Scale::Share) }
             }),
-            Method::Total { .. } => values.map(|totals| self.total(totals, sample)),
+            Method::Total(miss) => values.map(|totals| self.total(totals, sample, *miss)),
             Method::Mean(scale) => {
                 values.map(|values| self.allow_for_cut_off(self.mean(values, *scale, 1.0, true), sample, *scale))
             }
@@ -91,8 +91,8 @@ impl Estimator {
     }
 
     /// A run that was cut off counts with what it had by then, which bounds the mean from below.
-    fn total(&self, totals: &Moments, sample: &Sample) -> Estimate {
-        if sample.misses > 0 {
+    fn total(&self, totals: &Moments, sample: &Sample, miss: Miss) -> Estimate {
+        if sample.misses > 0 || miss == Miss::Surely {
             return Estimate::new(f64::INFINITY, Interval::point(f64::INFINITY), false);
         }
         let mut estimate = self.mean(totals, Scale::Rate, 1.0, true);

@@ -71,14 +71,22 @@ pub(crate) enum Method {
         factors: Vec<u64>,
     },
     /// Each run has a total, which is infinite if it misses the goal.
-    Total {
-        can_miss: bool,
-    },
+    Total(Miss),
     Mean(Scale),
     LongRun {
         columns: Vec<Column>,
         horizon: Horizon,
     },
+}
+
+/// What the graph of a model says about runs that never reach a goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Miss {
+    NoneKnown,
+    /// There is a way to miss it, unless the delays rule that out.
+    Perhaps,
+    /// There is a way, and exponential delays rule out none.
+    Surely,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -55,7 +55,7 @@ pub(crate) fn progress(job: &Job, tally: &Tally, checkpoint: u64, settings: &Set
     let by_floors = job.methods.iter().zip(&tally.samples).map(|(method, sample)| match method {
         Method::Binomial { .. } => 1.0,
         Method::Splitting { .. } => sample.hits as f64 * scale / LEAST_SPLIT_HITS as f64,
-        Method::Total { .. } | Method::Mean(_) => by_work.min(checkpoint as f64 * precision / 10.0),
+        Method::Total(_) | Method::Mean(_) => by_work.min(checkpoint as f64 * precision / 10.0),
         Method::LongRun { .. } => by_work.min(checkpoint as f64 / LEAST_REPLICATIONS as f64),
     });
     let done = by_floors.fold(by_width, f64::min);

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::estimate::Estimate;
-use super::job::{Doubt, Method, Sample, Settings};
+use super::job::{Doubt, Method, Miss, Sample, Settings};
 use super::output::figure;
 use super::schedule::Record;
 use crate::diagnostic::codes::simulate::{CUT_OFF, IMPRECISE, MISSED_GOAL, NOT_SETTLED, NOT_SPLIT, OPEN_CHOICE};
@@ -55,13 +55,17 @@ fn cut_off(record: &Record, sample: &Sample, settings: &Settings) -> Option<Diag
 fn missed(record: &Record, method: &Method, sample: &Sample) -> Option<Diagnostic> {
     let (property, runs) = (&record.job.property, record.tally.runs);
     let message = match method {
-        Method::Total { .. } if sample.misses > 0 => {
+        Method::Total(_) if sample.misses > 0 => {
             format!(
                 "{} of {runs} runs can never reach the goal of {property}, so the expected value is infinite",
                 sample.misses
             )
         }
-        Method::Total { can_miss: true } => format!(
+        Method::Total(Miss::Surely) => format!(
+            "the goal of {property} is missed with a chance above 0, though by none of {runs} runs, so the expected \
+             value is infinite"
+        ),
+        Method::Total(Miss::Perhaps) => format!(
             "the model has a way that never reaches the goal of {property}; no run took it, but unless the delays \
              rule it out, the expected value is infinite"
         ),

@@ -222,6 +222,16 @@ impl<'c> Outline<'c> {
         }
     }
 
+    /// Whether all delays are exponential, so that timers can run out in any order.
+    pub fn is_memoryless(&self) -> bool {
+        let arrivals = self.chart.events.values().filter_map(|event| match &event.kind {
+            EventKind::Input(Arrivals::Every(gap)) => Some(gap),
+            _ => None,
+        });
+        let mut delays = self.chart.transitions.values().filter_map(Transition::delay).chain(arrivals);
+        delays.all(|delay| delay.distribution == Distribution::Exponential)
+    }
+
     /// A measure of what [`Outline::future`] costs.
     pub fn size(&self) -> usize {
         self.rules.len()

@@ -9,7 +9,7 @@ use super::study::Study;
 use super::walker::{Abort, Stream, Walker};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::simulate::{BAD_TIME, NOT_A_NUMBER};
-use crate::simulate::job::{Column, Horizon, Method, Sample, Scale, Subject, time_bucket};
+use crate::simulate::job::{Column, Horizon, Method, Miss, Sample, Scale, Subject, time_bucket};
 use crate::simulate::model::{Model, Random};
 use crate::simulate::question::{Quantity, Signal};
 use crate::simulate::statistics::Moments;
@@ -40,7 +40,12 @@ impl<'a, M: Model> Plan<'a, M> {
             }
             Quantity::Total { signal, goal } => {
                 let graph = study.graph(start);
-                (Self::Total(Goal::new(study, graph, goal), signal), Method::Total { can_miss: graph.can_miss(goal) })
+                let miss = match &study.outline {
+                    _ if !graph.can_miss(goal) => Miss::NoneKnown,
+                    Some((outline, _)) if outline.is_memoryless() => Miss::Surely,
+                    _ => Miss::Perhaps,
+                };
+                (Self::Total(Goal::new(study, graph, goal), signal), Method::Total(miss))
             }
             Quantity::Average { time: end, signal } if time(start, end)? > 0.0 => {
                 (Self::Average(time(start, end)?, signal), Method::Mean(scale(signal)))
