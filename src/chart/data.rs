@@ -6,7 +6,7 @@ use num_rational::BigRational;
 
 use super::{Chart, Delay, EventId, Expr, Ref, RewardId, StateId};
 use crate::diagnostic::Span;
-use crate::expr::Type;
+use crate::expr::{BinaryOp, ExprKind, Function, Type};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Event {
@@ -105,6 +105,22 @@ impl Chart {
             known.push(constant.value.as_ref().and_then(|value| evaluate(value, &known)));
         }
         known
+    }
+
+    /// A bound that `expr` never falls below, as far as literals and declared ranges show.
+    pub fn lower_bound(&self, expr: &Expr, constants: &[Option<f64>]) -> Option<f64> {
+        let bound = |part| self.lower_bound(part, constants);
+        expr.value(&mut |leaf| *leaf.constant_in(constants)?).or_else(|| match &expr.kind {
+            ExprKind::Leaf(Ref::Variable(id)) => bound(&self.variables[*id].range.as_ref()?.0),
+            ExprKind::Binary(BinaryOp::Add, parts) => Some(bound(&parts[0])? + bound(&parts[1])?),
+            ExprKind::Binary(BinaryOp::Multiply, parts) => {
+                let (left, right) = (bound(&parts[0])?, bound(&parts[1])?);
+                (left >= 0.0 && right >= 0.0).then_some(left * right)
+            }
+            ExprKind::Call(Function::Max, parts) => parts.iter().filter_map(bound).reduce(f64::max),
+            ExprKind::If(parts) => Some(bound(&parts[1])?.min(bound(&parts[2])?)),
+            _ => None,
+        })
     }
 
     pub fn type_of_ref(&self, reference: Ref) -> Type {

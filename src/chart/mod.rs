@@ -7,9 +7,11 @@ mod arena;
 mod data;
 pub(crate) mod names;
 mod tree;
+mod usage;
 
 pub(crate) use arena::{Arena, Id};
 pub(crate) use data::{Arrivals, Constant, Event, EventKind, Property, Query, Reward, RewardRef, Variable};
+pub(crate) use usage::Stimulus;
 
 use crate::diagnostic::Span;
 

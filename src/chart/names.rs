@@ -6,6 +6,12 @@ use super::{Chart, EventId, StateId, TransitionId};
 
 /// The token that orders the regions during a step. It is at most 0 between steps.
 pub(crate) const TURN: &str = "turn";
+/// The value of [`TURN`] while time may pass.
+pub(crate) const STABLE: &str = "STABLE";
+/// The value of [`TURN`] right after a step.
+pub(crate) const DONE: &str = "DONE";
+/// What a free slot of the queue holds.
+pub(crate) const NONE: &str = "NONE";
 /// The action on which triggerless transitions make their step.
 pub(crate) const PROCEED: &str = "proceed";
 /// The parameter that picks a composite state's start configuration.
@@ -31,7 +37,7 @@ const KEYWORDS: &str = "action alt any array binary bool break broadcast by catc
     wchar_t xor xor_eq NULL";
 
 const PROTOCOL_WORDS: [&str; 9] =
-    [TURN, PROCEED, DECISION, QUEUE_OVERFLOW, OUT_OF_RANGE, NEGATIVE_DELAY, "STABLE", "DONE", "NONE"];
+    [TURN, PROCEED, DECISION, QUEUE_OVERFLOW, OUT_OF_RANGE, NEGATIVE_DELAY, STABLE, DONE, NONE];
 
 /// Hands out identifiers that are legal in every output and differ from each other.
 ///
@@ -94,10 +100,8 @@ impl Namer {
 fn looks_generated(ident: &str) -> bool {
     let numbered =
         |prefix: &str| ident.strip_prefix(prefix).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
-    ident.starts_with("isIn")
+    ["isIn", "EV_", "next_clock_", "next_timer_"].into_iter().any(|prefix| ident.starts_with(prefix))
         || ["trans_", "clock_", "timer_", "queue_"].into_iter().any(numbered)
-        || ident.starts_with("next_clock_")
-        || ident.starts_with("next_timer_")
 }
 
 /// `text` in ASCII letters, digits and single `_`, with words for the signs that carry meaning.
@@ -127,7 +131,17 @@ fn spell(text: &str) -> String {
     words.join("_")
 }
 
+/// The variable for a place in the queue; the oldest event is at 1.
+pub(crate) fn queue_slot(place: usize) -> String {
+    format!("queue_{place}")
+}
+
 impl Chart {
+    /// The constant that stands for `event` in the queue.
+    pub fn queue_code(&self, event: EventId) -> String {
+        format!("EV_{}", self.events[event].ident)
+    }
+
     /// The variable that says whether `state` is active. A region shares its and-state's, and
     /// the root has none.
     pub fn flag_name(&self, state: StateId) -> Option<String> {

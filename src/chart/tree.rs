@@ -1,6 +1,6 @@
 //! Questions about the tree of states.
 
-use super::{Chart, State, StateId, StateKind, Target, TransitionId};
+use super::{Chart, State, StateId, StateKind, Target, Transition, TransitionId};
 
 impl State {
     /// The name, or the identifier of a state that has none.
@@ -37,6 +37,25 @@ impl Chart {
     /// Whether `state` is the root or a child of an and-state: an or-state without a box.
     pub fn is_boxless(&self, state: StateId) -> bool {
         self.states[state].parent.is_none_or(|parent| self.states[parent].kind == StateKind::And)
+    }
+
+    /// `state` if it is an or-state, or else its first region.
+    pub fn first_region(&self, state: StateId) -> StateId {
+        if self.states[state].kind == StateKind::And { self.states[state].children[0] } else { state }
+    }
+
+    /// The or-state in which `transition` moves, or which holds the state of an internal one.
+    pub fn scope_of(&self, transition: &Transition) -> StateId {
+        self.states[transition.owner].parent.unwrap_or(Self::ROOT)
+    }
+
+    /// The default of `region`, if that is just a child: no actions, no history, nothing deeper.
+    pub fn plain_default(&self, region: StateId) -> Option<StateId> {
+        let default = self.states[region].default.as_ref().filter(|default| default.actions.is_empty())?;
+        match default.targets[..] {
+            [Target::State(child)] if self.states[child].parent == Some(region) => Some(child),
+            _ => None,
+        }
     }
 
     /// `H(Parent)` or `H*(Parent)` for a history, else the state's name.

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use crate::diagnostic::codes::cli::{FILE_TOO_LARGE, OUTPUT_IS_INPUT, UNREADABLE, UNWRITABLE};
+use crate::diagnostic::codes::cli::{OUTPUT_IS_INPUT, UNREADABLE, UNWRITABLE};
 use crate::diagnostic::{Diagnostic, FileId, Sources};
 use crate::limits;
 
@@ -31,10 +31,7 @@ pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
     };
     match read() {
         Ok(Some(bytes)) => Ok(bytes),
-        Ok(None) => {
-            Err(Diagnostic::new(FILE_TOO_LARGE, format!("`{}` is larger than {} MiB", path.display(), limit >> 20))
-                .help("check that this is the file that you meant, or split the chart into several files"))
-        }
+        Ok(None) => Err(Sources::too_large(&path.display().to_string())),
         Err(error) => Err(Diagnostic::new(UNREADABLE, format!("cannot read `{}`: {error}", path.display()))
             .help("check the path, and that it names a file which you may read")),
     }

@@ -3,6 +3,10 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::Diagnostic;
+use super::codes::cli::FILE_TOO_LARGE;
+use crate::limits;
+
 /// A text in [`Sources`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct FileId(pub(super) u32);
@@ -59,6 +63,12 @@ impl Sources {
         } else {
             self.add(name, text)
         }
+    }
+
+    /// The error for a file past [`limits::FILE_SIZE`].
+    pub fn too_large(name: &str) -> Diagnostic {
+        Diagnostic::new(FILE_TOO_LARGE, format!("`{name}` is larger than {} MiB", limits::FILE_SIZE >> 20))
+            .help("check that this is the file that you meant, or split the chart into several files")
     }
 
     pub fn name(&self, file: FileId) -> &str {

@@ -89,6 +89,15 @@ impl<L> Expr<L> {
         ExprKind::Call(function, arguments).into()
     }
 
+    /// The sum. A long one is split in halves, to stay within the depth that a reader accepts.
+    pub fn sum(mut parts: Vec<Self>) -> Self {
+        if parts.len() > 16 {
+            let second = parts.split_off(parts.len() / 2);
+            return Self::sum(parts).binary(BinaryOp::Add, Self::sum(second));
+        }
+        parts.into_iter().reduce(|sum, part| sum.binary(BinaryOp::Add, part)).unwrap_or(Self::int(0))
+    }
+
     /// The conjunction, flattened and without literals; `true` if there is nothing to join.
     pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
         Self::join(parts, true)

@@ -1,0 +1,156 @@
+//! How a chart uses its events, its queue, its histories and its rewards: what every exporter must know.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{
+    Action, Arrivals, Chart, Delay, EventId, EventKind, Expr, Ref, RewardRef, StateId, StateKind, Transition,
+    TransitionId, Trigger,
+};
+use crate::expr::BinaryOp;
+
+/// What the transitions of one step have in common, unless it is a timer's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Stimulus {
+    /// They have no trigger.
+    Proceed,
+    Event(EventId),
+}
+
+impl Transition {
+    pub fn stimuli(&self) -> impl Iterator<Item = Stimulus> {
+        let proceed = matches!(self.trigger, Trigger::None).then_some(Stimulus::Proceed);
+        proceed.into_iter().chain(self.events().iter().copied().map(Stimulus::Event))
+    }
+}
+
+impl Action {
+    /// The events that `actions` may send.
+    pub fn sent(actions: &[Self]) -> impl Iterator<Item = EventId> {
+        Self::flatten(actions).filter_map(|action| match action {
+            Self::Send(event) => Some(*event),
+            _ => None,
+        })
+    }
+}
+
+/// What a reward pays for.
+pub(crate) struct Earnings {
+    pub in_states: Vec<(StateId, Expr)>,
+    /// One sum for each event.
+    pub on_events: BTreeMap<EventId, Expr>,
+}
+
+impl Earnings {
+    /// What the active states earn in a unit of time.
+    pub fn rate(&self) -> Expr {
+        let earned = |(state, amount): &(StateId, Expr)| {
+            Expr::choice(Expr::leaf(Ref::IsIn(*state)), amount.clone(), Expr::int(0))
+        };
+        Expr::sum(self.in_states.iter().map(earned).collect())
+    }
+}
+
+impl Chart {
+    /// For each state, the transitions that it owns.
+    pub fn owned(&self) -> Vec<Vec<TransitionId>> {
+        self.by_state(|transition| Some(transition.owner))
+    }
+
+    /// For each state, the transitions whose timers it draws.
+    pub fn timers(&self) -> Vec<Vec<TransitionId>> {
+        self.by_state(|transition| transition.delay().map(|_| transition.holder))
+    }
+
+    fn by_state(&self, state_of: impl Fn(&Transition) -> Option<StateId>) -> Vec<Vec<TransitionId>> {
+        let mut lists = vec![Vec::new(); self.states.len()];
+        for (id, transition) in self.transitions.iter() {
+            state_of(transition).into_iter().for_each(|state| lists[state.index()].push(id));
+        }
+        lists
+    }
+
+    pub fn earnings(&self, reward: RewardRef) -> Earnings {
+        let reward = match reward {
+            RewardRef::Count(event) => {
+                return Earnings { in_states: Vec::new(), on_events: [(event, Expr::int(1))].into() };
+            }
+            RewardRef::Declared(id) => &self.rewards[id],
+        };
+        let mut on_events: BTreeMap<EventId, Expr> = BTreeMap::new();
+        for (event, amount) in &reward.on_events {
+            let earlier = on_events.remove(event).into_iter();
+            on_events
+                .insert(*event, earlier.fold(amount.clone(), |amount, earlier| earlier.binary(BinaryOp::Add, amount)));
+        }
+        Earnings { in_states: reward.in_states.clone(), on_events }
+    }
+
+    /// The inputs that arrive again and again, with their gaps.
+    pub fn arrivals(&self) -> impl Iterator<Item = (EventId, &Delay)> {
+        self.events.iter().filter_map(|(id, event)| match &event.kind {
+            EventKind::Input(Arrivals::Every(gap)) => Some((id, gap)),
+            _ => None,
+        })
+    }
+
+    /// The actions that belong to no transition: those of entries, exits and defaults.
+    fn standing_actions(&self) -> impl Iterator<Item = &[Action]> {
+        let defaults = self
+            .states
+            .values()
+            .map(|state| &state.default)
+            .chain(self.histories.values().map(|history| &history.default));
+        let of_states = self.states.values().flat_map(|state| [&state.entry[..], &state.exit[..]]);
+        of_states.chain(defaults.flatten().map(|default| &default.actions[..]))
+    }
+
+    fn enqueued(&self, actions: &[Action]) -> impl Iterator<Item = EventId> {
+        Action::sent(actions).filter(|&event| self.events[event].kind != EventKind::Output)
+    }
+
+    /// The events that an action or an arrival puts in the queue.
+    pub fn queued_events(&self) -> BTreeSet<EventId> {
+        let of_branches = self.transitions.values().flat_map(Transition::branches).map(|branch| &branch.actions[..]);
+        let sent = self.standing_actions().chain(of_branches).flat_map(|actions| self.enqueued(actions));
+        sent.chain(self.arrivals().map(|(id, _)| id)).collect()
+    }
+
+    /// False only if the queue is sure to be empty whenever an event is sent.
+    pub fn can_queue_several(&self) -> bool {
+        let mut senders: BTreeMap<Stimulus, Vec<&Transition>> = BTreeMap::new();
+        for transition in self.transitions.values() {
+            match transition.branches().map(|branch| self.enqueued(&branch.actions).count()).max() {
+                None | Some(0) => {}
+                Some(1) => {
+                    transition.stimuli().for_each(|stimulus| senders.entry(stimulus).or_default().push(transition))
+                }
+                Some(_) => return true,
+            }
+        }
+        let fire_together = |senders: &mut Vec<&Transition>| {
+            senders.sort_by_key(|transition| transition.owner);
+            senders.windows(2).any(|pair| {
+                let meeting = &self.states[self.common_ancestor(pair[0].owner, pair[1].owner)];
+                meeting.kind == StateKind::And || pair.iter().any(|transition| transition.is_internal())
+            })
+        };
+        senders.contains_key(&Stimulus::Proceed)
+            || senders.values_mut().any(fire_together)
+            || self.standing_actions().any(|actions| self.enqueued(actions).next().is_some())
+    }
+
+    /// For each state with a history, the states whose activity it must remember. An only child
+    /// is not among them.
+    pub fn remembered(&self) -> BTreeMap<StateId, Vec<StateId>> {
+        let mut depths: BTreeMap<StateId, bool> = BTreeMap::new();
+        for history in self.histories.values() {
+            *depths.entry(history.parent).or_default() |= history.deep;
+        }
+        let choices = |region: StateId| {
+            let state = &self.states[region];
+            state.children.iter().copied().filter(|_| state.kind == StateKind::Or && state.children.len() > 1)
+        };
+        let reach = |parent, deep| self.subtree(parent).take(if deep { usize::MAX } else { 1 });
+        depths.into_iter().map(|(parent, deep)| (parent, reach(parent, deep).flat_map(choices).collect())).collect()
+    }
+}
