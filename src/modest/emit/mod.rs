@@ -1,1 +1,139 @@
-//! The emitter.
+//! The emitter: walks the syntax tree, and renders each node with its template.
+//!
+//! Changes no meaning. What a dialect cannot say must be gone before a tree gets here.
+
+mod behaviour;
+mod expression;
+mod templates;
+
+pub(crate) use templates::BUILT_IN;
+use templates::Templates;
+
+use super::Dialect;
+use super::ast::{ActionKind, Expr, Item, ItemKind, Model, Parameter, Process, Type};
+use crate::diagnostic::{Diagnostic, FileId, Sources};
+
+/// Text past this many characters is broken into lines where the language has a place for it.
+const WIDTH: usize = 96;
+
+type Emitted = Result<String, Diagnostic>;
+
+/// The text of `model`. `overrides` are the user's templates, by path. Only those can fail.
+pub(crate) fn emit(model: &Model, dialect: Dialect, overrides: &[(String, FileId)], sources: &Sources) -> Emitted {
+    let emitter = Emitter { templates: Templates::new(dialect, overrides, sources)? };
+    let items = emitter.items(&model.items)?;
+    Ok(emitter.templates.render("model", [("items", items.into())])? + "\n")
+}
+
+struct Emitter<'a> {
+    templates: Templates<'a>,
+}
+
+/// Emits each of `parts`, as a list for a template.
+fn each<T>(parts: impl IntoIterator<Item = T>, emit: impl FnMut(T) -> Emitted) -> Result<Vec<String>, Diagnostic> {
+    parts.into_iter().map(emit).collect()
+}
+
+impl Emitter<'_> {
+    fn items(&self, items: &[Item]) -> Emitted {
+        let mut text = String::new();
+        for (index, item) in items.iter().enumerate() {
+            if index > 0 {
+                text.push_str(if item.spaced { "\n\n" } else { "\n" });
+            }
+            text.push_str(self.commented(&item.comments, self.item(&item.kind)?)?.trim_end());
+        }
+        Ok(text)
+    }
+
+    /// `text` below its comment lines.
+    fn commented(&self, comments: &[String], text: String) -> Emitted {
+        let mut lines = each(comments, |line| self.templates.render("comment", [("text", line.as_str().into())]))?;
+        if lines.is_empty() {
+            return Ok(text);
+        }
+        lines.push(text);
+        Ok(lines.join("\n"))
+    }
+
+    fn item(&self, item: &ItemKind) -> Emitted {
+        let templates = &self.templates;
+        let optional = |value: &Option<Expr>| value.as_ref().map_or(Ok(String::new()), |value| self.expr(value));
+        match item {
+            ItemKind::Remark => Ok(String::new()),
+            ItemKind::Action { name, kind } => {
+                let kind = kind.map_or("", |kind| match kind {
+                    ActionKind::Patient => "patient",
+                    ActionKind::Impatient => "impatient",
+                    ActionKind::Binary => "binary",
+                });
+                templates.render("action", [("name", name.text.as_str().into()), ("kind", kind.into())])
+            }
+            ItemKind::Exception(name) => templates.render("exception", [("name", name.text.as_str().into())]),
+            ItemKind::Constant { name, ty, value } => templates.render(
+                "constant",
+                [
+                    ("name", name.text.as_str().into()),
+                    ("type", self.ty(ty, 0)?.into()),
+                    ("value", optional(value)?.into()),
+                ],
+            ),
+            ItemKind::Variable { name, ty, initial, transient } => templates.render(
+                "variable",
+                [
+                    ("name", name.text.as_str().into()),
+                    ("type", self.ty(ty, 0)?.into()),
+                    ("value", optional(initial)?.into()),
+                    ("transient", (*transient).into()),
+                ],
+            ),
+            ItemKind::Function { name, result, parameters, body } => templates.render(
+                "function",
+                [
+                    ("name", name.text.as_str().into()),
+                    ("type", self.ty(result, 0)?.into()),
+                    ("parameters", self.parameters(parameters)?.into()),
+                    ("body", self.expr(body)?.into()),
+                ],
+            ),
+            ItemKind::Property(property) => templates.render(
+                "property",
+                [("name", property.name.text.as_str().into()), ("query", self.property(property)?.into())],
+            ),
+            ItemKind::Process(process) => self.process(process),
+            ItemKind::Main(behaviour) => self.lines(behaviour),
+        }
+    }
+
+    fn process(&self, process: &Process) -> Emitted {
+        let mut body = self.lines(&process.body)?;
+        if !process.locals.is_empty() {
+            body = format!("{}\n\n{body}", self.items(&process.locals)?);
+        }
+        let parameters = self.parameters(&process.parameters)?;
+        self.templates.render(
+            "process",
+            [("name", process.name.text.as_str().into()), ("parameters", parameters.into()), ("body", body.into())],
+        )
+    }
+
+    fn parameters(&self, parameters: &[Parameter]) -> Result<Vec<String>, Diagnostic> {
+        each(parameters, |parameter| Ok(format!("{} {}", self.ty(&parameter.ty, 0)?, parameter.name.text)))
+    }
+
+    fn ty(&self, ty: &Type, dimensions: usize) -> Emitted {
+        let (name, low, high) = match ty {
+            Type::Array(element) => return self.ty(element, dimensions + 1),
+            Type::Bounded(bounds) => ("int", self.expr(&bounds[0])?, self.expr(&bounds[1])?),
+            Type::Bool => ("bool", String::new(), String::new()),
+            Type::Int => ("int", String::new(), String::new()),
+            Type::Real => ("real", String::new(), String::new()),
+            Type::Clock => ("clock", String::new(), String::new()),
+        };
+        let brackets = "[]".repeat(dimensions);
+        self.templates.render(
+            "type",
+            [("name", name.into()), ("low", low.into()), ("high", high.into()), ("brackets", brackets.into())],
+        )
+    }
+}
