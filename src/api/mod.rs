@@ -1,1 +1,26 @@
-//! The public library.
+//! The public library: a thin face on the stages, with types of its own, so that they can change.
+
+mod chart;
+mod problem;
+mod verify;
+
+pub use chart::{Chart, Loader, Translation};
+pub use problem::{Error, Problem};
+
+use crate::modest;
+
+/// Checks the syntax, names and types of MoDeST in either dialect, and gives its warnings.
+/// `name` is what messages call the text.
+///
+/// ```
+/// assert!(stochart::check_modest("a.modest", "action a; a; stop").is_ok());
+/// assert!(stochart::check_modest("b.modest", "b; stop").is_err());
+/// ```
+pub fn check_modest(name: &str, text: impl AsRef<[u8]>) -> Result<Vec<Problem>, Error> {
+    let mut sources = crate::diagnostic::Sources::default();
+    let file = sources.add_bytes(name, problem::within_limit(name, text.as_ref())?);
+    let checked = problem::run(&sources, |diagnostics| {
+        modest::parse::parse(&sources, file, diagnostics).map(|model| _ = modest::check::check(&model, diagnostics))
+    });
+    checked.map(|((), warnings)| warnings)
+}

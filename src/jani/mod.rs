@@ -1,1 +1,5 @@
 //! JANI.
+
+pub(crate) fn export(_: &crate::chart::Chart, _: &mut crate::diagnostic::Diagnostics) -> Option<String> {
+    None
+}
