@@ -1,3 +1,100 @@
 //! Codes 1500 to 1599.
 
-codes! {}
+codes! {
+    /// A constant of a MoDeST model has no value.
+    ///
+    /// The model leaves the constant open, and running it needs a value. Give one with
+    /// `-E NAME=VALUE`.
+    OPEN_CONSTANT = "E1500";
+
+    /// `-E` does not fit the MoDeST model.
+    ///
+    /// The name must be that of a constant at the top level of the file, and the value a number of
+    /// that constant's type and range, or `true` or `false`.
+    BAD_SETTING = "E1501";
+
+    /// An exception was thrown, and nothing caught it.
+    ///
+    /// In a generated model, `queue_overflow`, `out_of_range` and `negative_delay` stand for the
+    /// chart's run-time errors of those names: mend the chart. In other models, put a `try` with a
+    /// `catch` for the exception around the `throw`.
+    UNCAUGHT = "E1502";
+
+    /// The model reached `abort`.
+    ///
+    /// `abort` marks an error that the model does not handle. To end a process quietly, use `stop`.
+    ABORTED = "E1503";
+
+    /// A MoDeST variable would leave its range.
+    ///
+    /// Widen the range in its declaration, or guard the assignment. An `int` with no range holds
+    /// whole numbers below 2^53, and no variable holds an infinity or the result of `0 / 0`. A call
+    /// assigns its parameters as soon as it is reached, even under a `when` that is false.
+    OUT_OF_RANGE = "E1504";
+
+    /// The weights of a `palt`, or a `rate`, are not valid.
+    ///
+    /// Weights and rates must be finite and not negative, and the weights of one `palt` must add up
+    /// to more than 0. Guard the step so that it is not taken with such values.
+    BAD_WEIGHTS = "E1505";
+
+    /// A value cannot be drawn or chosen.
+    ///
+    /// A parameter of the distribution breaks the rule that the message gives, or no value meets
+    /// the condition of an `any`.
+    BAD_PARAMETER = "E1506";
+
+    /// An index lies outside its array.
+    ///
+    /// Indices run from 0 to the length minus 1. An array keeps the length of its initial value.
+    BAD_INDEX = "E1507";
+
+    /// One step gives a variable two different values.
+    ///
+    /// The assignments of a block are simultaneous, and so are those of all partners in a
+    /// synchronisation. Let one of them assign, or order them, as in `{= 0: x = 1, 1: x = 2 =}`.
+    CONFLICT = "E1508";
+
+    /// The MoDeST model uses something that stochart cannot run.
+    ///
+    /// The message names the construct. `docs/modest.md` lists them all, with what to write instead.
+    UNSUPPORTED = "E1509";
+
+    /// Running the MoDeST model went past a limit.
+    ///
+    /// The usual cause is recursion that never returns. Make the recursive call the last thing that
+    /// the process does, outside any `try` or `par`. `docs/modest.md` lists the limits.
+    LIMIT = "E1510";
+
+    /// Time cannot pass, and no step is enabled.
+    ///
+    /// A deadline holds, or a constraint fails, while every guard is false. A deadline holds whatever
+    /// its guard, so write `when urgent(g) a` and not `when(g) urgent a`. One urgent partner makes an
+    /// impatient action urgent even while another refuses it; declare the action `patient` to wait.
+    TIME_LOCK = "E1511";
+
+    /// Steps of a MoDeST model go on for ever without time passing.
+    ///
+    /// A step is taken as soon as it is enabled, so a loop with no delay in it never lets time pass.
+    /// Put a `rate`, or a guard on a clock, in the loop.
+    ZENO = "E1512";
+
+    /// A property cannot be measured on this MoDeST model.
+    ///
+    /// Properties read global variables and constants, but no clocks and no random draws. On a
+    /// generated model they may use `isIn(State)`. A reward is an action's name, `S(e)` or `T(e)`.
+    BAD_PROPERTY = "E1513";
+
+    /// A generated MoDeST model has an input that nothing makes arrive.
+    ///
+    /// Declare its arrivals in the chart, as in `input request ~ EXP[2];`, or declare
+    /// `input request never;`, and translate the chart again.
+    OPEN_INPUT = "E1514";
+
+    /// A step of a MoDeST model may wait, and was taken at once.
+    ///
+    /// The step is enabled but not urgent, so the model leaves open when it happens. Simulation takes
+    /// it as soon as possible, which is one of many valid schedules: the result lies between the
+    /// model's minimum and maximum. Write `urgent`, or `when urgent(g)`, to fix the time.
+    OPEN_DELAY = "W1515";
+}

@@ -1,0 +1,220 @@
+//! Compiled expressions: names have become addresses, and constants are folded.
+
+use std::sync::Arc;
+
+use super::fault::Fault;
+use crate::diagnostic::Span;
+use crate::expr::{BinaryOp, Distribution, Function};
+
+/// An index into a state's values.
+pub(super) type Address = u32;
+
+/// Cheap to clone. A truth value is 0 or 1.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Code {
+    Constant(f64),
+    Read(Address),
+    Is(Address, f64),
+    IsNot(Address, f64),
+    /// The present time. A clock is `Now` minus what it stores: the time at which it was 0.
+    Now,
+    /// `clock >= delay`, in a guard, a deadline or a constraint.
+    Due {
+        clock: Address,
+        delay: Address,
+    },
+    /// `offset + slope * now`, compared with 0, in the same places.
+    Timed(BinaryOp, Arc<[Code; 2]>),
+    Not(Arc<Code>),
+    All(Arc<[Code]>),
+    Any(Arc<[Code]>),
+    Binary(BinaryOp, Arc<[Code; 2]>),
+    If(Arc<[Code; 3]>),
+    Call(Function, Arc<[Code; 2]>),
+    Truncate(Arc<Code>),
+    /// An index, which must be less than the length beside it.
+    Index(Arc<(Code, u32, Span)>),
+    /// The value at an address plus an offset.
+    Element(Address, Arc<Code>),
+    /// The first picks one of the others.
+    Select(Arc<[Code]>),
+    Sample(Distribution, Arc<([Code; 2], Span)>),
+    /// `any`: the least and the greatest candidate, and the condition, which gets one more argument.
+    Choose(Arc<([Code; 3], Span)>),
+    Argument(u32),
+    /// A call of a declared function, by its number.
+    Apply(u32, Arc<(Vec<Code>, Span)>),
+    /// Whether the thread in a slot is at a location.
+    At {
+        slot: u32,
+        location: u32,
+    },
+}
+
+pub(super) const TRUE: Code = Code::Constant(1.0);
+pub(super) const ZERO: Code = Code::Constant(0.0);
+
+/// Nested `&&` and `||` are flattened up to this length; longer ones stay shared.
+const FLATTENED: usize = 8;
+
+impl Code {
+    pub fn constant(&self) -> Option<f64> {
+        if let Self::Constant(value) = *self { Some(value) } else { None }
+    }
+
+    pub fn not(self) -> Self {
+        match self {
+            Self::Constant(value) => Self::Constant(f64::from(value == 0.0)),
+            Self::Read(address) => Self::Is(address, 0.0),
+            Self::Is(address, value) => Self::IsNot(address, value),
+            Self::IsNot(address, value) => Self::Is(address, value),
+            other => Self::Not(Arc::new(other)),
+        }
+    }
+
+    pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::join(parts, true)
+    }
+
+    pub fn any(parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::join(parts, false)
+    }
+
+    fn join(parts: impl IntoIterator<Item = Self>, neutral: bool) -> Self {
+        let mut kept = Vec::new();
+        for part in parts {
+            match (&part, neutral) {
+                (Self::Constant(value), _) if (*value != 0.0) == neutral => {}
+                (Self::Constant(_), _) => return part,
+                (Self::All(inner), true) | (Self::Any(inner), false) if inner.len() <= FLATTENED => {
+                    kept.extend_from_slice(inner);
+                }
+                _ => kept.push(part),
+            }
+        }
+        match kept.len() {
+            0 => Self::Constant(f64::from(neutral)),
+            1 => kept.swap_remove(0),
+            _ if neutral => Self::All(kept.into()),
+            _ => Self::Any(kept.into()),
+        }
+    }
+
+    pub fn binary(op: BinaryOp, left: Self, right: Self) -> Self {
+        match (op, &left, &right) {
+            (_, &Self::Constant(left), &Self::Constant(right)) => Self::Constant(op.apply(left, right)),
+            (BinaryOp::Equal | BinaryOp::NotEqual, &Self::Read(address), &Self::Constant(value))
+            | (BinaryOp::Equal | BinaryOp::NotEqual, &Self::Constant(value), &Self::Read(address)) => {
+                if op == BinaryOp::Equal { Self::Is(address, value) } else { Self::IsNot(address, value) }
+            }
+            _ => Self::Binary(op, Arc::new([left, right])),
+        }
+    }
+
+    pub fn choice(condition: Self, then: Self, otherwise: Self) -> Self {
+        match condition.constant() {
+            Some(0.0) => otherwise,
+            Some(_) => then,
+            None => Self::If(Arc::new([condition, then, otherwise])),
+        }
+    }
+
+    pub fn call(function: Function, first: Self, second: Self) -> Self {
+        match first.constant().zip(second.constant()) {
+            Some((first, second)) => Self::Constant(function.apply(first, second)),
+            None => Self::Call(function, Arc::new([first, second])),
+        }
+    }
+
+    pub fn index(index: Self, length: u32, span: Span) -> Self {
+        match index.constant() {
+            Some(value) if (0.0..f64::from(length)).contains(&value) => index,
+            _ => Self::Index(Arc::new((index, length, span))),
+        }
+    }
+
+    /// The conditions that `&&` joins at its top.
+    pub fn conjuncts(&self) -> &[Self] {
+        if let Self::All(parts) = self { parts } else { std::slice::from_ref(self) }
+    }
+
+    fn operands(&self) -> &[Self] {
+        match self {
+            Self::Not(inner) | Self::Truncate(inner) | Self::Element(_, inner) => std::slice::from_ref(inner),
+            Self::All(parts) | Self::Any(parts) | Self::Select(parts) => parts,
+            Self::Timed(_, parts) | Self::Binary(_, parts) | Self::Call(_, parts) => &parts[..],
+            Self::If(parts) => &parts[..],
+            Self::Index(parts) => std::slice::from_ref(&parts.0),
+            Self::Sample(_, parts) => &parts.0,
+            Self::Choose(parts) => &parts.0,
+            Self::Apply(_, parts) => &parts.0,
+            _ => &[],
+        }
+    }
+
+    /// Whether `test` holds for this or for any part of it, the bodies of functions apart.
+    pub fn contains(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        test(self) || self.operands().iter().any(|operand| operand.contains(test))
+    }
+
+    pub fn reads_time(&self) -> bool {
+        self.contains(&|part| matches!(part, Self::Now | Self::Due { .. } | Self::Timed(..)))
+    }
+
+    pub fn is_random(&self) -> bool {
+        self.contains(&|part| matches!(part, Self::Sample(..) | Self::Choose(_)))
+    }
+
+    /// The same condition, with each comparison of clocks in a form that tells when it changes.
+    pub fn timed(&self, span: Span) -> Result<Self, Fault> {
+        self.steady().ok_or_else(|| Fault::unsupported(span, "a condition that is not linear in its clocks"))
+    }
+
+    /// The value, if it changes with time only in jumps.
+    fn steady(&self) -> Option<Self> {
+        self.linear().filter(|[_, slope]| *slope == ZERO).map(|[offset, _]| offset)
+    }
+
+    /// The value as `offset + slope * now`.
+    fn linear(&self) -> Option<[Self; 2]> {
+        use BinaryOp::{Add, Divide, GreaterOrEqual, Multiply, Subtract};
+        if !self.reads_time() {
+            return Some([self.clone(), ZERO]);
+        }
+        let each = |parts: &[Self]| parts.iter().map(Self::steady).collect::<Option<Vec<_>>>();
+        let steady = match self {
+            Self::Now => return Some([ZERO, TRUE]),
+            Self::Not(inner) => inner.steady()?.not(),
+            Self::All(parts) => Self::all(each(parts)?),
+            Self::Any(parts) => Self::any(each(parts)?),
+            Self::Call(function, parts) => Self::call(*function, parts[0].steady()?, parts[1].steady()?),
+            Self::If(parts) => {
+                let (condition, [a, k], [b, l]) = (parts[0].steady()?, parts[1].linear()?, parts[2].linear()?);
+                let slope = if k == l { k } else { Self::choice(condition.clone(), k, l) };
+                return Some([Self::choice(condition, a, b), slope]);
+            }
+            Self::Binary(op, parts) => {
+                if let (GreaterOrEqual, [Self::Binary(Subtract, clock), Self::Read(delay)]) = (op, &**parts)
+                    && let [Self::Now, Self::Read(clock)] = **clock
+                {
+                    return Some([Self::Due { clock, delay: *delay }, ZERO]);
+                }
+                let (op, [a, k], [b, l]) = (*op, parts[0].linear()?, parts[1].linear()?);
+                match op {
+                    _ if k == ZERO && l == ZERO => Self::binary(op, a, b),
+                    Add | Subtract => return Some([Self::binary(op, a, b), Self::binary(op, k, l)]),
+                    Multiply | Divide if l == ZERO => {
+                        return Some([Self::binary(op, a, b.clone()), Self::binary(op, k, b)]);
+                    }
+                    Multiply if k == ZERO => return Some([Self::binary(op, a.clone(), b), Self::binary(op, a, l)]),
+                    _ if op.compares() => {
+                        Self::Timed(op, Arc::new([Self::binary(Subtract, a, b), Self::binary(Subtract, k, l)]))
+                    }
+                    _ => return None,
+                }
+            }
+            _ => return None,
+        };
+        Some([steady, ZERO])
+    }
+}

@@ -1,0 +1,353 @@
+//! The moves that are enabled in a state.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use super::code::Code;
+use super::evaluate::Evaluator;
+use super::fault::{Fault, FaultKind};
+use super::location::{Edge, Join, KEYS, Lead, Location, LocationId, Offer, Rule, Slot};
+use super::{Label, Machine, State};
+use crate::diagnostic::Span;
+
+/// Moves that are listed one by one.
+const LISTED: f64 = 1e5;
+
+/// Counts of combinations are capped here, to stay finite.
+const COUNTLESS: f64 = 1e300;
+
+/// No component is left out of a join.
+pub(super) const NO_SLOT: Slot = Slot::MAX;
+
+/// The enabled moves of one state. Using it again saves allocation.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Moves {
+    pub(super) list: Vec<Move>,
+    parts: Vec<Part>,
+    /// The first later time at which a guard can change.
+    pub(super) next_change: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Move {
+    pub label: Label,
+    /// Its edges, the leading one first.
+    parts: Range<u32>,
+    /// Among the free leads of that edge's location, followed by the keyed ones.
+    lead: u32,
+    /// How many combinations of partners it stands for; `parts` holds one of them.
+    pub ways: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Part {
+    pub location: LocationId,
+    pub edge: u32,
+}
+
+impl Moves {
+    pub fn len(&self) -> usize {
+        self.list.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+
+    pub fn label(&self, index: usize) -> Label {
+        self.list[index].label
+    }
+
+    #[inline]
+    pub(super) fn parts(&self, index: usize) -> &[Part] {
+        let Range { start, end } = self.list[index].parts;
+        &self.parts[start as usize..end as usize]
+    }
+}
+
+impl<'m> Location<'m> {
+    fn lead(&self, index: u32) -> &Lead {
+        self.free.get(index as usize).unwrap_or_else(|| &self.keyed[index as usize - self.free.len()].1)
+    }
+
+    #[inline]
+    pub(super) fn offers(&self, label: Label) -> impl Iterator<Item = &Offer> + Clone {
+        let first = self.offers.partition_point(|&(offered, _)| offered < label);
+        self.offers[first..].iter().take_while(move |&&(offered, _)| offered == label).map(|(_, offer)| offer)
+    }
+}
+
+impl<'m> Machine<'m> {
+    /// Lists every move whose guards hold now, those with a rate too.
+    pub fn moves(&self, state: &State, moves: &mut Moves) -> Result<(), Fault> {
+        self.scan(state, moves)?;
+        self.spell_out(state, moves)
+    }
+
+    /// Where the leading edge of a move is written.
+    pub fn span(&self, moves: &Moves, index: usize) -> Span {
+        self.edge(moves.parts(index)[0]).span
+    }
+
+    /// The rate of a move, if it has one. Those of partners multiply.
+    pub fn rate(&self, state: &State, moves: &Moves, index: usize) -> Result<Option<f64>, Fault> {
+        let mut product = None;
+        for edge in moves.parts(index).iter().map(|&part| self.edge(part)) {
+            let Some(code) = &edge.rate else { continue };
+            let mut evaluator = self.evaluator(state);
+            let rate = evaluator.value(code);
+            if !(0.0..f64::INFINITY).contains(&evaluator.finish(rate)?) {
+                let message = format!("the rate of this step is {rate}, but must be finite and not negative");
+                return Err(Fault::new(FaultKind::BadWeights, edge.span, message));
+            }
+            product = Some(product.unwrap_or(1.0) * rate);
+        }
+        Ok(product)
+    }
+
+    #[inline]
+    pub(super) fn edge(&self, part: Part) -> &Edge<'m> {
+        &self.tables.locations[part.location].edges[part.edge as usize]
+    }
+
+    /// The synchronisations of a move's leading edge.
+    pub(super) fn joins(&self, moves: &Moves, index: usize) -> &[(Arc<Join>, Slot)] {
+        &self.tables.locations[moves.parts(index)[0].location].lead(moves.list[index].lead).joins
+    }
+
+    /// Lists the enabled leads. One may stand for many combinations of partners.
+    #[inline]
+    pub(super) fn scan(&self, state: &State, moves: &mut Moves) -> Result<(), Fault> {
+        self.scan_with::<false>(state, moves)
+    }
+
+    /// If `UNTIMED`, a guard counts as true if it is for some values of the clocks.
+    #[inline]
+    pub(super) fn scan_with<const UNTIMED: bool>(&self, state: &State, moves: &mut Moves) -> Result<(), Fault> {
+        moves.list.clear();
+        moves.parts.clear();
+        let mut search = Search::<UNTIMED> { machine: self, state, evaluator: self.evaluator(state), moves };
+        for (word, &bits) in state.busy.iter().enumerate() {
+            let mut bits = bits;
+            while bits != 0 {
+                let id = state.locations[word * 64 + bits.trailing_zeros() as usize];
+                bits &= bits - 1;
+                for (index, lead) in self.tables.locations[id].free.iter().enumerate() {
+                    search.lead(id, index, lead);
+                }
+            }
+        }
+        let key = self.key.map_or(KEYS.end, |address| state.values[address as usize] as i32);
+        let newest = self.tables.newest_watcher.get(key.wrapping_sub(KEYS.start) as u32);
+        let mut watcher = newest.map_or(0, |newest| newest.load(Ordering::Acquire));
+        while watcher != 0 {
+            let slot;
+            (slot, watcher) = self.tables.watchers[watcher];
+            let Some(&id) = state.locations.get(slot as usize) else { continue };
+            let Location { free, keyed, .. } = &self.tables.locations[id];
+            let first = if keyed.len() > 8 { keyed.partition_point(|&(needed, _)| needed < key) } else { 0 };
+            for (index, (needed, lead)) in keyed.iter().enumerate().skip(first) {
+                match needed.cmp(&key) {
+                    std::cmp::Ordering::Less => {}
+                    std::cmp::Ordering::Equal => search.lead(id, free.len() + index, lead),
+                    std::cmp::Ordering::Greater => break,
+                }
+            }
+        }
+        let Search { evaluator, moves, .. } = search;
+        moves.next_change = evaluator.next_change;
+        if moves.list.len() > 1 {
+            self.sort(moves);
+        }
+        evaluator.finish(())
+    }
+
+    /// Slots are numbered as runs happen to reach them, which must not decide what a seed picks.
+    fn sort(&self, moves: &mut Moves) {
+        let leader = |found: &Move| &self.tables.locations[moves.parts[found.parts.start as usize].location];
+        moves.list.sort_unstable_by_key(|found| (leader(found).rank, found.lead));
+    }
+
+    /// Gives each combination of partners a move of its own.
+    #[inline]
+    pub(super) fn spell_out(&self, state: &State, moves: &mut Moves) -> Result<(), Fault> {
+        self.spell_out_with::<false>(state, moves)
+    }
+
+    pub(super) fn spell_out_with<const UNTIMED: bool>(&self, state: &State, moves: &mut Moves) -> Result<(), Fault> {
+        for index in 0..moves.len() {
+            let ways = moves.list[index].ways;
+            if ways > 1.0 && moves.len() as f64 + ways > LISTED {
+                let message = format!("more than {LISTED} moves are enabled at once");
+                return Err(Fault::new(FaultKind::Limit, self.span(moves, index), message));
+            }
+            moves.list[index].ways = 1.0;
+            for way in 1..ways as usize {
+                moves.list.push(moves.list[index].clone());
+                self.combine::<UNTIMED>(state, moves, moves.len() - 1, way as f64, &mut |rest, ways| {
+                    let digit = *rest % ways;
+                    *rest = (*rest / ways).floor();
+                    digit
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives a move the combination of partners numbered `way`. `digit` takes one partner's share,
+    /// below the count that it is given, out of such a number.
+    pub(super) fn combine<const UNTIMED: bool>(
+        &self,
+        state: &State,
+        moves: &mut Moves,
+        index: usize,
+        mut way: f64,
+        digit: &mut Digit<'_>,
+    ) -> Result<(), Fault> {
+        let (leader, joins, start) = (moves.parts(index)[0], self.joins(moves, index), moves.parts.len() as u32);
+        moves.parts.push(leader);
+        let mut search = Search::<UNTIMED> { machine: self, state, evaluator: self.evaluator(state), moves };
+        for (join, own) in joins {
+            let ways = search.count(|search| search.join(join, *own));
+            search.select_join(join, *own, digit(&mut way, ways), digit);
+        }
+        search.moves.list[index].parts = start..search.moves.parts.len() as u32;
+        search.evaluator.finish(())
+    }
+}
+
+type Digit<'a> = dyn FnMut(&mut f64, f64) -> f64 + 'a;
+
+/// Methods that return a number count combinations, and push the parts of the first.
+struct Search<'a, 'm, const UNTIMED: bool> {
+    machine: &'a Machine<'m>,
+    state: &'a State,
+    evaluator: Evaluator<'a>,
+    moves: &'a mut Moves,
+}
+
+impl<'a, 'm, const UNTIMED: bool> Search<'a, 'm, UNTIMED> {
+    #[inline(always)]
+    fn holds(&mut self, guard: &Code) -> bool {
+        if UNTIMED { self.evaluator.can_be(guard, true) } else { self.evaluator.holds(guard) }
+    }
+
+    #[inline(always)]
+    fn lead(&mut self, location: LocationId, index: usize, lead: &Lead) {
+        if !self.holds(&lead.guard) {
+            return;
+        }
+        let start = self.moves.parts.len() as u32;
+        self.moves.parts.push(Part { location, edge: lead.edge });
+        let ways = if lead.joins.is_empty() { 1.0 } else { self.partners(lead) };
+        if ways > 0.0 {
+            let parts = start..self.moves.parts.len() as u32;
+            self.moves.list.push(Move { label: lead.label, parts, lead: index as u32, ways });
+        }
+    }
+
+    #[inline(never)]
+    fn partners(&mut self, lead: &Lead) -> f64 {
+        self.product(lead.joins.iter(), |search, (join, own)| search.join(join, *own))
+    }
+
+    fn join(&mut self, join: &Join, except: Slot) -> f64 {
+        let slots = join.slots.iter().copied().filter(|&slot| slot != except);
+        let thread = |search: &mut Self, slot| search.thread(slot, join.label);
+        if join.rule == Rule::One { self.sum(slots, thread) } else { self.product(slots, thread) }
+    }
+
+    fn location(&self, slot: Slot) -> (LocationId, &'a Location<'m>) {
+        let id = self.state.locations[slot as usize];
+        (id, &self.machine.tables.locations[id])
+    }
+
+    fn thread(&mut self, slot: Slot, label: Label) -> f64 {
+        let (id, location) = self.location(slot);
+        self.sum(location.offers(label), |search, offer| search.offer(id, location, offer))
+    }
+
+    #[inline]
+    fn offer(&mut self, id: LocationId, location: &Location<'m>, offer: &Offer) -> f64 {
+        match *offer {
+            Offer::Edge(edge) if self.holds(&location.edges[edge as usize].guard) => {
+                self.moves.parts.push(Part { location: id, edge });
+                1.0
+            }
+            Offer::Edge(_) => 0.0,
+            Offer::Join(ref join) => self.join(join, NO_SLOT),
+        }
+    }
+
+    #[inline]
+    fn sum<T>(&mut self, items: impl Iterator<Item = T>, mut ways: impl FnMut(&mut Self, T) -> f64) -> f64 {
+        items.fold(0.0, |total, item| match total {
+            0.0 => ways(self, item),
+            _ => total + self.count(|search| ways(search, item)),
+        })
+    }
+
+    #[inline]
+    fn product<T>(&mut self, items: impl Iterator<Item = T>, mut ways: impl FnMut(&mut Self, T) -> f64) -> f64 {
+        let (start, mut product) = (self.moves.parts.len(), 1.0);
+        for item in items {
+            match ways(self, item) {
+                0.0 => {
+                    self.moves.parts.truncate(start);
+                    return 0.0;
+                }
+                ways => product = COUNTLESS.min(product * ways),
+            }
+        }
+        product
+    }
+
+    /// Counts, and keeps no parts.
+    fn count(&mut self, ways: impl FnOnce(&mut Self) -> f64) -> f64 {
+        let start = self.moves.parts.len();
+        let ways = ways(self);
+        self.moves.parts.truncate(start);
+        ways
+    }
+
+    /// The item among whose combinations `way` falls, and its number there.
+    fn locate<T: Copy>(
+        &mut self,
+        items: impl Iterator<Item = T>,
+        mut way: f64,
+        mut ways: impl FnMut(&mut Self, T) -> f64,
+    ) -> Option<(T, f64)> {
+        let mut last = None;
+        for item in items {
+            let count = self.count(|search| ways(search, item));
+            if way < count {
+                return Some((item, way));
+            }
+            way -= count;
+            last = if count > 0.0 { Some((item, 0.0)) } else { last };
+        }
+        last
+    }
+
+    fn select_join(&mut self, join: &Join, except: Slot, mut way: f64, digit: &mut Digit<'_>) {
+        let slots = join.slots.iter().copied().filter(|&slot| slot != except);
+        if join.rule != Rule::One {
+            for slot in slots {
+                let ways = self.count(|search| search.thread(slot, join.label));
+                self.select_thread(slot, join.label, digit(&mut way, ways), digit);
+            }
+        } else if let Some((slot, way)) = self.locate(slots, way, |search, slot| search.thread(slot, join.label)) {
+            self.select_thread(slot, join.label, way, digit);
+        }
+    }
+
+    fn select_thread(&mut self, slot: Slot, label: Label, way: f64, digit: &mut Digit<'_>) {
+        let (id, location) = self.location(slot);
+        match self.locate(location.offers(label), way, |search, offer| search.offer(id, location, offer)) {
+            Some((&Offer::Edge(edge), _)) => self.moves.parts.push(Part { location: id, edge }),
+            Some((Offer::Join(join), way)) => self.select_join(join, NO_SLOT, way, digit),
+            None => {}
+        }
+    }
+}

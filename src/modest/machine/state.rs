@@ -1,0 +1,237 @@
+//! A state of the model, and its compact form.
+
+use super::code::Address;
+use super::location::{Declared, IDLE, LocationId, Placement, Slot};
+use super::{Kind, Machine, Variable};
+
+/// A value that an assignment will store.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Write {
+    pub address: Address,
+    pub value: f64,
+    pub kind: Kind,
+}
+
+/// It belongs to the [`Machine`] that started it. Compare states by [`Machine::encode`].
+#[derive(Debug, Default)]
+pub(crate) struct State {
+    /// The globals, then the locals of each instance. A clock holds the time at which it was 0.
+    pub(super) values: Vec<f64>,
+    /// By slot.
+    pub(super) locations: Vec<LocationId>,
+    /// A bit for each slot whose location has free leads.
+    pub(super) busy: Vec<u64>,
+    pub(super) now: f64,
+    /// During a step: what the transient variables held before it.
+    pub(super) transients: Vec<(Address, f64)>,
+    /// During a step: the values that simultaneous assignments will store.
+    pub(super) pending: Vec<Write>,
+    /// During a joint step: the branch that each partner takes.
+    pub(super) branches: Vec<usize>,
+}
+
+impl Clone for State {
+    fn clone(&self) -> Self {
+        let mut copy = Self::default();
+        copy.clone_from(self);
+        copy
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.values.clone_from(&source.values);
+        self.locations.clone_from(&source.locations);
+        self.busy.clone_from(&source.busy);
+        self.now = source.now;
+        self.transients.clear();
+    }
+}
+
+impl State {
+    #[inline]
+    pub fn now(&self) -> f64 {
+        self.now
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.values.clear();
+        self.locations.clear();
+        self.busy.clear();
+        self.transients.clear();
+        self.now = 0.0;
+    }
+
+    /// Ends a step: transient variables get their initial values back.
+    #[inline]
+    pub(super) fn forget_transients(&mut self) {
+        while let Some((address, before)) = self.transients.pop() {
+            self.values[address as usize] = before;
+        }
+    }
+
+    #[inline]
+    pub(super) fn make_room(&mut self, (values, slots): (u32, u32)) {
+        if self.values.len() < values as usize {
+            self.values.resize(values as usize, 0.0);
+        }
+        if self.locations.len() < slots as usize {
+            self.locations.resize(slots as usize, IDLE);
+            self.busy.resize(self.locations.len().div_ceil(64), 0);
+        }
+    }
+
+    #[inline]
+    pub(super) fn place(&mut self, Placement { slot, location, busy }: Placement) {
+        self.locations[slot as usize] = location;
+        let word = &mut self.busy[slot as usize / 64];
+        *word = *word & !(1 << (slot % 64)) | u64::from(busy) << (slot % 64);
+    }
+
+    #[inline]
+    fn get(&self, address: Address, kind: Kind) -> f64 {
+        let stored = self.values[address as usize];
+        if kind == Kind::Clock { self.now - stored } else { stored }
+    }
+
+    #[inline]
+    fn set(&mut self, address: Address, kind: Kind, value: f64) {
+        self.values[address as usize] = if kind == Kind::Clock { self.now - value } else { value };
+    }
+}
+
+/// What follows a run of zeros in the compact form.
+const ONE: u64 = 0;
+const WHOLE: u64 = 1;
+const REAL: u64 = 2;
+const END: u64 = 3;
+
+impl Machine<'_> {
+    #[inline]
+    pub fn get(&self, state: &State, variable: Variable) -> f64 {
+        state.get(variable.0, self.kinds[variable.0 as usize])
+    }
+
+    #[inline]
+    pub fn set(&self, state: &mut State, variable: Variable, value: f64) {
+        state.set(variable.0, self.kinds[variable.0 as usize], value);
+    }
+
+    /// Lets `delay` pass, whether or not the model allows it.
+    pub fn advance(&self, state: &mut State, delay: f64) {
+        state.now += delay;
+    }
+
+    /// Appends a compact form of `state`. It has clocks by their values, and no time, and no local
+    /// variables that will not be read again.
+    pub fn encode(&self, state: &State, bytes: &mut Vec<u8>) {
+        self.encode_some(state, |_| true, |_| true, bytes);
+    }
+
+    /// As [`Machine::encode`], with 0 for the globals, by address, and the locals that are not kept.
+    pub(super) fn encode_some(
+        &self,
+        state: &State,
+        keep_global: impl Fn(usize) -> bool,
+        keep_local: impl Fn(&Declared) -> bool,
+        bytes: &mut Vec<u8>,
+    ) {
+        let mut has_locals = false;
+        self.visit_threads(state, 0, &mut |location| {
+            has_locals |= !self.tables.locations[location].live.is_empty();
+            write_varint(bytes, location.into());
+        });
+        let mut zeros = 0;
+        let mut write = |value: f64| match value {
+            0.0 => zeros += 1,
+            _ => write_value(bytes, std::mem::take(&mut zeros), value),
+        };
+        for (address, &kind) in self.kinds.iter().enumerate() {
+            write(if keep_global(address) { state.get(address as Address, kind) } else { 0.0 });
+        }
+        if has_locals {
+            self.visit_threads(state, 0, &mut |location| {
+                for (address, declared) in &self.tables.locations[location].live {
+                    write(if keep_local(declared) { state.get(*address, declared.kind) } else { 0.0 });
+                }
+            });
+        }
+        write_varint(bytes, END);
+    }
+
+    /// Makes `state` the one whose compact form `bytes` starts with, at time 0.
+    pub fn decode(&self, mut bytes: &[u8], state: &mut State) {
+        state.clear();
+        state.make_room((self.kinds.len() as u32, 1));
+        let mut locals = Vec::new();
+        self.decode_thread(&mut bytes, 0, state, &mut locals);
+        let mut position = 0;
+        loop {
+            let token = read_varint(&mut bytes);
+            position += (token >> 2) as usize;
+            let value = match token & 3 {
+                ONE => 1.0,
+                WHOLE => {
+                    let folded = read_varint(&mut bytes);
+                    ((folded >> 1) as i64 ^ -((folded & 1) as i64)) as f64
+                }
+                REAL => f64::from_bits(read_varint(&mut bytes).swap_bytes()),
+                _ => return,
+            };
+            let global = self.kinds.get(position).map(|&kind| (position as Address, kind));
+            let (address, kind) = global.unwrap_or_else(|| locals[position - self.kinds.len()]);
+            state.set(address, kind, value);
+            position += 1;
+        }
+    }
+
+    fn decode_thread(&self, bytes: &mut &[u8], slot: Slot, state: &mut State, locals: &mut Vec<(Address, Kind)>) {
+        let id = read_varint(bytes) as LocationId;
+        let location = &self.tables.locations[id];
+        state.make_room(location.room);
+        state.place(Placement { slot, location: id, busy: !location.free.is_empty() });
+        locals.extend(location.live.iter().map(|(address, declared)| (*address, declared.kind)));
+        location.children.iter().for_each(|&child| self.decode_thread(bytes, child, state, locals));
+    }
+
+    /// Visits the location of the thread in `slot`, then those of the threads below it.
+    fn visit_threads(&self, state: &State, slot: Slot, visit: &mut impl FnMut(LocationId)) {
+        let location = state.locations[slot as usize];
+        visit(location);
+        self.tables.locations[location].children.iter().for_each(|&child| self.visit_threads(state, child, visit));
+    }
+}
+
+fn write_value(bytes: &mut Vec<u8>, zeros: u64, value: f64) {
+    let whole = i64::from(value as i32);
+    if value == 1.0 {
+        write_varint(bytes, zeros << 2 | ONE);
+    } else if whole as f64 == value {
+        write_varint(bytes, zeros << 2 | WHOLE);
+        write_varint(bytes, (whole << 1 ^ whole >> 63) as u64);
+    } else {
+        write_varint(bytes, zeros << 2 | REAL);
+        // Short fractions end in zeros, which a varint drops only at the front.
+        write_varint(bytes, value.to_bits().swap_bytes());
+    }
+}
+
+#[inline]
+fn write_varint(bytes: &mut Vec<u8>, mut number: u64) {
+    while number >= 0x80 {
+        bytes.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    bytes.push(number as u8);
+}
+
+#[inline]
+fn read_varint(bytes: &mut &[u8]) -> u64 {
+    let mut number = 0;
+    for shift in (0..64).step_by(7) {
+        let byte = *bytes.split_off_first().expect("the compact form is complete");
+        number |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            break;
+        }
+    }
+    number
+}

@@ -1,0 +1,83 @@
+//! Whether time can pass: deadlines, also of joint steps, and constraints.
+
+use super::evaluate::Evaluator;
+use super::fault::Fault;
+use super::location::{Join, Offer, Rule, Slot};
+use super::moves::NO_SLOT;
+use super::{Label, Machine, Moves, State};
+use crate::diagnostic::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Time {
+    /// Whether a deadline holds or a constraint fails, so that no time can pass.
+    pub stopped: bool,
+    /// Unless it is stopped: the delay until a guard, a deadline or a constraint can next change.
+    pub next_change: f64,
+}
+
+impl Machine<'_> {
+    pub fn time(&self, state: &State) -> Result<Time, Fault> {
+        let mut moves = Moves::default();
+        self.scan(state, &mut moves)?;
+        let (stopper, next_change) = self.stopper(state, false)?;
+        Ok(Time { stopped: stopper.is_some(), next_change: next_change.min(moves.next_change) - state.now })
+    }
+
+    /// Whether the deadline of a move holds now.
+    pub fn is_urgent(&self, state: &State, moves: &Moves, index: usize) -> Result<bool, Fault> {
+        let mut evaluator = self.evaluator(state);
+        let mut deadlines = moves.parts(index).iter().map(|&part| evaluator.holds(&self.edge(part).deadline));
+        let is_patient = self.joins(moves, index).last().is_some_and(|(join, _)| join.rule == Rule::Patient);
+        let urgent = if is_patient { deadlines.all(|holds| holds) } else { deadlines.any(|holds| holds) };
+        evaluator.finish(urgent)
+    }
+
+    /// What keeps time from passing; if nothing does, the first time at which that can change.
+    /// `idle` says that no move is enabled, which rules out a deadline that is also its guard.
+    #[inline]
+    pub(super) fn stopper(&self, state: &State, idle: bool) -> Result<(Option<Span>, f64), Fault> {
+        let mut evaluator = self.evaluator(state);
+        for location in state.locations.iter().map(|&id| &self.tables.locations[id]) {
+            for lead in if idle { &location.deadlines[..location.locking] } else { &location.deadlines } {
+                // A joint step has its deadline whatever the guards of its partners say.
+                if evaluator.holds(&lead.guard)
+                    && lead.joins.iter().all(|(join, own)| {
+                        self.join_has_edge(state, &mut evaluator, (join, *own), join.rule == Rule::Patient)
+                    })
+                {
+                    return evaluator.finish((Some(location.edges[lead.edge as usize].span), state.now));
+                }
+            }
+            for (constraint, span) in &location.constraints {
+                if !evaluator.holds(constraint) || !evaluator.holds_on(constraint) {
+                    return evaluator.finish((Some(*span), state.now));
+                }
+            }
+        }
+        let next_change = evaluator.next_change;
+        evaluator.finish((None, next_change))
+    }
+
+    /// Whether the components of a join, but for one, have a joint edge; if `urgent`, one whose
+    /// deadline holds.
+    fn join_has_edge(&self, state: &State, evaluator: &mut Evaluator, join: (&Join, Slot), urgent: bool) -> bool {
+        let (join, except) = join;
+        let mut slots = join.slots.iter().copied().filter(|&slot| slot != except);
+        let mut has_edge = |slot, urgent| self.has_edge(state, evaluator, (slot, join.label), urgent);
+        match join.rule {
+            Rule::One => slots.any(|slot| has_edge(slot, urgent)),
+            Rule::Patient => slots.all(|slot| has_edge(slot, urgent)),
+            Rule::Impatient => {
+                slots.clone().all(|slot| has_edge(slot, false)) && (!urgent || slots.any(|slot| has_edge(slot, true)))
+            }
+        }
+    }
+
+    fn has_edge(&self, state: &State, evaluator: &mut Evaluator, (slot, label): (Slot, Label), urgent: bool) -> bool {
+        let location = &self.tables.locations[state.locations[slot as usize]];
+        location.offers(label).any(|offer| match offer {
+            Offer::Edge(edge) => !urgent || evaluator.holds(&location.edges[*edge as usize].deadline),
+            Offer::Join(join) => self.join_has_edge(state, evaluator, (join, NO_SLOT), urgent),
+        })
+    }
+}
