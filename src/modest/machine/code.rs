@@ -57,6 +57,8 @@ pub(super) const ZERO: Code = Code::Constant(0.0);
 /// Nested `&&` and `||` are flattened up to this length; longer ones stay shared.
 const FLATTENED: usize = 8;
 
+const BENDS: usize = 6;
+
 impl Code {
     pub fn constant(&self) -> Option<f64> {
         if let Self::Constant(value) = *self { Some(value) } else { None }
@@ -167,7 +169,19 @@ impl Code {
 
     /// The same condition, with each comparison of clocks in a form that tells when it changes.
     pub fn timed(&self, span: Span) -> Result<Self, Fault> {
+        // Each `min`, `max` and `abs` of a clock multiplies the work, so only a few may nest.
+        if self.reads_time() && self.bends() > BENDS {
+            return Err(Fault::unsupported(
+                span,
+                &format!("nesting `min`, `max` and `abs` of clocks over {BENDS} deep"),
+            ));
+        }
         self.steady().ok_or_else(|| Fault::unsupported(span, "a condition that is not linear in its clocks"))
+    }
+
+    fn bends(&self) -> usize {
+        let own = matches!(self, Self::Call(..)) && self.reads_time();
+        usize::from(own) + self.operands().iter().map(Self::bends).max().unwrap_or(0)
     }
 
     /// The value, if it changes with time only in jumps.
@@ -187,6 +201,14 @@ impl Code {
             Self::Not(inner) => inner.steady()?.not(),
             Self::All(parts) => Self::all(each(parts)?),
             Self::Any(parts) => Self::any(each(parts)?),
+            Self::Call(function @ (Function::Min | Function::Max | Function::Abs), parts) => {
+                let [first, second] = (**parts).clone();
+                let second =
+                    if *function == Function::Abs { Self::binary(Subtract, ZERO, first.clone()) } else { second };
+                let prefers_first = if *function == Function::Min { BinaryOp::Less } else { GreaterOrEqual };
+                return Self::choice(Self::binary(prefers_first, first.clone(), second.clone()), first, second)
+                    .linear();
+            }
             Self::Call(function, parts) => Self::call(*function, parts[0].steady()?, parts[1].steady()?),
             Self::If(parts) => {
                 let (condition, [a, k], [b, l]) = (parts[0].steady()?, parts[1].linear()?, parts[2].linear()?);
