@@ -124,6 +124,18 @@ impl Rect {
         Self { left: centre.x - dx, top: centre.y - dy, right: centre.x + dx, bottom: centre.y + dy }
     }
 
+    /// The least that holds all of `points`.
+    pub fn spanning(points: impl IntoIterator<Item = Point>) -> Self {
+        let single = |Point { x, y }| Self { left: x, top: y, right: x, bottom: y };
+        let both = |a: Self, b: Self| Self {
+            left: a.left.min(b.left),
+            top: a.top.min(b.top),
+            right: a.right.max(b.right),
+            bottom: a.bottom.max(b.bottom),
+        };
+        points.into_iter().map(single).reduce(both).unwrap_or_default()
+    }
+
     pub fn width(self) -> f64 {
         self.right - self.left
     }

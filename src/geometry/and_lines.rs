@@ -7,9 +7,9 @@ use crate::drawing::{AndLine, Point, Rect};
 const GAP: f64 = 12.0;
 
 /// An end may run this far past a line that it was meant to stop at. It may stop as far short of
-/// one straight ahead, or by [`SHORT_SHARE`] of its own length.
+/// one straight ahead, or by [`SHORT_SHARE`] of the distance between its ends.
 const SLIP: f64 = 30.0;
-const SHORT_SHARE: f64 = 0.25;
+const SHORT_SHARE: f64 = 0.15;
 
 /// How far a join reaches across a line, so that the two still meet once they are rounded.
 const OVERLAP: f64 = 0.5;
@@ -49,7 +49,7 @@ pub(super) fn cuts(bounds: Rect, lines: &[&AndLine]) -> Cuts {
             cuts.loose.push((line, lines[line].points.first().copied().unwrap_or(bounds.centre())));
             continue;
         };
-        let reach = SLIP.max(SHORT_SHARE * pieces.iter().map(|piece| piece.length()).sum::<f64>());
+        let reach = SLIP.max(SHORT_SHARE * first.from.distance(last.to));
         // TSCD leads a line that ends at another back to the border, often along itself.
         let turns = pieces.array_windows().filter(|[a, b]| cosine(*a, *b) < TURNS_BACK).map(|[a, _]| *a);
         let out_and_back = first.from.distance(last.to) <= GAP;

@@ -9,6 +9,8 @@ mod order;
 mod regions;
 mod segment;
 
+pub(crate) use segment::{Index, Segment};
+
 use crate::diagnostic::Diagnostics;
 use crate::drawing::{Drawing, NodeKind, Point};
 

@@ -6,7 +6,7 @@ use rstar::{AABB, RTree};
 use crate::drawing::{Point, Rect};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Segment {
+pub(crate) struct Segment {
     pub from: Point,
     pub to: Point,
 }
@@ -17,8 +17,7 @@ impl Segment {
     }
 
     pub fn bounds(self) -> Rect {
-        let (a, b) = (self.from, self.to);
-        Rect { left: a.x.min(b.x), top: a.y.min(b.y), right: a.x.max(b.x), bottom: a.y.max(b.y) }
+        Rect::spanning([self.from, self.to])
     }
 
     pub fn delta(self) -> Point {
@@ -73,7 +72,7 @@ pub(super) fn sides(Rect { left, top, right, bottom }: Rect) -> [Segment; 4] {
 pub(super) type Entry = GeomWithData<Rectangle<[f64; 2]>, usize>;
 
 /// Numbered rectangles, found by place.
-pub(super) struct Index(pub RTree<Entry>);
+pub(crate) struct Index(pub(super) RTree<Entry>);
 
 impl Index {
     pub fn new(entries: impl Iterator<Item = (usize, Rect)>) -> Self {

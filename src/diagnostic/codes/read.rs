@@ -73,4 +73,10 @@ codes! {
     /// A file may have 400 levels of elements, which leaves room for the 300 levels of states that
     /// a chart may have. Remove levels that hold only one state.
     XML_TOO_DEEP = "E0112";
+
+    /// An XML file has too many parts.
+    ///
+    /// One file or draw.io page may have 12 million elements, attributes and texts, which is room
+    /// for over 100,000 states. Split the chart into several files, which run in parallel.
+    XML_TOO_LARGE = "E0113";
 }

@@ -32,3 +32,6 @@ pub(crate) fn read(sources: &Sources, file: FileId, d: &mut Diagnostics) -> Opti
     }
     link::link(records, d)
 }
+
+#[cfg(test)]
+mod tests;

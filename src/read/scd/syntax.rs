@@ -130,10 +130,9 @@ impl<'a> Sections<'a> {
     fn expected(&self, what: &str, class: Option<Token<'a>>) -> Diagnostic {
         let here = Span::new(self.file, self.offset()..self.text.ceil_char_boundary(self.offset() + 1));
         let section = class.map_or(Span::NONE, |class| class.span);
-        let is_marker = |line: &str| line.starts_with("<<<<<<< ");
-        if let Some(marker) = self.text.lines().find(|line| is_marker(line)) {
+        if let Some(at) = self.text.find("\n<<<<<<< ") {
             return Diagnostic::new(MALFORMED, "the file holds an unresolved merge conflict")
-                .at(Text::whole(self.file, self.text).span_of_part(marker), "it starts here")
+                .at(Span::new(self.file, at + 1..at + "\n<<<<<<<".len()), "it starts here")
                 .help("keep one side of each conflict, and delete the marker lines");
         }
         // An odd quote turns every later string inside out, so the error shows far from its cause.

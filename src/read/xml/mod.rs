@@ -11,12 +11,16 @@ use quick_xml::events::attributes::{AttrError, Attributes};
 use quick_xml::{Error, Reader, escape};
 use rustc_hash::FxHashMap;
 
-use crate::diagnostic::codes::read::{BAD_XML, CUT_SHORT, ENTITY, XML_TOO_DEEP};
+use crate::diagnostic::codes::read::{BAD_XML, CUT_SHORT, ENTITY, XML_TOO_DEEP, XML_TOO_LARGE};
 use crate::diagnostic::{Diagnostic, FileId, Span, Text, TextBuilder};
 use crate::limits::NESTING;
 
 /// Levels of elements: those of the states, and some for what a state holds.
 const DEPTH: usize = NESTING + 100;
+
+/// Elements, attributes and pieces of text in one file. It bounds the memory that a small compressed
+/// page can claim.
+const MOST_PARTS: usize = 12_000_000;
 
 #[derive(Debug)]
 pub(crate) struct Element<'a> {
@@ -120,7 +124,7 @@ fn pieces(escaped: &str) -> impl Iterator<Item = (usize, Result<Cow<'_, str>, &s
 
 /// The root element of `text`, which is all of `file`.
 pub(crate) fn parse(file: FileId, text: &str) -> Result<Element<'_>, Diagnostic> {
-    let mut tree = Tree { file, text, open: Vec::new(), namespaces: FxHashMap::default(), root: None };
+    let mut tree = Tree { file, text, open: Vec::new(), namespaces: FxHashMap::default(), root: None, parts: 0 };
     let mut reader = Reader::from_str(text);
     loop {
         let start = reader.buffer_position() as usize;
@@ -158,11 +162,25 @@ struct Tree<'a> {
     /// For each prefix its namespaces, the innermost last.
     namespaces: FxHashMap<&'a str, Vec<&'a str>>,
     root: Option<Element<'a>>,
+    parts: usize,
 }
 
 impl<'a> Tree<'a> {
     fn span(&self, range: Range<usize>) -> Span {
         Span::new(self.file, range)
+    }
+
+    fn count_part(&mut self, span: Span) -> Result<(), Diagnostic> {
+        self.parts += 1;
+        if self.parts <= MOST_PARTS {
+            return Ok(());
+        }
+        Err(Diagnostic::new(
+            XML_TOO_LARGE,
+            format!("the XML has more than {MOST_PARTS} elements, attributes and texts"),
+        )
+        .at(span, "")
+        .help("split the chart into several files"))
     }
 
     /// `part` is a slice of the file's text.
@@ -183,6 +201,7 @@ impl<'a> Tree<'a> {
                 .at(span, "")
                 .help("remove the levels that hold only one state"));
         }
+        self.count_part(span)?;
         let mut attributes = self.attributes(inside, name_length)?;
         let mut declared = Vec::new();
         attributes.retain(|attribute| {
@@ -200,12 +219,13 @@ impl<'a> Tree<'a> {
         Ok(())
     }
 
-    fn attributes(&self, tag: &'a str, name_length: usize) -> Result<Vec<Attribute<'a>>, Diagnostic> {
+    fn attributes(&mut self, tag: &'a str, name_length: usize) -> Result<Vec<Attribute<'a>>, Diagnostic> {
         let mut attributes = Vec::new();
         // The reader's own check for repeats is quadratic.
         for attribute in Attributes::new(tag, name_length).with_checks(false) {
             let attribute = attribute.map_err(|error| self.bad_attribute(&error, tag))?;
             let range = self.range_of(&attribute.value);
+            self.count_part(self.span(range.clone()))?;
             let escaped = &self.text[range.clone()];
             if let Some((offset, Err(reference))) = pieces(escaped).find(|(_, piece)| piece.is_err()) {
                 let start = range.start + offset;
@@ -252,6 +272,9 @@ impl<'a> Tree<'a> {
 
     fn add_text(&mut self, text: Cow<'a, str>, range: Range<usize>) -> Result<(), Diagnostic> {
         let (span, is_blank) = (self.span(range), text.trim().is_empty());
+        if !is_blank || self.open.last().is_some_and(|(element, _)| !element.content.is_empty()) {
+            self.count_part(span)?;
+        }
         match self.open.last_mut() {
             Some((element, _)) if !is_blank || !element.content.is_empty() => {
                 element.content.push(Piece { text, span })
