@@ -50,6 +50,7 @@ pub(crate) struct Loaded {
 #[derive(Debug)]
 pub(crate) struct Document {
     pub file: FileId,
+    pub file_name: String,
     /// SCXML has none.
     pub drawing: Option<Drawing>,
     pub nesting: Option<Nesting>,
@@ -80,7 +81,7 @@ fn run(
     let mut seen = FxHashSet::default();
     let files: Vec<&ChartFile> = request.charts.iter().filter(|chart| seen.insert(chart.file)).collect();
     let mut documents: Vec<Document> =
-        files.iter().map(|chart| read_document(sources, chart.file, request.page.as_deref(), d)).collect();
+        files.iter().map(|chart| read_document(sources, chart, request.page.as_deref(), d)).collect();
     let text = |&file: &FileId| Text::whole(file, sources.text(file));
 
     // Declarations come before labels, since they decide whether `1/n` divides or sends `n`.
@@ -125,7 +126,8 @@ fn run(
     (resolved.map(|(chart, queries)| Loaded { chart, queries }), documents)
 }
 
-fn read_document(sources: &mut Sources, file: FileId, page: Option<&str>, d: &mut Diagnostics) -> Document {
+fn read_document(sources: &mut Sources, chart: &ChartFile, page: Option<&str>, d: &mut Diagnostics) -> Document {
+    let file = chart.file;
     let (drawing, draft) = match read::format_of(sources.text(file)) {
         Format::Scd => (read::scd::read(sources, file, d), None),
         Format::Drawio => (read::drawio::read(sources, file, page, d), None),
@@ -140,7 +142,7 @@ fn read_document(sources: &mut Sources, file: FileId, page: Option<&str>, d: &mu
         }
     };
     let nesting = drawing.as_ref().and_then(|drawing| geometry::nest(drawing, d));
-    Document { file, drawing, nesting, draft }
+    Document { file, file_name: chart.file_name.clone(), drawing, nesting, draft }
 }
 
 /// The name of a declared variable or constant that is no condition.

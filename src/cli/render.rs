@@ -1,11 +1,53 @@
-//! `stochart render`.
+//! `stochart render`: a picture of the chart, with its problems marked.
 
-use super::{Failure, Outcome};
+use std::path::PathBuf;
 
-/// Draw a chart as it was understood, as SVG
+use super::console::Console;
+use super::input::InputArgs;
+use super::{Outcome, files};
+use crate::load::{self, Document};
+use crate::render::{self, Picture};
+
+const AFTER_HELP: &str = "\
+A chart with errors is drawn too, with each error marked where it is; the exit code is then 1.
+
+Examples:
+  stochart render pump.scd -o pump.svg
+  stochart render Left=pump.scd Right=pump.scd crew.scd -E p=0.2 > plant.svg";
+
+/// Draw a chart as SVG, with its regions, probabilities and problems
 #[derive(clap::Args, Debug)]
-pub(super) struct Args {}
+#[command(after_help = AFTER_HELP)]
+pub(super) struct Args {
+    /// Write the picture to this file, not to standard output
+    #[arg(short, long, value_name = "FILE.svg")]
+    output: Option<PathBuf>,
 
-pub(super) fn run(_args: &Args) -> Outcome {
-    Err(Failure::Usage)
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+pub(super) fn run(args: &Args) -> Outcome {
+    let mut console = Console::new(&args.input.messages);
+    let output = args.output.as_deref().filter(|path| !files::is_standard(path));
+    console.require(output.map_or(Ok(()), |path| files::protect_inputs(path, &args.input.paths())))?;
+    let request = args.input.request(&mut console.sources);
+    let request = console.require(request)?;
+    let (loaded, documents) = load::load_with_documents(&mut console.sources, &request, &mut console.diagnostics);
+
+    // With nothing to draw, an earlier picture is better than an empty one.
+    let has_shapes = |document: &Document| document.drawing.is_some() || document.draft.is_some();
+    let svg = documents.iter().any(has_shapes).then(|| {
+        let mut problems = console.diagnostics.sorted();
+        problems.sort_by_key(|problem| !problem.is_error());
+        let chart = loaded.as_ref().map(|loaded| &loaded.chart);
+        render::svg(&Picture { problems: &problems, ..Picture::new(&documents, chart) })
+    });
+    let outcome = console.report();
+    match (svg, output) {
+        (Some(svg), Some(path)) => console.require(files::write(path, svg.as_bytes()))?,
+        (Some(svg), None) => console.print(&svg)?,
+        (None, _) => {}
+    }
+    outcome
 }
