@@ -11,6 +11,9 @@ const LEAST_REPLICATIONS: u64 = 64;
 /// Split runs that hit the goal. Their weights are far from normal.
 const LEAST_SPLIT_HITS: u64 = 200;
 
+/// Cheap runs go on for this many steps, to meet rare outcomes; for fewer at a precision above 1%.
+const LEAST_STEPS: f64 = 1e6;
+
 /// The runs for a goal that is known to be out of reach.
 const TOKEN_RUNS: u64 = 1000;
 /// The runs, or steps, after which a value that has only ever been 0 is given up.
@@ -51,7 +54,7 @@ pub(crate) fn progress(job: &Job, tally: &Tally, checkpoint: u64, settings: &Set
             return None;
         }
     }
-    let by_work = work * precision * precision / 100.0;
+    let by_work = work / (100.0 / (precision * precision)).min(LEAST_STEPS);
     let by_floors = job.methods.iter().zip(&tally.samples).map(|(method, sample)| match method {
         Method::Binomial { .. } => 1.0,
         Method::Splitting { .. } => sample.hits as f64 * scale / LEAST_SPLIT_HITS as f64,
