@@ -5,14 +5,23 @@
 mod listing;
 mod plot;
 
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use crate::chart::{Chart, StateId};
 use crate::load::Document;
-use crate::render::text::{fill_template, percentage, printable, rounded};
+use crate::render::text::{fill_template, percentage, printable};
 use crate::render::{self, Picture};
+use crate::simulate::answer::Answer;
+use crate::simulate::job::Subject;
+use crate::simulate::output::figures;
 use listing::Section;
 use plot::{Plot, Sample, Series};
+
+/// Of an overview, only so many states get a curve.
+const MOST_PLOTS: usize = 12;
+/// A distribution is drawn in at most about this many steps.
+const MOST_STEPS: u64 = 400;
 
 pub(crate) struct Report<'a> {
     pub title: String,
@@ -21,26 +30,10 @@ pub(crate) struct Report<'a> {
     pub confidence: f64,
     /// `None` for a MoDeST file.
     pub chart: Option<(&'a Chart, &'a [Document])>,
-    /// Each state's share of time.
-    pub shares: Vec<(StateId, f64)>,
-    pub shares_caption: String,
     /// The model's text, or why there is none.
     pub modest: Result<String, String>,
-    pub answers: Vec<Answer>,
-}
-
-/// One property at one point of a sweep.
-pub(crate) struct Answer {
-    pub property: String,
-    /// The swept constants and their values.
-    pub point: Vec<(String, String)>,
-    pub estimate: f64,
-    pub low: f64,
-    pub high: f64,
-    pub runs: u64,
-    pub remarks: Vec<String>,
-    /// Ascending times, each with the share of all runs that had reached the goal by then.
-    pub times: Vec<(f64, f64)>,
+    /// The overview among them shades the diagram, at the first point of a sweep.
+    pub answers: &'a [Answer],
 }
 
 /// What the template reads.
@@ -51,11 +44,11 @@ struct Page<'a> {
     confidence: String,
     /// The swept constants.
     constants: Vec<&'a str>,
-    rows: Vec<Row<'a>>,
+    tables: Vec<Table<'a>>,
     /// Markup, in which all text is already escaped.
     diagram: String,
-    shares_caption: &'a str,
-    is_shaded: bool,
+    /// Empty if the diagram is not shaded.
+    shading: String,
     plots: Vec<PlotGroup>,
     listing: Vec<Section>,
     no_listing: &'a str,
@@ -70,23 +63,41 @@ struct PlotGroup {
 }
 
 #[derive(Serialize)]
+struct Table<'a> {
+    is_overview: bool,
+    is_open: bool,
+    rows: Vec<Row<'a>>,
+}
+
+#[derive(Serialize)]
 struct Row<'a> {
-    property: &'a str,
+    property: String,
     point: Vec<&'a str>,
-    estimate: String,
-    low: String,
-    high: String,
+    /// The estimate and its bounds.
+    figures: [String; 3],
     runs: u64,
-    remarks: &'a [String],
+    remarks: String,
 }
 
 pub(crate) fn page(report: &Report) -> String {
     let mut listing = report.modest.as_deref().map(listing::sections).unwrap_or_default();
+    let (shares, shading) = shares(report.answers);
     let diagram = report.chart.map(|(chart, documents)| {
-        let (links, shares) = (listing::link(chart, &mut listing), report.shares.iter().copied().collect());
+        let links = listing::link(chart, &mut listing);
         render::svg(&Picture { links, shares, ..Picture::new(documents, Some(chart)) })
     });
-    let by_property = grouped(report.answers.iter(), |answer| answer.property.clone());
+    let (asked, overview): (Vec<&Answer>, Vec<_>) =
+        report.answers.iter().partition(|answer| answer.subject == Subject::Property);
+    let [asked, overview] = [asked, overview].map(|answers| grouped(answers.into_iter(), Answer::property));
+    let tables = [(false, &asked), (true, &overview)].map(|(is_overview, groups)| Table {
+        is_overview,
+        is_open: asked.is_empty(),
+        rows: groups.iter().flat_map(|(_, answers)| answers).map(|answer| row(answer)).collect(),
+    });
+    // A sweep that asks for nothing is about the states' shares.
+    let of_states =
+        overview.iter().filter(|(_, answers)| asked.is_empty() && matches!(answers[0].subject, Subject::State(_)));
+    let swept = asked.iter().chain(of_states.take(MOST_PLOTS));
     let time_unit = report.chart.map(|(chart, _)| format!(" ({})", chart.time_unit)).unwrap_or_default();
     let constants =
         report.answers.first().iter().flat_map(|first| &first.point).map(|(name, _)| name.as_str()).collect();
@@ -94,23 +105,22 @@ pub(crate) fn page(report: &Report) -> String {
         id: "sweep",
         heading: "Sweep",
         caption: "Each point is an estimate, and its bar the interval.",
-        plots: by_property.iter().filter_map(|(property, answers)| sweep(property, answers)).collect(),
+        plots: swept.filter_map(|(property, answers)| sweep(property, answers)).collect(),
     };
     let distributions = PlotGroup {
         id: "times",
         heading: "Time to the goal",
         caption: "The share of all runs that had reached the goal by each time.",
-        plots: by_property.iter().filter_map(|(name, answers)| distribution(name, answers, &time_unit)).collect(),
+        plots: asked.iter().filter_map(|(name, answers)| distribution(name, answers, &time_unit)).collect(),
     };
     let page = Page {
         title: &report.title,
         facts: &report.facts,
         confidence: percentage(report.confidence),
         constants,
-        rows: by_property.iter().flat_map(|(_, answers)| answers).map(|answer| row(answer)).collect(),
+        tables: tables.into_iter().filter(|table| !table.rows.is_empty()).collect(),
         diagram: diagram.unwrap_or_default(),
-        shares_caption: &report.shares_caption,
-        is_shaded: !report.shares.is_empty(),
+        shading,
         plots: [sweeps, distributions].into_iter().filter(|group| !group.plots.is_empty()).collect(),
         listing,
         no_listing: report.modest.as_ref().err().map_or("", String::as_str),
@@ -123,7 +133,7 @@ fn grouped<'a>(
     answers: impl Iterator<Item = &'a Answer>,
     key: impl Fn(&Answer) -> String,
 ) -> Vec<(String, Vec<&'a Answer>)> {
-    let (mut groups, mut index_of) = (Vec::new(), rustc_hash::FxHashMap::default());
+    let (mut groups, mut index_of) = (Vec::new(), FxHashMap::default());
     for answer in answers {
         let index = *index_of.entry(key(answer)).or_insert_with_key(|key| {
             groups.push((key.clone(), Vec::new()));
@@ -135,12 +145,30 @@ fn grouped<'a>(
 }
 
 fn row(answer: &Answer) -> Row<'_> {
-    // Two digits of the interval's width are shown, so that its ends differ.
-    let digits = (answer.estimate.abs() / (answer.high - answer.low)).log10().ceil() + 2.0;
-    let digits = if digits.is_finite() { digits.clamp(3.0, 12.0) as usize } else { 6 };
-    let [estimate, low, high] = [answer.estimate, answer.low, answer.high].map(|value| rounded(value, digits));
     let point = answer.point.iter().map(|(_, value)| value.as_str()).collect();
-    Row { property: &answer.property, point, estimate, low, high, runs: answer.runs, remarks: &answer.remarks }
+    let remarks = answer.remarks().join(", ");
+    Row { property: answer.property(), point, figures: figures(answer), runs: answer.runs, remarks }
+}
+
+/// Each state's share of time at the first point, and a caption that says how far to trust them.
+fn shares(answers: &[Answer]) -> (FxHashMap<StateId, f64>, String) {
+    let at_first = answers.iter().filter(|answer| answer.point == answers[0].point && answer.estimate.is_finite());
+    let of_states: Vec<(StateId, &Answer)> =
+        at_first
+            .filter_map(|answer| {
+                if let Subject::State(index) = answer.subject { Some((StateId::new(index), answer)) } else { None }
+            })
+            .collect();
+    let caption = of_states.first().map(|(_, first)| {
+        let at = if first.point.is_empty() { String::new() } else { format!(" at {}", describe_point(first, None)) };
+        let doubt = if of_states.iter().all(|(_, answer)| answer.is_settled) {
+            ""
+        } else {
+            " (not settled: the runs may be too short)"
+        };
+        format!("Long-run share of time{at}{doubt}")
+    });
+    (of_states.iter().map(|&(state, answer)| (state, answer.estimate)).collect(), caption.unwrap_or_default())
 }
 
 /// Such as "p = 0.1, N = 3", without the constant at `skipped`.
@@ -165,7 +193,11 @@ fn sweep(property: &str, answers: &[&Answer]) -> Option<Plot> {
     let lines = grouped(answers.iter().copied(), |answer| describe_point(answer, Some(axis)));
     let series = lines.into_iter().map(|(name, answers)| {
         let samples = answers.iter().filter_map(|answer| {
-            Some(Sample { x: position(answer)?, y: answer.estimate, interval: Some((answer.low, answer.high)) })
+            Some(Sample {
+                x: position(answer)?,
+                y: answer.estimate,
+                interval: Some((answer.interval.low, answer.interval.high)),
+            })
         });
         Series { name, samples: samples.collect() }
     });
@@ -175,10 +207,17 @@ fn sweep(property: &str, answers: &[&Answer]) -> Option<Plot> {
 
 fn distribution(property: &str, answers: &[&Answer], time_unit: &str) -> Option<Plot> {
     let series = answers.iter().filter(|answer| !answer.times.is_empty()).map(|answer| {
-        let befores = std::iter::once(0.0).chain(answer.times.iter().map(|&(_, share)| share));
-        let steps =
-            answer.times.iter().zip(befores).flat_map(|(&(time, share), before)| [(time, before), (time, share)]);
-        let samples = std::iter::once((0.0, 0.0)).chain(steps).map(|(x, y)| Sample { x, y, interval: None });
+        let hits: u64 = answer.times.iter().map(|&(_, count)| count).sum();
+        let (mut steps, mut drawn, mut reached) = (vec![(0.0, 0)], 0, 0);
+        for &(span, count) in &answer.times {
+            reached += count;
+            if reached - drawn > hits / MOST_STEPS || reached == hits {
+                steps.extend([(span.low, reached - count), (span.high, reached)]);
+                drawn = reached;
+            }
+        }
+        let samples =
+            steps.into_iter().map(|(x, count)| Sample { x, y: count as f64 / answer.runs as f64, interval: None });
         Series { name: describe_point(answer, None), samples: samples.collect() }
     });
     plot::plot(property, [&format!("time{time_unit}"), "share of runs at the goal"], &[], series.collect())
