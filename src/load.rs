@@ -10,6 +10,7 @@ use crate::drawing::{Drawing, NodeKind};
 use crate::expr::Type;
 use crate::geometry::{self, Nesting};
 use crate::label::{self, Declaration};
+use crate::lint;
 use crate::normalize::{self, Input, Part};
 use crate::read::{self, Format};
 
@@ -122,6 +123,9 @@ fn run(
             Input { parts, declarations: &shared, settings: &settings, questions: &questions, lacks_declarations };
         normalize::resolve(&input, d)
     });
+    if let Some((chart, _)) = &resolved {
+        lint::lint(chart, d);
+    }
     diagnostics.extend(d.iter().cloned());
     (resolved.map(|(chart, queries)| Loaded { chart, queries }), documents)
 }

@@ -1,11 +1,42 @@
-//! `stochart inspect`.
+//! `stochart inspect`: a chart as it was understood.
 
+use super::console::Console;
+use super::input::InputArgs;
 use super::{Failure, Outcome};
+use crate::inspect::Summary;
+use crate::load;
+
+const AFTER_HELP: &str = "\
+Prints the tree of states, each transition with its scope, its delay's mean and its branches, the
+events, the declarations, and every guess that was made in reading the chart.
+
+Examples:
+  stochart inspect pump.scd
+  stochart inspect pump.scd -E lambda=0.2
+  stochart inspect --json sender.scd receiver.scd";
 
 /// Print a chart as it was understood
 #[derive(clap::Args, Debug)]
-pub(super) struct Args {}
+#[command(after_help = AFTER_HELP)]
+pub(super) struct Args {
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
 
-pub(super) fn run(_args: &Args) -> Outcome {
-    Err(Failure::Usage)
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+pub(super) fn run(args: &Args) -> Outcome {
+    let mut console = Console::new(&args.input.messages);
+    let request = args.input.request(&mut console.sources);
+    let request = console.require(request)?;
+    let loaded = load::load(&mut console.sources, &request, &mut console.diagnostics);
+    let summary = loaded.map(|loaded| Summary::new(&loaded.chart, &console.sources, &console.diagnostics));
+    let summary = console.finish(summary)?;
+    if args.json {
+        console.print(&(serde_json::to_string_pretty(&summary).map_err(|_| Failure::Input)? + "\n"))
+    } else {
+        console.print(&summary.to_string())
+    }
 }

@@ -1,1 +1,6 @@
-//! A chart as it was understood.
+//! A chart as it was understood, in the user's own names: for people, and as JSON for scripts.
+
+mod summary;
+mod text;
+
+pub(crate) use summary::Summary;

@@ -22,3 +22,10 @@ pub(crate) use property::question;
 pub(crate) use scan::one_line;
 pub(crate) use state::state;
 pub(crate) use syntax::*;
+
+use crate::diagnostic::Code;
+use crate::diagnostic::codes::label as codes;
+
+/// The warnings that say how an unclear text was read.
+pub(crate) const GUESSES: &[&Code] =
+    &[codes::SLASH_IN_WORD, codes::CONDITION_AS_EVENT, codes::ONE_VALUE, codes::PROSE_ACTION, codes::NEGATED_PROSE];

@@ -40,7 +40,7 @@ fn unreachable_states() {
 #[test]
 fn transitions_that_never_fire() {
     let nested = |declared: &str, outer: &str, inner: &str| {
-        format!("declare int n; {declared};; state *O {{;; * -> A;; A -> B : {inner};; }};; O -> C : {outer}")
+        format!("declare int n; {declared} ;; state *O {{;; * -> A;; A -> B : {inner};; }};; O -> C : {outer}")
     };
     let warned = [
         &nested("", "go", "go [n > 0]"),
