@@ -6,6 +6,7 @@ mod verify;
 
 pub use chart::{Chart, Loader, Translation};
 pub use problem::{Error, Problem};
+pub use verify::{Verdict, VerifyOptions};
 
 use crate::modest;
 

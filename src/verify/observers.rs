@@ -1,0 +1,73 @@
+//! Removes the variables that only watch: no guard, weight or delay depends on them.
+//!
+//! A counter that a user added would otherwise make the states endless. Variables with a range
+//! and arrays stay, since storing into them can fail. Names are not resolved by scope: all
+//! variables of one name stay if one of them must.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::walk;
+use crate::modest::ast::{Expr, Item, ItemKind, Model, Term, Type};
+
+/// Removes the observers and the properties. Returns the observers that are part of the state.
+pub(super) fn remove(model: &mut Model, compared: impl Iterator<Item = String>) -> Vec<String> {
+    let needed = needed_names(model, compared.collect());
+    walk::each_behaviour(&mut model.items, &mut |behaviour| {
+        if let Some(block) = walk::block(behaviour) {
+            block.retain(|assignment| walk::as_name(&assignment.target).is_none_or(|name| needed.contains(name)));
+        }
+    });
+    let mut removed = Vec::new();
+    let mut keep_needed = |items: &mut Vec<Item>| {
+        items.retain(|item| match &item.kind {
+            ItemKind::Variable { name, transient, .. } if !needed.contains(&name.text) => {
+                removed.extend((!transient).then(|| name.text.clone()));
+                false
+            }
+            kind => !matches!(kind, ItemKind::Property(_)),
+        });
+    };
+    keep_needed(&mut model.items);
+    walk::each_item(&mut model.items, false, &mut |item, _| {
+        if let ItemKind::Process(process) = item {
+            keep_needed(&mut process.locals);
+        }
+    });
+    removed
+}
+
+fn needed_names(model: &mut Model, mut pending: Vec<String>) -> FxHashSet<String> {
+    let mut inputs: FxHashMap<String, Vec<String>> = FxHashMap::default();
+    let mut store = |target: &str, value: &Expr, pending: &mut Vec<String>| {
+        let can_fail = walk::terms(value).any(|term| matches!(term, Term::Index(_) | Term::Apply(..) | Term::Any(_)));
+        pending.extend(can_fail.then(|| target.to_owned()));
+        inputs.entry(target.to_owned()).or_default().extend(walk::names(value).map(str::to_owned));
+    };
+    walk::each_item(&mut model.items, false, &mut |item, _| match item {
+        ItemKind::Variable { name, ty, initial, .. } => {
+            pending.extend(matches!(ty, Type::Bounded(_) | Type::Array(_)).then(|| name.text.clone()));
+            initial.iter().for_each(|value| store(&name.text, value, &mut pending));
+        }
+        ItemKind::Function { body, .. } => pending.extend(walk::names(body).map(str::to_owned)),
+        ItemKind::Process(process) => pending.extend(process.parameters.iter().map(|it| it.name.text.clone())),
+        _ => {}
+    });
+    walk::each_behaviour(&mut model.items, &mut |behaviour| {
+        pending.extend(walk::expressions(behaviour).into_iter().flat_map(walk::names).map(str::to_owned));
+        for assignment in walk::block(behaviour).into_iter().flatten() {
+            match walk::as_name(&assignment.target) {
+                Some(target) => store(target, &assignment.value, &mut pending),
+                None => {
+                    let read = walk::names(&assignment.target).chain(walk::names(&assignment.value));
+                    pending.extend(read.map(str::to_owned));
+                }
+            }
+        }
+    });
+    let mut needed = FxHashSet::default();
+    while let Some(name) = pending.pop() {
+        pending.extend(inputs.remove(&name).into_iter().flatten());
+        needed.insert(name);
+    }
+    needed
+}
