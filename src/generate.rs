@@ -45,7 +45,7 @@ pub(crate) fn generate(
     sources: &Sources,
     diagnostics: &mut Diagnostics,
 ) -> Option<String> {
-    let Target::Modest(dialect) = options.target else { return jani::export(chart, diagnostics) };
+    let Target::Modest(dialect) = options.target else { return Some(jani::export(chart, diagnostics)) };
     let translate = if options.literal { translate::literally } else { translate::translate };
     let model = translate(chart, dialect, diagnostics)?;
     diagnostics.ok(emit::emit(&model, dialect, &options.templates, sources))

@@ -25,3 +25,15 @@ pub fn check_modest(name: &str, text: impl AsRef<[u8]>) -> Result<Vec<Problem>, 
     });
     checked.map(|((), warnings)| warnings)
 }
+
+/// Parses MoDeST and emits it again, for round-trip tests and fuzzing. No part of the stable API.
+#[doc(hidden)]
+pub fn reprint_modest(text: &[u8], dialect: modest::Dialect) -> Result<String, Error> {
+    let mut sources = crate::diagnostic::Sources::default();
+    let file = sources.add_bytes("model", problem::within_limit("model", text)?);
+    let reprinted = problem::run(&sources, |diagnostics| {
+        let model = modest::parse::parse(&sources, file, diagnostics)?;
+        diagnostics.ok(modest::emit::emit(&model, dialect, &[], &sources))
+    });
+    reprinted.map(|(text, _)| text)
+}

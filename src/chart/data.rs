@@ -123,6 +123,11 @@ impl Chart {
         })
     }
 
+    /// Whether the well-typed `expr` has exactly the type `ty`.
+    pub fn has_type(&self, expr: &Expr, ty: Type) -> bool {
+        expr.type_of(&mut |&leaf, _| Ok(self.type_of_ref(leaf))) == Ok(ty)
+    }
+
     pub fn type_of_ref(&self, reference: Ref) -> Type {
         match reference {
             Ref::Variable(id) => self.variables[id].ty,

@@ -11,7 +11,7 @@ mod usage;
 
 pub(crate) use arena::{Arena, Id};
 pub(crate) use data::{Arrivals, Constant, Event, EventKind, Property, Query, Reward, RewardRef, Variable};
-pub(crate) use usage::Stimulus;
+pub(crate) use usage::{Earnings, Stimulus};
 
 use crate::diagnostic::Span;
 

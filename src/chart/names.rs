@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Chart, EventId, StateId, TransitionId};
+use super::{Chart, EventId, RewardRef, StateId, TransitionId};
 
 /// The token that orders the regions during a step. It is at most 0 between steps.
 pub(crate) const TURN: &str = "turn";
@@ -137,6 +137,14 @@ pub(crate) fn queue_slot(place: usize) -> String {
 }
 
 impl Chart {
+    /// The variable through which a model's properties sum `reward`.
+    pub fn reward_name(&self, reward: RewardRef, namer: &mut Namer) -> String {
+        match reward {
+            RewardRef::Declared(id) => self.rewards[id].ident.clone(),
+            RewardRef::Count(event) => namer.fresh(&format!("count_{}", self.events[event].ident)),
+        }
+    }
+
     /// The constant that stands for `event` in the queue.
     pub fn queue_code(&self, event: EventId) -> String {
         format!("EV_{}", self.events[event].ident)

@@ -44,6 +44,12 @@ impl Chart {
         if self.states[state].kind == StateKind::And { self.states[state].children[0] } else { state }
     }
 
+    /// `state`, and its regions if it is an and-state: all that is left when its box is.
+    pub fn with_regions(&self, state: StateId) -> impl Iterator<Item = StateId> {
+        let regions = self.states[state].children.iter().copied().take_while(|&child| self.is_boxless(child));
+        std::iter::once(state).chain(regions)
+    }
+
     /// The or-state in which `transition` moves, or which holds the state of an internal one.
     pub fn scope_of(&self, transition: &Transition) -> StateId {
         self.states[transition.owner].parent.unwrap_or(Self::ROOT)

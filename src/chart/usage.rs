@@ -139,18 +139,26 @@ impl Chart {
             || self.standing_actions().any(|actions| self.enqueued(actions).next().is_some())
     }
 
+    /// Each state that has a history, and whether it has a deep one.
+    pub fn history_parents(&self) -> BTreeMap<StateId, bool> {
+        let mut parents: BTreeMap<StateId, bool> = BTreeMap::new();
+        for history in self.histories.values() {
+            *parents.entry(history.parent).or_default() |= history.deep;
+        }
+        parents
+    }
+
     /// For each state with a history, the states whose activity it must remember. An only child
     /// is not among them.
     pub fn remembered(&self) -> BTreeMap<StateId, Vec<StateId>> {
-        let mut depths: BTreeMap<StateId, bool> = BTreeMap::new();
-        for history in self.histories.values() {
-            *depths.entry(history.parent).or_default() |= history.deep;
-        }
         let choices = |region: StateId| {
             let state = &self.states[region];
             state.children.iter().copied().filter(|_| state.kind == StateKind::Or && state.children.len() > 1)
         };
         let reach = |parent, deep| self.subtree(parent).take(if deep { usize::MAX } else { 1 });
-        depths.into_iter().map(|(parent, deep)| (parent, reach(parent, deep).flat_map(choices).collect())).collect()
+        self.history_parents()
+            .into_iter()
+            .map(|(parent, deep)| (parent, reach(parent, deep).flat_map(choices).collect()))
+            .collect()
     }
 }

@@ -29,10 +29,7 @@ impl Counters {
             if counters.name_of(reward).is_some() || !earned.in_states.is_empty() {
                 continue;
             }
-            let counter = match reward {
-                RewardRef::Declared(id) => chart.rewards[id].ident.clone(),
-                RewardRef::Count(event) => namer.fresh(&format!("count_{}", chart.events[event].ident)),
-            };
+            let counter = chart.reward_name(reward, namer);
             for (event, amount) in earned.on_events {
                 counters.counts.entry(event).or_default().push(assign(&counter, expression(chart, &amount)));
             }

@@ -95,7 +95,7 @@ impl Scaler<'_> {
 
     fn fraction(&mut self, expr: &Expr, span: Span) -> Result<Fraction, Diagnostic> {
         let span = if expr.span == Span::NONE { span } else { expr.span };
-        let is_integer = expr.type_of(&mut |&leaf, _| Ok(self.chart.type_of_ref(leaf))) == Ok(Type::Int);
+        let is_integer = self.chart.has_type(expr, Type::Int);
         let constant = expr.exact(&mut |leaf| leaf.constant_in(&self.exact)?.clone());
         if let Some(factor) = constant.filter(|_| !is_integer || expr.leaves().next().is_none()) {
             self.folded.extend(constants_in(expr));

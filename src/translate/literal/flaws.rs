@@ -46,8 +46,7 @@ pub(super) fn warn(scheme: &Scheme<'_>, dialect: Dialect, diagnostics: &mut Diag
     let is_outranked = |transition: &Transition, by: &dyn Fn(&Transition) -> bool| {
         transition.events().iter().any(|&event| scheme.higher(transition.owner, event).any(|(_, higher, _)| by(higher)))
     };
-    let is_fraction =
-        |weight: &crate::chart::Expr| weight.type_of(&mut |&leaf, _| Ok(chart.type_of_ref(leaf))) != Ok(Type::Int);
+    let is_fraction = |weight: &crate::chart::Expr| !chart.has_type(weight, Type::Int);
     let flaws = [
         (
             "a flower joins its guards with `&&`, and so blocks this trigger",

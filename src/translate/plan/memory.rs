@@ -44,7 +44,6 @@ impl Memory {
 
     /// The records of `state` and of its regions.
     pub fn recorded_on_leaving<'a>(&'a self, chart: &'a Chart, state: StateId) -> impl Iterator<Item = &'a Record> {
-        let regions = chart.states[state].children.iter().copied().take_while(|&child| chart.is_boxless(child));
-        std::iter::once(state).chain(regions).filter_map(|parent| self.0.get(&parent))
+        chart.with_regions(state).filter_map(|parent| self.0.get(&parent))
     }
 }
