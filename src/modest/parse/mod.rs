@@ -9,6 +9,8 @@ mod declaration;
 mod expression;
 mod property;
 #[cfg(test)]
+mod round_trip;
+#[cfg(test)]
 mod tests;
 pub(crate) mod tokens;
 
@@ -36,15 +38,26 @@ type Failure<'a> = nom::Err<SyntaxError<'a>>;
 pub(crate) fn parse(sources: &Sources, file: FileId, diagnostics: &mut Diagnostics) -> Option<Model> {
     let text = sources.text(file);
     let reader = Reader { text, file, depth: Cell::new(0), abandoned: Cell::new(false), found: RefCell::default() };
-    let items = match tokens(text).last().filter(|token| token.starts_with("/*")) {
-        Some(comment) => Err(SyntaxError::with_help(comment, "this comment never ends", "close it with `*/`")),
-        None => reader.file(text.trim_start_matches('\u{feff}')),
-    };
+    let items = check_tokens(text).and_then(|()| reader.file(text.trim_start_matches('\u{feff}')));
     let items = items.map_err(|failure| reader.report(failure)).ok();
     let found = reader.found.into_inner();
     let failed = found.has_errors();
     diagnostics.extend(found.iter().cloned());
     items.filter(|_| !failed).map(|items| Model { items })
+}
+
+/// Finds the faults after which every further message would mislead.
+fn check_tokens(text: &str) -> Result<(), Failure<'_>> {
+    tokens(text).try_for_each(|token| match token {
+        _ if token.starts_with("/*") => {
+            Err(SyntaxError::with_help(token, "this comment never ends", "close it with `*/`"))
+        }
+        "<" if text[tokens::offset(text, token)..].starts_with("<<<<<<<") => {
+            let help = "keep what you want up to `>>>>>>>`, and delete the marker lines";
+            Err(SyntaxError::with_help(token, "the file has an unresolved merge conflict", help))
+        }
+        _ => Ok(()),
+    })
 }
 
 struct Reader<'t> {
