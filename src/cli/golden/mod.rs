@@ -1,0 +1,169 @@
+//! `stochart golden`.
+
+mod fixture;
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+
+use super::console::{Console, wants_colour};
+use super::templates::folders;
+use super::{Failure, Outcome, files};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::cli::UNWRITABLE;
+use crate::diagnostic::codes::merge::NOTHING_FOUND;
+use crate::generate::Target;
+use crate::golden::layout::{self, Fixture, Shelf};
+use crate::golden::{self, Finding, Status};
+use crate::limits;
+
+const AFTER_HELP: &str = "\
+The golden folder has a folder for each output that is compared: `motor`, `modest`, `jani`. Create
+or delete one to choose; with none, both MoDeST dialects are expected. `diagnostics` holds the
+messages of charts that fail or warn.
+
+NAME.toml beside a chart can give it more:
+  version = 1
+  charts = [\"receiver.scd\", \"Spare=pump.scd\"]
+  templates = \"my-templates\"
+  [constants]
+  lambda = 0.1
+
+Examples:
+  stochart golden
+  stochart golden pump --bless
+  stochart golden --fixtures charts --golden expected --junit report.xml";
+
+/// Compare the translations of a folder of charts with their golden files
+#[derive(clap::Args, Debug)]
+#[command(after_help = AFTER_HELP)]
+pub(super) struct Args {
+    /// Only the charts whose path contains one of these
+    #[arg(value_name = "NAME")]
+    names: Vec<String>,
+
+    /// The folder of charts
+    #[arg(long, value_name = "DIR", default_value = "fixtures")]
+    fixtures: PathBuf,
+
+    /// The folder of golden files
+    #[arg(long, value_name = "DIR", default_value = "golden")]
+    golden: PathBuf,
+
+    /// Accept what differs: write changed and missing golden files, and delete orphaned ones
+    #[arg(long)]
+    bless: bool,
+
+    /// Also write the results as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+
+    /// The states to explore for a changed file's verdict, before it is "undecided"
+    #[arg(long, value_name = "N", default_value_t = 200_000)]
+    max_states: usize,
+}
+
+pub(super) fn run(args: &Args) -> Outcome {
+    let mut console = Console::default();
+    let root = args.golden.display().to_string();
+    let root = root.trim_end_matches('/');
+    let targets = layout::kept_targets(|folder| args.golden.join(folder).is_dir());
+    let compared = compare(args, &targets);
+    if let (Err(error), Some(path)) = (&compared, &args.junit) {
+        // A report left from an earlier run must not pass for this one's.
+        let failed =
+            Finding { path: args.fixtures.display().to_string(), status: Status::Broken(error.message.clone()) };
+        console.diagnostics.ok(folders::write(path, &golden::junit(&[failed], root, false)));
+    }
+    let (charts, findings) = console.require(compared)?;
+    if args.bless {
+        console.require(bless(args, &targets, &findings))?;
+    }
+    if let Some(path) = &args.junit {
+        console.require(folders::write(path, &golden::junit(&findings, root, args.bless)))?;
+    }
+    let colour = wants_colour(&std::io::stdout());
+    let report: String = findings.iter().map(|finding| golden::describe(finding, root, colour)).collect();
+    let printed = console.print(&(report + &golden::summary(charts, &findings)));
+
+    let broken = findings.iter().filter(|finding| matches!(finding.status, Status::Broken(_))).count();
+    let differing = findings.iter().filter(|finding| !matches!(finding.status, Status::Same)).count() - broken;
+    match differing {
+        0 => {}
+        _ if args.bless => console.status("blessed: the golden files now match"),
+        _ => console.status("if this is as it should be, accept it with `--bless`"),
+    }
+    if broken > 0 || (differing > 0 && !args.bless) { Err(Failure::Input) } else { printed }
+}
+
+impl Args {
+    /// Whether a fixture's name or path is asked for, also by a path that starts at the fixtures folder.
+    fn selects(&self, path: &str) -> bool {
+        let is_in = |name: &String| path.contains(name) || self.fixtures.join(path).starts_with(name);
+        self.names.is_empty() || self.names.iter().any(is_in)
+    }
+}
+
+/// The number of charts tried, and a finding for each golden file.
+fn compare(args: &Args, targets: &[Target]) -> Result<(usize, Vec<Finding>), Diagnostic> {
+    let files =
+        folders::list(&args.fixtures).map_err(|error| error.help("name the folder of charts with `--fixtures DIR`"))?;
+    if let Some(report) = &args.junit {
+        let charts = files.iter().filter(|file| !file.ends_with(".xml")).map(|file| args.fixtures.join(file));
+        files::protect_inputs(report, &charts.collect::<Vec<_>>())?;
+    }
+    let all = layout::fixtures(&files, |file| fixture::text_of(&args.fixtures.join(file)).ok().flatten());
+    let place = args.fixtures.display();
+    if all.is_empty() {
+        let nothing = Diagnostic::new(NOTHING_FOUND, format!("there is no chart under `{place}`"));
+        return Err(
+            nothing.help("put `.scd`, `.drawio` or `.scxml` files there, or name their folder with `--fixtures DIR`")
+        );
+    }
+    let chosen: Vec<&Fixture> = all.iter().filter(|it| args.selects(it.chart.as_ref().unwrap_or(&it.name))).collect();
+    let orphans = orphans(args, targets, &all)?;
+    if chosen.is_empty() && orphans.is_empty() {
+        let message = format!("no chart under `{place}` has `{}` in its path", args.names.join("` or `"));
+        return Err(Diagnostic::new(NOTHING_FOUND, message).help("check the name, or leave it out to compare all"));
+    }
+    let compare = |fixture: &&Fixture| fixture::compare(args, targets, fixture);
+    let mut findings: Vec<Finding> = match rayon::ThreadPoolBuilder::new().stack_size(limits::STACK_SIZE).build() {
+        Ok(pool) => pool.install(|| chosen.par_iter().flat_map_iter(compare).collect()),
+        Err(_) => chosen.iter().flat_map(compare).collect(),
+    };
+    findings.extend(orphans);
+    Ok((chosen.len(), findings))
+}
+
+fn orphans(args: &Args, targets: &[Target], fixtures: &[Fixture]) -> Result<Vec<Finding>, Diagnostic> {
+    let known: BTreeSet<&str> = fixtures.iter().map(|fixture| fixture.name.as_str()).collect();
+    let mut orphans = Vec::new();
+    for shelf in targets.iter().copied().map(Shelf::Output).chain([Shelf::Diagnostics]) {
+        let folder = args.golden.join(shelf.folder());
+        let files = if folder.is_dir() { folders::list(&folder)? } else { Vec::new() };
+        let names = files
+            .iter()
+            .filter_map(|file| shelf.owner(file))
+            .filter(|name| !known.contains(name) && args.selects(name));
+        orphans
+            .extend(names.map(|name| Finding { path: shelf.path(name), status: Status::Orphaned("it has no chart") }));
+    }
+    Ok(orphans)
+}
+
+fn bless(args: &Args, targets: &[Target], findings: &[Finding]) -> Result<(), Diagnostic> {
+    targets.iter().try_for_each(|target| folders::create(&args.golden.join(target.name())))?;
+    for Finding { path, status } in findings {
+        let path = args.golden.join(path);
+        match status {
+            Status::Same | Status::Broken(_) => {}
+            Status::Changed { expected, .. } | Status::Missing { expected } => folders::write(&path, expected)?,
+            Status::Orphaned(_) => std::fs::remove_file(&path).map_err(|error| {
+                let message = format!("cannot delete `{}`: {error}", path.display());
+                Diagnostic::new(UNWRITABLE, message).help("check that you may write to its folder")
+            })?,
+        }
+    }
+    Ok(())
+}

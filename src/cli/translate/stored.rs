@@ -1,0 +1,119 @@
+//! An output file and its base, as they are on the disk.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::cli::files;
+use crate::diagnostic::codes::cli::UNREADABLE;
+use crate::diagnostic::codes::merge::{NO_BASE, NOT_OURS};
+use crate::diagnostic::{Diagnostic, Sources};
+use crate::merge::base::{Base, Unusable};
+
+/// Where files are kept. Tests put one here that fails.
+pub(in crate::cli) trait Disk {
+    /// `None` if there is no such file.
+    fn read(&self, path: &Path) -> Result<Option<Vec<u8>>, Diagnostic>;
+
+    /// Replaces the file in one step. A new one is no more open to others than the file `like`.
+    fn write(&self, path: &Path, bytes: &[u8], like: &Path) -> Result<(), Diagnostic>;
+}
+
+pub(in crate::cli) struct FileSystem;
+
+impl Disk for FileSystem {
+    fn read(&self, path: &Path) -> Result<Option<Vec<u8>>, Diagnostic> {
+        match path.metadata() {
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(None),
+            Ok(metadata) if !metadata.is_file() => {
+                Err(Diagnostic::new(UNREADABLE, format!("`{}` is not a file", path.display())).help("check the path"))
+            }
+            _ => files::read_bytes(path).map(Some),
+        }
+    }
+
+    fn write(&self, path: &Path, bytes: &[u8], like: &Path) -> Result<(), Diagnostic> {
+        let inherited = like.metadata().ok().map(|it| it.permissions()).filter(|it| !it.readonly() && !path.exists());
+        files::write(path, bytes)?;
+        // Some file systems have no permissions to set.
+        inherited.into_iter().for_each(|permissions| _ = fs::set_permissions(path, permissions));
+        Ok(())
+    }
+}
+
+/// A text file, however it was saved.
+#[derive(Default)]
+pub(in crate::cli) struct Stored {
+    pub bytes: Vec<u8>,
+    /// With `\n` line ends.
+    pub text: String,
+}
+
+impl Stored {
+    pub fn read(disk: &dyn Disk, path: &Path) -> Result<Option<Self>, Diagnostic> {
+        Ok(disk.read(path)?.map(|bytes| {
+            let mut sources = Sources::default();
+            let file = sources.add_bytes("", &bytes);
+            Self { text: sources.text(file).to_owned(), bytes }
+        }))
+    }
+
+    /// `text` in UTF-8, with this file's byte order mark and the line end that it mostly has.
+    pub fn in_same_style(&self, text: &str) -> Vec<u8> {
+        let count = |wanted| self.bytes.iter().filter(|&&byte| byte == wanted).count();
+        let line_end = match (count(b'\r'), count(b'\n')) {
+            (1.., 0) => "\r",
+            (returns, feeds) if 2 * returns > feeds => "\r\n",
+            _ => "\n",
+        };
+        let mark = if self.bytes.starts_with("\u{feff}".as_bytes()) { "\u{feff}" } else { "" };
+        [mark, &text.replace('\n', line_end)].concat().into_bytes()
+    }
+}
+
+/// The file beside `output` whose name has `suffix` added. All links to one output share it.
+pub(super) fn beside(output: &Path, suffix: &str) -> PathBuf {
+    let mut path = files::link_target(output).into_os_string();
+    path.push(suffix);
+    path.into()
+}
+
+/// The base of an output.
+pub(in crate::cli) struct StoredBase {
+    pub path: PathBuf,
+    pub file: Option<Stored>,
+    /// The text that the output stems from.
+    pub text: Result<Option<String>, Unusable>,
+}
+
+impl StoredBase {
+    pub fn read(disk: &dyn Disk, output: &Path, output_text: &str) -> Result<Self, Diagnostic> {
+        let path = beside(output, ".base");
+        let file = Stored::read(disk, &path)?;
+        let text =
+            file.as_ref().map_or(Ok(None), |file| Base::parse(&file.text).map(|base| base.text_for(output_text)));
+        Ok(Self { path, file, text })
+    }
+
+    /// The text that the output stems from, or why that is not known.
+    pub fn require(&self, output: &Path) -> Result<&str, Diagnostic> {
+        let (output, base) = (output.display(), self.path.display());
+        let problem = match &self.text {
+            Ok(Some(text)) => return Ok(text),
+            Ok(None) => "is missing",
+            Err(Unusable::Damaged) => "is damaged",
+            Err(Unusable::OtherVersion) => "is from a newer stochart",
+            Err(Unusable::Foreign) => {
+                let taken = Diagnostic::new(
+                    NOT_OURS,
+                    format!("`{base}` is needed as the base of `{output}`, but is another file"),
+                );
+                return Err(taken.help("rename it, or choose another output"));
+            }
+        };
+        let unknown =
+            Diagnostic::new(NO_BASE, format!("cannot tell the hand edits in `{output}`: its base `{base}` {problem}"));
+        Err(unknown.help(format!(
+            "restore `{base}` from version control; or translate with `--force`, and copy any edits over from the backup"
+        )))
+    }
+}
