@@ -16,6 +16,9 @@ pub(crate) const CHAINED_DIAMONDS: usize = 64;
 /// Branches of one transition, once its diamonds are multiplied out.
 pub(crate) const BRANCHES: usize = 10_000;
 
+/// Items that spelling out an SCXML file's wildcards and internal transitions may add.
+pub(crate) const SCXML_EXPANSION: usize = 2_000_000;
+
 /// The largest `queue` that a chart may declare.
 pub(crate) const QUEUE_LENGTH: usize = 1024;
 

@@ -135,7 +135,8 @@ fn read_document(sources: &mut Sources, chart: &ChartFile, page: Option<&str>, d
     let (drawing, draft) = match read::format_of(sources.text(file)) {
         Format::Scd => (read::scd::read(sources, file, d), None),
         Format::Drawio => (read::drawio::read(sources, file, page, d), None),
-        Format::Scxml | Format::Modest => {
+        Format::Scxml => (None, read::scxml::read(sources, file, d)),
+        Format::Modest => {
             let verdict = if sources.text(file).trim().is_empty() { "is empty" } else { "is not a chart" };
             d.push(
                 Diagnostic::new(NOT_A_CHART, format!("`{}` {verdict}", sources.name(file)))

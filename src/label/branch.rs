@@ -59,10 +59,22 @@ fn refuse_bracketed_weight(piece: &str) -> Result<(), Failure<'_>> {
 
 /// The actions' text, if `rest` of `label` is empty or starts with a slash.
 fn after_slash<'a>(grammar: &ChartGrammar<'_>, label: &'a str, rest: &'a str) -> Result<&'a str, Failure<'a>> {
-    let head = shown(scan::split_at(label, "/").map_or(label, |(head, _)| head));
+    let (head, tail) = scan::split_at(label, "/").unwrap_or((label, ""));
+    let guard = scan::pieces(head).find(|(_, piece)| piece.starts_with('['));
+    let words_beside_guard =
+        guard.map(|(at, guard)| (guard, shown(&format!("{} {}", &head[..at], &head[at + guard.len()..]))));
+    let head = shown(head);
     match rest.trim_start() {
         "" => Ok(""),
         rest if rest.starts_with('/') => Ok(&rest[1..]),
+        rest if let Some((guard, words)) = words_beside_guard.filter(|(_, words)| first_word(words).is_some()) => {
+            let more = if tail.trim().is_empty() { String::new() } else { format!("; {}", shown(tail)) };
+            let help = format!(
+                "if `{words}` is an action, write `{} / {words}{more}`; if it is a trigger, move it to the edge into the diamond",
+                shown(guard)
+            );
+            Err(failure(rest, "only actions can stand beside the guard of an edge that leaves a diamond", help))
+        }
         rest if rest.starts_with('[') || (label.starts_with('[') && scan::starts_with_number(rest)) => {
             let help = "put the trigger on the edge into the diamond, and a decision before a weighted diamond";
             Err(failure(rest, "an edge that leaves a diamond has one weight or one guard, and no trigger", help))

@@ -263,7 +263,7 @@ impl Reader<'_, '_> {
             _ if silenced.is_some() => (rest, Arrivals::Never),
             Some(gaps) if let Some(rest) = keyword(gaps.trim_start(), "never") => (rest, Arrivals::Never),
             Some(gaps) => {
-                delay::delay(&self.grammar, gaps, self.d).map(|(rest, gaps)| (rest, Arrivals::Every(gaps)))?
+                delay::leading_delay(&self.grammar, gaps, self.d).map(|(rest, gaps)| (rest, Arrivals::Every(gaps)))?
             }
             None => (rest, Arrivals::Open),
         };

@@ -3,8 +3,8 @@
 use super::grammar::{ChartGrammar, Failure, failure};
 use super::scan::{self, first_word, shown};
 use super::{Delay, Expr, RateOrMean};
-use crate::diagnostic::codes::label::ONE_VALUE;
-use crate::diagnostic::{Diagnostic, Diagnostics, closest};
+use crate::diagnostic::codes::label::{DELAY, ONE_VALUE};
+use crate::diagnostic::{Diagnostic, Diagnostics, Text, closest};
 use crate::expr::parse::{Grammar, Parsed};
 use crate::expr::{Distribution, ExprKind, Function};
 
@@ -33,8 +33,19 @@ struct Argument<'a> {
     value: Expr,
 }
 
+/// A text that is one delay, as it would stand in `after(...)`.
+pub(crate) fn delay(text: &Text, d: &mut Diagnostics) -> Option<Delay> {
+    let grammar = ChartGrammar::new(text).with_units();
+    let parsed = leading_delay(&grammar, text.as_str(), d).and_then(|(rest, delay)| match rest.trim_start() {
+        "" => Ok(delay),
+        rest => Err(grammar.unexpected(rest, "the end of the delay")),
+    });
+    let help = "write a delay such as `5`, `5 min`, `EXP[2]` or `UNIF[1, 3]`";
+    d.ok(parsed.map_err(|failure| grammar.report(DELAY, failure, help)))
+}
+
 /// A distribution with its arguments, or a fixed duration.
-pub(super) fn delay<'a>(grammar: &ChartGrammar<'_>, input: &'a str, d: &mut Diagnostics) -> Parsed<'a, Delay> {
+pub(super) fn leading_delay<'a>(grammar: &ChartGrammar<'_>, input: &'a str, d: &mut Diagnostics) -> Parsed<'a, Delay> {
     let grammar = &grammar.with_units();
     let start = grammar.skip(input);
     let call = first_word(start).map(|(word, rest)| (word, grammar.skip(rest)));

@@ -77,7 +77,7 @@ fn after<'a>(
         let help = format!("{}; for an event's name, write `\"{}\"`", delay::FORMS, shown(part));
         return Err(failure(part, "`after` needs its delay in round brackets", help));
     };
-    let (rest, delay) = delay::delay(grammar, inside, d)?;
+    let (rest, delay) = delay::leading_delay(grammar, inside, d)?;
     match grammar.with_units().expect(rest, ")")?.trim_start() {
         "" => Ok(Trigger::After(delay)),
         rest => {
@@ -160,6 +160,10 @@ fn refuse_delay_or_weight<'a>(part: &'a str, guard: Option<&str>) -> Result<(), 
                 refuse("a delay needs `after`", &format!("write `after({typed})`"))
             }
             Some(_) if matches!(kind, ExprKind::Int(_)) => Ok(()),
+            Some(_) if part[..part.len() - rest.len()].ends_with('.') => refuse(
+                "transitions have no order numbers",
+                &format!("write `{}`, and let guards tell such transitions apart", shown(rest)),
+            ),
             _ => refuse(
                 "only an edge that leaves a diamond can have a weight",
                 &format!("start this edge at a diamond; for a delay, write `after({typed})`"),

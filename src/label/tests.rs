@@ -278,6 +278,7 @@ fn an_error_points_into_the_label_and_says_what_to_write() {
         ("EXP[2]", "EXP", "`after(EXP[2])`"),
         ("after(EXP[1/1000 h])", "1000", "`1/(1000 h)`"),
         ("level < min", "level < min", "`[level < min]`"),
+        ("2. inc [n > 3]", "2. inc", "write `inc`"),
         ("/ x = 1\ny = 2", "y = 2", "put `;` before"),
     ] {
         let (_, d) = run(typed, edge);
@@ -427,4 +428,14 @@ fn settings_and_properties_come_from_the_command_line() {
         Question::Named(name) => Some(name.text),
         Question::Query(query) => Some(show_query(&query)),
     });
+}
+
+#[test]
+fn words_beside_a_decision_are_offered_as_its_action() {
+    for (typed, advice) in
+        [("[all up] elect", "`[all up] / elect`"), ("Stop VM [n > 3] / log", "`[n > 3] / Stop VM; log`")]
+    {
+        let (_, d) = run(typed, |text, d| branch(text, &|_| false, d));
+        assert!(d.iter().any(|problem| problem.help.as_ref().unwrap().contains(advice)), "{d:?}");
+    }
 }
