@@ -9,7 +9,7 @@ use crate::chart::{Action, Expr, Ref};
 use crate::diagnostic::codes::normalize::{ASSIGNED_CONSTANT, NOT_READABLE, UNDECLARED};
 use crate::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::draft;
-use crate::expr::{ExprKind, Function, Type};
+use crate::expr::{BinaryOp, ExprKind, Function, Type};
 use crate::label::{self, Leaf, Name};
 
 /// What an expression may read. Each includes the one before.
@@ -31,7 +31,11 @@ impl Resolver<'_> {
         d: &mut Diagnostics,
     ) -> Option<Expr> {
         let (resolved, found) = self.with_type(expr, reach, home, d)?;
-        d.ok(wanted.require(found, expr.span)).map(|_| resolved)
+        let explain = |error: Diagnostic| match hyphenated(expr).filter(|_| wanted == Type::Bool) {
+            Some(name) => error.note(format!("`-` subtracts; if these words are one name, write `{name}`")),
+            None => error,
+        };
+        d.ok(wanted.require(found, expr.span).map_err(explain)).map(|_| resolved)
     }
 
     /// A well-typed expression, in the model's time unit, and its type.
@@ -158,6 +162,16 @@ impl Resolver<'_> {
     }
 }
 
+/// `valid_key` for `valid-key`.
+fn hyphenated(expr: &label::Expr) -> Option<String> {
+    let ExprKind::Binary(BinaryOp::Subtract, parts) = &expr.kind else { return None };
+    let [first, second] = parts.each_ref().map(|part| match &part.kind {
+        ExprKind::Leaf(Leaf::Name(word)) => Some(word.clone()),
+        _ => hyphenated(part),
+    });
+    Some(format!("{}_{}", first?, second?))
+}
+
 /// Whether `expr` is arithmetic on literals, with a rational value.
 pub(super) fn is_literal(expr: &Expr) -> bool {
     !matches!(
@@ -179,6 +193,6 @@ pub(super) fn times(left: Expr, right: Expr) -> Expr {
     match (&left.kind, &right.kind) {
         (ExprKind::Int(1), _) => right,
         (_, ExprKind::Int(1)) => left,
-        _ => folded(left.binary(crate::expr::BinaryOp::Multiply, right)),
+        _ => folded(left.binary(BinaryOp::Multiply, right)),
     }
 }
