@@ -8,6 +8,7 @@ use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::load;
 use crate::step::{Program, open_constant};
 use crate::trace::chart::ChartTrace;
+use crate::trace::modest::{self, ModestTrace};
 use crate::trace::{self, End, Line, Options, Traced};
 
 const AFTER_HELP: &str = "\
@@ -63,6 +64,14 @@ pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::new(&args.input.messages);
     let request = args.input.request(&mut console.sources);
     let request = console.require(request)?;
+    if request.charts.iter().any(|given| modest::is_modest(&console.sources, given)) {
+        let model = modest::read(&console.sources, &request, &mut console.diagnostics);
+        let model = console.finish(model)?;
+        let settings = console.require(args.input.settings())?;
+        let settings: Vec<_> = settings.into_iter().map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
+        let machine = ModestTrace::new(&model, &settings, &args.events, args.seed, &mut console.diagnostics);
+        return print(console.finish(machine)?, args, &mut console);
+    }
     let loaded = load::load(&mut console.sources, &request, &mut console.diagnostics);
     let chart = console.finish(loaded)?.chart;
     let program = Program::new(&chart)

@@ -3,6 +3,7 @@
 use super::chart_model::ChartModel;
 use super::job::Settings;
 use super::model::Model;
+use super::modest_model::{self, ModestModel, Reward};
 use super::question::{Quantity, Question, Questions};
 use super::sample::{Inquiry, Study, Task};
 use super::schedule::{self, Findings, Machine};
@@ -11,6 +12,8 @@ use crate::chart::{Chart, Ref, RewardRef};
 use crate::diagnostic::{Diagnostics, FileId, Sources};
 use crate::expr::{Measure, Query, Type};
 use crate::load::{self, Loaded, Request};
+use crate::modest::ast::{self, Term};
+use crate::trace::modest;
 
 /// What to simulate, and what to ask of it.
 #[derive(Clone, Debug)]
@@ -32,12 +35,21 @@ pub(crate) struct Session {
 enum Models {
     /// One for each point.
     Charts(Vec<(Chart, Questions<Ref, RewardRef>)>),
+    /// The same at each point.
+    Modest(ast::Model, Questions<Term, Reward>),
 }
 
 impl Session {
     pub fn load(sources: &mut Sources, order: &Order, d: &mut Diagnostics) -> Option<Self> {
         // The readers know properties, so the importance is read as part of one.
         let importance = order.importance.as_ref().map(|text| sources.add("--importance", format!("At(0, {text})")));
+        if order.request.charts.iter().any(|given| modest::is_modest(sources, given)) {
+            let model = modest::read(sources, &order.request, d)?;
+            let (questions, importance) =
+                modest_model::questions(&model, sources, &order.request.queries, importance, d)?;
+            let models = Models::Modest(model, complete(questions, importance, order));
+            return Some(Self { points: order.points.clone(), models });
+        }
         let charts = order.points.iter().map(|point| load_chart(sources, order, point, importance, d));
         let models = Models::Charts(charts.collect::<Option<_>>()?);
         Some(Self { points: order.points.clone(), models })
@@ -47,6 +59,7 @@ impl Session {
     pub fn questions(&self) -> &[Question] {
         match &self.models {
             Models::Charts(charts) => charts.first().map_or(&[], |(_, questions)| &questions.list),
+            Models::Modest(_, questions) => &questions.list,
         }
     }
 
@@ -64,6 +77,14 @@ impl Session {
                 let studies = compiled.iter().zip(charts).map(|(model, (chart, questions))| {
                     Study::new(model, questions, settings, charts.len()).of_chart(chart, &questions.probes.values)
                 });
+                self.run(&studies.collect::<Vec<_>>(), settings, machine, d)
+            }
+            Models::Modest(model, questions) => {
+                let compiled =
+                    self.points.iter().map(|point| ModestModel::new(model, &point.all, &questions.probes, d));
+                let compiled: Vec<ModestModel> = compiled.collect::<Option<_>>()?;
+                let studies =
+                    compiled.into_iter().map(|model| Study::new(model, questions, settings, self.points.len()));
                 self.run(&studies.collect::<Vec<_>>(), settings, machine, d)
             }
         }

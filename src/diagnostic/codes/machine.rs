@@ -97,4 +97,11 @@ codes! {
     /// it as soon as possible, which is one of many valid schedules: the result lies between the
     /// model's minimum and maximum. Write `urgent`, or `when urgent(g)`, to fix the time.
     OPEN_DELAY = "W1515";
+
+    /// A property in a comment of a generated model cannot be measured there.
+    ///
+    /// The translation keeps a property as a comment where the dialect has no notation for it, and
+    /// `simulate` reads those comments. This one needs something that stayed in the chart, such as a
+    /// declared `reward`. Simulate the chart itself.
+    PROPERTY_SKIPPED = "W1516";
 }

@@ -276,9 +276,10 @@ impl<'m> Machine<'m> {
         if kind == Kind::Transient {
             state.transients.push((address, *stored));
         }
+        let before = *stored;
         *stored = if kind == Kind::Clock { state.now - value } else { value };
         if let Some(variable) = self.global(address) {
-            effects.wrote(variable, value);
+            effects.replaced(variable, before, value);
         }
     }
 }

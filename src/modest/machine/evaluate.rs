@@ -14,6 +14,15 @@ const CALLS: u32 = 10_000_000;
 /// The values that one `any` may choose from.
 const CANDIDATES: f64 = 1e6;
 
+/// Times whose ratio is below this are one instant: three delays of 0.1 end with one of 0.3.
+pub(super) const SAME_INSTANT: f64 = 1.0 + 1e-13;
+
+/// The instant after `time`, at which a strict bound such as `clock > 5` starts to hold.
+#[inline]
+pub(super) fn just_after(time: f64) -> f64 {
+    (time * (1.0 + 3e-13)).max(f64::MIN_POSITIVE)
+}
+
 /// What only an assignment may use: clocks as numbers, draws and `any`.
 pub(super) struct Assigning<'a> {
     pub effects: &'a mut dyn Effects,
@@ -65,7 +74,7 @@ impl<'a> Evaluator<'a> {
     #[inline]
     pub fn holds_on(&mut self, code: &Code) -> bool {
         let before = (self.now, self.next_change);
-        self.now = self.now.next_up();
+        self.now = just_after(self.now);
         let holds = self.holds(code);
         (self.now, self.next_change) = before;
         holds
@@ -101,9 +110,10 @@ impl<'a> Evaluator<'a> {
             Code::Read(address) => self.read(address) != 0.0,
             Code::Due { clock, delay } => {
                 let due = self.read(clock) + self.read(delay);
-                let pending = if due > self.now { due } else { f64::INFINITY };
+                let is_due = due <= self.now * SAME_INSTANT;
+                let pending = if is_due { f64::INFINITY } else { due };
                 self.next_change = if pending < self.next_change { pending } else { self.next_change };
-                due <= self.now
+                is_due
             }
             _ => self.compound_test(code, arguments),
         }
@@ -195,11 +205,13 @@ impl<'a> Evaluator<'a> {
             return op.apply(offset, 0.0);
         }
         let crossing = -offset / slope;
+        let is_now = crossing <= self.now * SAME_INSTANT && self.now <= crossing * SAME_INSTANT;
+        let crossing = if is_now { self.now } else { crossing };
         let at = |time: f64| if slope > 0.0 { op.apply(time, crossing) } else { op.apply(crossing, time) };
         if crossing > self.now {
             self.next_change = self.next_change.min(crossing);
-        } else if crossing == self.now && at(crossing.next_up()) != at(crossing) {
-            self.next_change = crossing.next_up();
+        } else if is_now && at(just_after(crossing)) != at(crossing) {
+            self.next_change = self.next_change.min(just_after(crossing));
         }
         at(self.now)
     }

@@ -42,6 +42,8 @@ pub(super) struct Tables<'m> {
 pub(super) struct Location<'m> {
     /// Orders threads alike in every process, whichever locations were built first.
     pub rank: u64,
+    /// The process in whose text it lies; empty in the file's behaviour.
+    pub process: &'m str,
     pub edges: Box<[Edge<'m>]>,
     /// The leads that must be tried whatever the key variable holds.
     pub free: Box<[Lead]>,

@@ -99,12 +99,6 @@ impl<'a, 'm> Lowering<'a, 'm> {
             ExprKind::Negate(inner) => Code::binary(BinaryOp::Subtract, ZERO, self.scalar(inner)?),
             ExprKind::All(parts) => Code::all(self.scalars(parts)?),
             ExprKind::Any(parts) => Code::any(self.scalars(parts)?),
-            ExprKind::Binary(op @ (BinaryOp::Equal | BinaryOp::NotEqual), parts) => {
-                let (left, right) = (self.value(&parts[0])?, self.value(&parts[1])?);
-                let pairs = left.items.into_iter().zip(right.items).map(|(a, b)| Code::binary(BinaryOp::Equal, a, b));
-                let equal = if left.shape == right.shape { Code::all(pairs) } else { ZERO };
-                if *op == BinaryOp::Equal { equal } else { equal.not() }
-            }
             ExprKind::Binary(op, parts) => Code::binary(*op, self.scalar(&parts[0])?, self.scalar(&parts[1])?),
             ExprKind::Call(function, parts) => {
                 let [first, second] = self.pair(parts)?;

@@ -15,13 +15,18 @@ mod live;
 mod location;
 mod lower;
 mod moves;
+mod probe;
 mod route;
+mod run;
 mod scope;
 mod settings;
 mod state;
 mod table;
+#[cfg(test)]
+mod tests;
 mod time;
 mod unfold;
+mod untimed;
 pub(crate) mod walk;
 
 use std::sync::{Arc, Mutex};
@@ -35,12 +40,15 @@ use evaluate::Evaluator;
 pub(crate) use fault::{Fault, FaultKind};
 use location::{Block, IDLE, Location, Next, TERMINATED, Tables};
 pub(crate) use moves::Moves;
+pub(crate) use probe::Probe;
+pub(crate) use run::{Advance, Policy, Run, Source, Watch};
 use scope::{GLOBAL, Scopes, Sort};
 pub(crate) use state::State;
 pub(crate) use time::Time;
+pub(crate) use untimed::Relevance;
 use walk::Node;
 
-use super::ast::{BehaviourKind, ItemKind, Model};
+use super::ast::{BehaviourKind, ItemKind, Model, Type};
 use crate::diagnostic::Diagnostics;
 use crate::expr::{BinaryOp, Distribution, ExprKind};
 
@@ -93,6 +101,12 @@ pub(crate) trait Effects {
     /// Called for each assignment to a global, and for its initial value.
     #[inline]
     fn wrote(&mut self, _variable: Variable, _value: f64) {}
+
+    /// [`Effects::wrote`], for those who need the value before, which means nothing for a clock.
+    #[inline]
+    fn replaced(&mut self, variable: Variable, _before: f64, value: f64) {
+        self.wrote(variable, value);
+    }
 }
 
 /// A model that can be run. Threads may share it.
@@ -107,6 +121,8 @@ pub(crate) struct Machine<'m> {
     kinds: Vec<Kind>,
     /// The variable by whose value guards are indexed.
     key: Option<Address>,
+    has_rates: bool,
+    has_clocks: bool,
     initial: Vec<Block>,
     main: Next<'m>,
 }
@@ -138,7 +154,14 @@ impl<'m> Machine<'m> {
             ItemKind::Main(main) => Some(Goal::Enter(Point { node: Node(main), env: GLOBALS, frame: ROOT })),
             _ => None,
         });
+        let (mut has_rates, mut has_clocks) = (false, false);
+        walk::all_behaviours(&model.items, &mut |behaviour| {
+            has_rates |= matches!(behaviour.kind, BehaviourKind::Rate(..))
+        });
+        walk::variables(&model.items, &mut |_, ty| has_clocks |= *walk::element_type(ty) == Type::Clock);
         Some(Self {
+            has_rates,
+            has_clocks,
             scopes,
             tables,
             variables,
@@ -172,6 +195,16 @@ impl<'m> Machine<'m> {
     /// The global action `name`.
     pub fn action(&self, name: &str) -> Option<Label> {
         self.scopes.find(GLOBAL, Sort::Action, name).map(|(_, action)| Label::Action(action))
+    }
+
+    /// The names of all actions, by their numbers.
+    pub fn actions(&self) -> impl Iterator<Item = &'m str> {
+        self.scopes.actions.iter().map(|&(name, _)| name)
+    }
+
+    /// The names of all exceptions, by their numbers.
+    pub fn exceptions(&self) -> &[&'m str] {
+        &self.scopes.exceptions
     }
 
     /// The label as the model writes it.

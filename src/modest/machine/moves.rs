@@ -36,11 +36,12 @@ pub(super) struct Move {
     parts: Range<u32>,
     /// Among the free leads of that edge's location, followed by the keyed ones.
     lead: u32,
-    /// How many combinations of partners it stands for; `parts` holds one of them.
+    /// How many combinations of partners it stands for; `parts` holds one of them. In a race,
+    /// its rate instead.
     pub ways: f64,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Part {
     pub location: LocationId,
     pub edge: u32,

@@ -55,9 +55,12 @@ impl<'m> Builder<'m> {
         let mut constraints = self.constraints(self.own_frames(frame).collect())?;
         constraints.extend(draft.constraints);
 
+        let env = draft.ahead.first().map_or(self.frame(frame).env, |&(_, env)| env);
+        let process = self.data.scopes.get(self.data.env(env).scope).process;
         let placement = Placement { slot, location: draft.id, busy: !free.is_empty() };
         let location = Location {
             rank: self.ranks[slot as usize],
+            process: process.map_or("", |process| &process.name.text),
             edges: edges.into(),
             free: free.into(),
             keyed: keyed.into(),

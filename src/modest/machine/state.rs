@@ -104,7 +104,7 @@ const WHOLE: u64 = 1;
 const REAL: u64 = 2;
 const END: u64 = 3;
 
-impl Machine<'_> {
+impl<'m> Machine<'m> {
     #[inline]
     pub fn get(&self, state: &State, variable: Variable) -> f64 {
         state.get(variable.0, self.kinds[variable.0 as usize])
@@ -113,6 +113,16 @@ impl Machine<'_> {
     #[inline]
     pub fn set(&self, state: &mut State, variable: Variable, value: f64) {
         state.set(variable.0, self.kinds[variable.0 as usize], value);
+    }
+
+    /// The process that each innermost thread is in, unless it has terminated or is in none.
+    pub fn processes(&self, state: &State) -> Vec<&'m str> {
+        let mut names = Vec::new();
+        self.visit_threads(state, 0, &mut |id| {
+            let location = &self.tables.locations[id];
+            names.extend((location.children.is_empty() && !location.process.is_empty()).then_some(location.process));
+        });
+        names
     }
 
     /// Lets `delay` pass, whether or not the model allows it.

@@ -80,6 +80,15 @@ pub(crate) fn items<'m>(list: &'m [Item], visit: &mut dyn FnMut(&'m ItemKind)) {
     }
 }
 
+/// Visits the name and the type of each variable and parameter of a process in `list`.
+pub(super) fn variables<'m>(list: &'m [Item], visit: &mut dyn FnMut(&'m str, &'m Type)) {
+    items(list, &mut |item| match item {
+        ItemKind::Variable { name, ty, .. } => visit(&name.text, ty),
+        ItemKind::Process(process) => process.parameters.iter().for_each(|given| visit(&given.name.text, &given.ty)),
+        _ => {}
+    });
+}
+
 /// Visits every behaviour in the text of `list`.
 pub(crate) fn all_behaviours<'m>(list: &'m [Item], visit: &mut dyn FnMut(&'m Behaviour)) {
     items(list, &mut |item| match item {
@@ -112,7 +121,7 @@ pub(super) fn expressions<'m>(behaviour: &'m Behaviour, visit: &mut dyn FnMut(&'
 }
 
 /// Visits the expressions directly inside `expr`, those inside a leaf too.
-pub(super) fn operands<'m>(expr: &'m Expr, visit: &mut dyn FnMut(&'m Expr)) {
+pub(crate) fn operands<'m>(expr: &'m Expr, visit: &mut dyn FnMut(&'m Expr)) {
     match &expr.kind {
         ExprKind::Leaf(Term::Name(_)) => {}
         ExprKind::Leaf(Term::Index(parts)) => parts.iter().for_each(visit),
@@ -137,7 +146,7 @@ pub(crate) fn names<'m>(expr: &'m Expr, visit: &mut dyn FnMut(&'m str)) {
 }
 
 /// The type of an array's elements, or `ty` itself if it is no array.
-pub(super) fn element_type(ty: &Type) -> &Type {
+pub(crate) fn element_type(ty: &Type) -> &Type {
     match ty {
         Type::Array(element) => element_type(element),
         _ => ty,

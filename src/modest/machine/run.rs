@@ -1,0 +1,301 @@
+//! Random runs in time. A step is taken as soon as it is enabled, and an open choice uniformly.
+
+use rand::{Rng, RngExt};
+use rand_distr::Exp1;
+
+use super::evaluate::{SAME_INSTANT, just_after};
+use super::fault::{Fault, FaultKind};
+use super::location::Edge;
+use super::{Draw, Effects, Label, Machine, Moves, State, Variable};
+use crate::diagnostic::Span;
+
+/// Moves at one instant, after which a model with delays counts as never letting time pass.
+const MOVES_IN_AN_INSTANT: u64 = 10_000_000;
+
+#[derive(Debug, Default)]
+pub(crate) struct Run {
+    pub state: State,
+    moves: Moves,
+    moves_in_this_instant: u64,
+}
+
+impl Clone for Run {
+    fn clone(&self) -> Self {
+        Self { state: self.state.clone(), moves: Moves::default(), ..*self }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.state.clone_from(&source.state);
+        self.moves_in_this_instant = source.moves_in_this_instant;
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Policy {
+    /// The actions that happen only through [`Machine::offer`], sorted.
+    pub inputs: Vec<Label>,
+    /// Whether endless moves at one instant are an error even if the model has no delays at all.
+    pub expects_time: bool,
+    /// Whether to look for open delays, which costs time.
+    pub reports_delays: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Advance {
+    Moved,
+    /// The next move comes after `until`, which is now the time.
+    Waiting,
+    /// No move can ever follow, and time can pass for ever.
+    Halted,
+}
+
+/// An edge that takes part in a move.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Source {
+    pub span: Span,
+    /// The number of the exception that it throws.
+    pub thrown: Option<u32>,
+}
+
+/// Hears what a run does.
+pub(crate) trait Watch {
+    /// A move begins. Its leading edge comes first.
+    #[inline]
+    fn moving(&mut self, _now: f64, _label: Label, _sources: impl Iterator<Item = Source>) {}
+    #[inline]
+    fn replaced(&mut self, _variable: Variable, _before: f64, _value: f64) {}
+    /// The move is made, and transient variables still hold what it assigned.
+    #[inline]
+    fn moved(&mut self, _state: &State) {}
+    /// The first was picked at random, and the second was possible too. They are equal for an `any`.
+    #[inline]
+    fn open_choice(&mut self, _rivals: [Span; 2]) {}
+    /// This step was taken at once, but could have waited.
+    #[inline]
+    fn open_delay(&mut self, _step: Span) {}
+}
+
+struct Sampler<'a, R, W> {
+    random: &'a mut R,
+    watch: &'a mut W,
+    span: Span,
+}
+
+impl<R: Rng, W: Watch> Effects for Sampler<'_, R, W> {
+    #[inline]
+    fn draw(&mut self, draw: Draw) -> f64 {
+        draw.distribution.sample(draw.arguments, self.random)
+    }
+
+    fn choose(&mut self, count: usize) -> usize {
+        self.watch.open_choice([self.span; 2]);
+        self.random.random_range(0..count)
+    }
+
+    #[inline]
+    fn replaced(&mut self, variable: Variable, before: f64, value: f64) {
+        self.watch.replaced(variable, before, value);
+    }
+}
+
+impl Edge<'_> {
+    #[inline]
+    pub(super) fn source(&self) -> Source {
+        Source { span: self.span, thrown: self.thrown }
+    }
+}
+
+impl<'m> Machine<'m> {
+    /// Starts `run` afresh.
+    pub fn begin(&self, run: &mut Run, random: &mut impl Rng, watch: &mut impl Watch) -> Result<(), Fault> {
+        run.moves_in_this_instant = 0;
+        self.restart(&mut run.state, &mut Sampler { random, watch, span: Span::NONE })
+    }
+
+    /// Makes the next move, if that comes no later than `until`.
+    #[inline]
+    pub fn next(
+        &self,
+        run: &mut Run,
+        until: f64,
+        policy: &Policy,
+        random: &mut impl Rng,
+        watch: &mut impl Watch,
+    ) -> Result<Advance, Fault> {
+        let since = run.state.now;
+        let index = loop {
+            self.scan(&run.state, &mut run.moves)?;
+            if !policy.inputs.is_empty() {
+                run.moves.list.retain(|found| policy.inputs.binary_search(&found.label).is_err());
+            }
+            let rate = if self.has_rates { self.keep_fastest(run)? } else { None };
+            if rate.is_none() && !run.moves.is_empty() {
+                let index = self.pick(run, random, watch)?;
+                if policy.reports_delays && self.has_clocks && self.stopper(&run.state, false)?.0.is_none() {
+                    watch.open_delay(self.span(&run.moves, index));
+                }
+                break index;
+            }
+            let (stopper, change) = self.stopper(&run.state, policy.inputs.is_empty())?;
+            if let Some(span) = stopper {
+                let message = format!("time cannot pass beyond {}, and no step is enabled", run.state.now);
+                return Err(Fault::new(FaultKind::TimeLock, span, message));
+            }
+            let change = change.min(run.moves.next_change);
+            let rate = rate.unwrap_or(0.0);
+            // A race that something else interrupts is simply drawn again: it has no memory.
+            let finish = if rate > 0.0 { run.state.now + random.sample::<f64, _>(Exp1) / rate } else { f64::INFINITY };
+            let time = change.min(finish);
+            if time == f64::INFINITY {
+                run.state.now = since;
+                return Ok(Advance::Halted);
+            }
+            if time > just_after(run.state.now) {
+                run.moves_in_this_instant = if until > run.state.now { 0 } else { run.moves_in_this_instant };
+            }
+            if time > until * SAME_INSTANT {
+                run.state.now = run.state.now.max(until);
+                return Ok(Advance::Waiting);
+            }
+            run.state.now = time.min(until).max(run.state.now);
+            if finish < change {
+                break self.winner(run, rate * random.random::<f64>());
+            }
+        };
+        run.moves_in_this_instant += 1;
+        if run.moves_in_this_instant > MOVES_IN_AN_INSTANT && (policy.expects_time || self.has_clocks || self.has_rates)
+        {
+            let message = format!("{MOVES_IN_AN_INSTANT} steps were made at time {}, with no end", run.state.now);
+            return Err(Fault::new(FaultKind::Zeno, self.span(&run.moves, index), message));
+        }
+        self.take(run, index, random, watch).map(|()| Advance::Moved)
+    }
+
+    /// Makes a move with `label` now, and says whether one was enabled.
+    pub fn offer(
+        &self,
+        run: &mut Run,
+        label: Label,
+        random: &mut impl Rng,
+        watch: &mut impl Watch,
+    ) -> Result<bool, Fault> {
+        self.scan(&run.state, &mut run.moves)?;
+        run.moves.list.retain(|found| found.label == label);
+        if run.moves.is_empty() {
+            return Ok(false);
+        }
+        let index = self.pick(run, random, watch)?;
+        run.moves_in_this_instant = 0;
+        self.take(run, index, random, watch).map(|()| true)
+    }
+
+    /// Keeps the moves without a rate, which win over all others. If there are none, gives each
+    /// move its rate as its `ways`, and returns their sum.
+    fn keep_fastest(&self, Run { state, moves, .. }: &mut Run) -> Result<Option<f64>, Fault> {
+        if moves.list.iter().any(|found| found.ways > 1.0) {
+            self.spell_out(state, moves)?;
+        }
+        let mut any_at_once = false;
+        for index in 0..moves.len() {
+            let has_rate = moves.parts(index).iter().any(|&part| self.edge(part).rate.is_some());
+            moves.list[index].ways = f64::from(!has_rate);
+            any_at_once |= !has_rate;
+        }
+        if any_at_once {
+            moves.list.retain(|found| found.ways > 0.0);
+            return Ok(None);
+        }
+        let mut total = 0.0;
+        for index in 0..moves.len() {
+            moves.list[index].ways = self.rate(state, moves, index)?.unwrap_or(0.0);
+            total += moves.list[index].ways;
+        }
+        Ok(Some(total))
+    }
+
+    /// The move in whose share of all `ways` the number `point` falls.
+    fn winner(&self, run: &Run, point: f64) -> usize {
+        share_of(run.moves.list.iter().map(|found| found.ways), point)
+    }
+
+    #[inline]
+    fn pick(&self, run: &mut Run, random: &mut impl Rng, watch: &mut impl Watch) -> Result<usize, Fault> {
+        match &run.moves.list[..] {
+            [only] if only.ways == 1.0 => Ok(0),
+            _ => self.pick_among_several(run, random, watch),
+        }
+    }
+
+    #[inline(never)]
+    fn pick_among_several(&self, run: &mut Run, random: &mut impl Rng, watch: &mut impl Watch) -> Result<usize, Fault> {
+        let total: f64 = run.moves.list.iter().map(|found| found.ways).sum();
+        let index = self.winner(run, total * random.random::<f64>());
+        let Run { state, moves, .. } = run;
+        let ways = moves.list[index].ways;
+        if ways == 1.0 {
+            watch.open_choice([index, usize::from(index == 0)].map(|index| self.span(moves, index)));
+            return Ok(index);
+        }
+        // The first and the last combination differ wherever a partner has a choice.
+        let first = moves.parts(index).to_vec();
+        self.combine::<false>(state, moves, index, ways - 1.0, &mut |_, ways| ways - 1.0)?;
+        let rivals = first.iter().zip(moves.parts(index)).find(|(first, last)| first != last);
+        watch.open_choice(
+            rivals.map_or([first[0]; 2], |(&first, &last)| [first, last]).map(|part| self.edge(part).span),
+        );
+        self.combine::<false>(state, moves, index, 0.0, &mut |_, ways| (ways * random.random::<f64>()).floor())?;
+        Ok(index)
+    }
+
+    #[inline]
+    fn take(&self, run: &mut Run, index: usize, random: &mut impl Rng, watch: &mut impl Watch) -> Result<(), Fault> {
+        let Run { state, moves, .. } = run;
+        let (label, parts) = (moves.label(index), moves.parts(index));
+        let leader = self.edge(parts[0]);
+        if parts.len() == 1 {
+            watch.moving(state.now, label, std::iter::once(leader.source()));
+            let branch = self.draw_branch(state, leader, random)?;
+            self.take_alone(state, leader, branch, &mut Sampler { random, watch, span: leader.span })?;
+        } else {
+            watch.moving(state.now, label, parts.iter().map(|&part| self.edge(part).source()));
+            let mut branches = std::mem::take(&mut state.branches);
+            branches.clear();
+            for &part in parts {
+                branches.push(self.draw_branch(state, self.edge(part), random)?);
+            }
+            self.take_together(state, parts, &branches, &mut Sampler { random, watch, span: leader.span })?;
+            state.branches = branches;
+        }
+        watch.moved(state);
+        state.forget_transients();
+        Ok(())
+    }
+
+    #[inline]
+    fn draw_branch(&self, state: &State, edge: &Edge<'m>, random: &mut impl Rng) -> Result<usize, Fault> {
+        let Some(weights) = &edge.weights else { return Ok(0) };
+        let mut evaluator = self.evaluator(state);
+        let values = weights.rounded.iter().map(|weight| evaluator.value(weight));
+        let total: f64 = values.map(|value| if value >= 0.0 { value } else { f64::NAN }).sum();
+        if !(total > 0.0 && total.is_finite()) {
+            evaluator.finish(())?;
+            return Err(self.bad_weights(state, edge, &weights.rounded));
+        }
+        let point = if weights.rounded.len() > 1 { total * random.random::<f64>() } else { 0.0 };
+        let branch = share_of(weights.rounded.iter().map(|weight| evaluator.value(weight)), point);
+        evaluator.finish(branch)
+    }
+}
+
+/// The share in which `point` falls; the last that is not empty, if rounding has put it beyond all.
+#[inline]
+fn share_of(shares: impl Iterator<Item = f64>, mut point: f64) -> usize {
+    let mut last = 0;
+    for (index, share) in shares.enumerate().filter(|&(_, share)| share > 0.0) {
+        if point < share {
+            return index;
+        }
+        (point, last) = (point - share, index);
+    }
+    last
+}

@@ -1,1 +1,0 @@
-//! The MoDeST machine as a [`Model`](super::model::Model).
