@@ -1,4 +1,4 @@
-//! Expressions as text, with no more brackets than the parser needs to give the same tree.
+//! Expressions as text, which the parser reads back as the same tree.
 
 use super::{Expr, ExprKind};
 
@@ -50,7 +50,8 @@ impl<L> Expr<L> {
                 inner.write(text, ATOM, leaf);
             }
             ExprKind::All(parts) => separated(text, parts, " && ", own + 1),
-            ExprKind::Any(parts) => separated(text, parts, " || ", own + 1),
+            // An `&&` inside needs no brackets, but reads better with them.
+            ExprKind::Any(parts) => separated(text, parts, " || ", own + 2),
             ExprKind::Call(function, parts) => {
                 text.extend([function.name(), "("]);
                 separated(text, parts, ", ", 0);

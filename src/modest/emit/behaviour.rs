@@ -1,6 +1,7 @@
 //! The text of behaviours.
 
 use super::{Emitted, Emitter, WIDTH, each};
+use crate::modest::Dialect;
 use crate::modest::ast::{Action, Alternative, Assignment, Behaviour, BehaviourKind, Catch, Expr, Weighted};
 
 fn action_text(action: &Action) -> String {
@@ -15,6 +16,12 @@ fn action_text(action: &Action) -> String {
 /// Whether `parts` read well on one line.
 fn fit_one_line(parts: &[String]) -> bool {
     parts.iter().map(|part| part.len() + 2).sum::<usize>() <= WIDTH && !parts.iter().any(|part| part.contains('\n'))
+}
+
+/// Whether `body` should start a new line after a prefix of this width. A bare name never does.
+fn overflows(prefix: usize, body: &str) -> bool {
+    let first_line = body.lines().next().unwrap_or_default();
+    first_line.contains(' ') && !first_line.ends_with('{') && prefix + first_line.len() > WIDTH - 8
 }
 
 impl Emitter<'_> {
@@ -124,14 +131,22 @@ impl Emitter<'_> {
 
     fn prefix(&self, keyword: &str, argument: Option<&Expr>, body: String) -> Emitted {
         let argument = argument.map_or(Ok(String::new()), |argument| self.condition(argument))?;
-        self.templates
-            .render("prefix", [("keyword", keyword.into()), ("argument", argument.into()), ("body", body.into())])
+        let long = overflows(keyword.len() + argument.len(), &body);
+        self.templates.render(
+            "prefix",
+            [("keyword", keyword.into()), ("argument", argument.into()), ("long", long.into()), ("body", body.into())],
+        )
     }
 
     fn urgent(&self, deadline: &Expr, guarded: bool, body: &Behaviour) -> Emitted {
         let (deadline, body) = (self.condition(deadline)?, self.single(body)?);
-        self.templates
-            .render("urgent", [("deadline", deadline.into()), ("guarded", guarded.into()), ("body", body.into())])
+        // MoTor's dialect has the condition twice.
+        let copies = if guarded && self.dialect == Dialect::Motor { 2 } else { 1 };
+        let long = deadline != "true" && overflows(copies * deadline.len(), &body);
+        self.templates.render(
+            "urgent",
+            [("deadline", deadline.into()), ("guarded", guarded.into()), ("long", long.into()), ("body", body.into())],
+        )
     }
 
     fn rename<'a>(

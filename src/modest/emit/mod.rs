@@ -20,12 +20,13 @@ type Emitted = Result<String, Diagnostic>;
 
 /// The text of `model`. `overrides` are the user's templates, by path. Only those can fail.
 pub(crate) fn emit(model: &Model, dialect: Dialect, overrides: &[(String, FileId)], sources: &Sources) -> Emitted {
-    let emitter = Emitter { templates: Templates::new(dialect, overrides, sources)? };
+    let emitter = Emitter { dialect, templates: Templates::new(dialect, overrides, sources)? };
     let items = emitter.items(&model.items)?;
     Ok(emitter.templates.render("model", [("items", items.into())])? + "\n")
 }
 
 struct Emitter<'a> {
+    dialect: Dialect,
     templates: Templates<'a>,
 }
 

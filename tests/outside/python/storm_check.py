@@ -1,7 +1,8 @@
 """Loads each JANI file named on the command line with Momba, and checks its properties with Storm.
 
 Prints one JSON object a line: {"file", "states", "values": {property: number or null}}.
-A stochastic timed automaton is only loaded. Storm's own messages go to standard error.
+A stochastic timed automaton is only loaded, and after `--load-only` every file is.
+Storm's own messages go to standard error.
 """
 
 import json
@@ -15,13 +16,13 @@ import stormpy
 from momba import jani
 
 
-def check(path: str) -> dict[str, object]:
+def check(path: str, load_only: bool) -> dict[str, object]:
     text = Path(path).read_text(encoding="utf-8")
     with warnings.catch_warnings():
         # Momba only warns of a field that JANI does not have.
         warnings.simplefilter("error")
         jani.load_model(text)
-    if json.loads(text)["type"] == "sta":
+    if load_only or json.loads(text)["type"] == "sta":
         return {"file": path, "values": {}}
     model, properties = stormpy.parse_jani_model(path)
     options = stormpy.BuilderOptions([item.get_raw_formula() for item in properties])
@@ -36,10 +37,11 @@ def check(path: str) -> dict[str, object]:
 
 
 def main() -> None:
+    load_only = sys.argv[1] == "--load-only"
     with os.fdopen(os.dup(1), "w") as results:
         os.dup2(2, 1)
-        for path in sys.argv[1:]:
-            print(json.dumps(check(path)), file=results, flush=True)
+        for path in sys.argv[1 + load_only :]:
+            print(json.dumps(check(path, load_only)), file=results, flush=True)
 
 
 if __name__ == "__main__":
