@@ -15,6 +15,7 @@ mod inspect;
 mod jani;
 mod lint;
 mod machine;
+mod manual;
 mod modest;
 mod render;
 mod scd;

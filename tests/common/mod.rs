@@ -1,5 +1,7 @@
 //! Running the binary, for every test target.
 
+pub mod manual;
+
 use std::ffi::OsStr;
 use std::process::Command;
 

@@ -115,10 +115,12 @@ fn rewards_rates_and_errors_have_their_closed_forms() {
 #[test]
 fn momba_loads_models_with_every_feature() {
     let folder = tempfile::tempdir().unwrap();
-    let properties = ["At(1, isIn(S1))", "Avg(1, isIn(S1))", "Pmin(<> isIn(S1))"].map(String::from);
+    let properties = ["At(1, _)", "Avg(1, _)", "Pmin(<> _)"];
     let export = |seed: u64| {
         let chart = folder.path().join(format!("{seed}.scd"));
-        std::fs::write(&chart, generate::chart(seed, &Features::ALL).scd()).unwrap();
+        let generated = generate::chart(seed, &Features::ALL);
+        std::fs::write(&chart, generated.scd()).unwrap();
+        let properties = properties.map(|query| query.replace('_', &format!("isIn({})", names(&generated)[0])));
         translate(&chart, "jani", &properties, &[], chart.with_extension("jani"))
     };
     let mut files: Vec<PathBuf> = (0..150).into_par_iter().map(export).collect();
@@ -134,10 +136,14 @@ fn momba_loads_models_with_every_feature() {
     storm(&["--load-only"], &files);
 }
 
+fn names(chart: &generate::Chart) -> Vec<&str> {
+    let is_named = |state: &&generate::State| matches!(state.kind, Kind::Basic | Kind::Or | Kind::And);
+    chart.states.iter().filter(is_named).map(|state| state.name.as_str()).collect()
+}
+
 /// For each box of a generated chart, whether it is reached soon; and its first and last one's share of time.
 fn questions(chart: &generate::Chart) -> Vec<String> {
-    let is_named = |state: &&generate::State| matches!(state.kind, Kind::Basic | Kind::Or | Kind::And);
-    let names: Vec<&str> = chart.states.iter().filter(is_named).map(|state| state.name.as_str()).collect();
+    let names = names(chart);
     let mut questions: Vec<String> = names.iter().map(|name| format!("P(<>[T<=1.5] isIn({name}))")).collect();
     questions.extend([names[0], names[names.len() - 1]].map(|name| format!("S(isIn({name}))")));
     if chart.has_variables {

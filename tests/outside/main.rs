@@ -11,6 +11,7 @@ pub mod sketch;
 mod drawio;
 mod estimates;
 mod jani;
+mod manual;
 mod modest;
 mod report;
 mod scxml;

@@ -23,7 +23,13 @@ fn tokens(text: &str) -> Vec<String> {
 fn processes(text: &str) -> Vec<Vec<String>> {
     let joined = tokens(text).join(" ");
     let process = |text: &str| {
-        let body = text[..text.rfind('}').unwrap()].trim();
+        // At a page break, the text of the paper has one more `}` than was opened.
+        let mut depth = 0;
+        let closes_process = |c: char| {
+            depth += i32::from(c == '{') - i32::from(c == '}');
+            c == '}' && depth == 0
+        };
+        let body = text[..text.find(closes_process).unwrap()].trim();
         let mut parts: Vec<String> = body.split(" catch ").map(str::to_owned).collect();
         parts[1..].sort();
         parts
