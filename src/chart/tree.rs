@@ -50,6 +50,17 @@ impl Chart {
         std::iter::once(state).chain(regions)
     }
 
+    /// The next region of the same and-state, if `state` is a region and not the last.
+    pub fn next_sibling_region(&self, state: StateId) -> Option<StateId> {
+        let siblings = &self.states[self.states[state].parent.filter(|_| self.is_boxless(state))?].children;
+        siblings.get(siblings.partition_point(|&sibling| sibling <= state)).copied()
+    }
+
+    /// The region that follows `state` and all inside it, among those that are active with it.
+    pub fn region_after(&self, state: StateId) -> Option<StateId> {
+        self.path_up(state).find_map(|state| self.next_sibling_region(state))
+    }
+
     /// The or-state in which `transition` moves, or which holds the state of an internal one.
     pub fn scope_of(&self, transition: &Transition) -> StateId {
         self.states[transition.owner].parent.unwrap_or(Self::ROOT)

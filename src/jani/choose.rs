@@ -41,7 +41,7 @@ impl Builder<'_> {
     fn choose_in(&mut self, region: StateId) {
         let (chart, layout) = (self.chart, self.layout);
         let here = layout.location(CHOOSE, region);
-        let after = layout.region_after(region).map_or(CHOSEN.to_owned(), |next| layout.location(CHOOSE, next));
+        let after = self.chart.region_after(region).map_or(CHOSEN.to_owned(), |next| layout.location(CHOOSE, next));
         let mut number = 0;
         let mut busy = Vec::new();
         for &child in &chart.states[region].children {

@@ -72,7 +72,7 @@ impl Builder<'_> {
 
     /// The turn of the next region, or the end of the step.
     fn pass_on(&mut self, region: StateId) -> Jump {
-        match self.layout.region_after(region) {
+        match self.chart.region_after(region) {
             Some(next) => to(self.layout.location("turn", next)),
             None => self.automaton.before([set(&self.layout.names.in_step, false)], to(DONE)),
         }

@@ -140,17 +140,6 @@ impl<'c> Layout<'c> {
     pub fn location(&self, purpose: &str, state: StateId) -> String {
         format!("{purpose}_{}", self.chart.states[state].ident)
     }
-
-    /// The region after `region` and all inside it, in a walk over the active ones.
-    pub fn region_after(&self, region: StateId) -> Option<StateId> {
-        self.chart.path_up(region).find_map(|state| self.next_sibling_region(state))
-    }
-
-    pub fn next_sibling_region(&self, region: StateId) -> Option<StateId> {
-        let (parent, number) = self.place(region);
-        let parent = &self.chart.states[parent];
-        parent.children.get(number).copied().filter(|_| parent.kind == StateKind::And)
-    }
 }
 
 /// The regions whose child a history of `parent` restores.

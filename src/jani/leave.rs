@@ -74,7 +74,8 @@ impl Builder<'_> {
     fn after_emptying(&self, region: StateId) -> Jump {
         let layout = self.layout;
         let boxed = if self.chart.is_boxless(region) { layout.place(region).0 } else { region };
-        to(layout
+        to(self
+            .chart
             .next_sibling_region(region)
             .map_or_else(|| layout.location("exit", boxed), |next| layout.location("empty", next)))
     }

@@ -39,7 +39,8 @@ fn pass_token(plan: &Plan<'_>, region: &Region) -> Vec<Behaviour> {
     let mut lines: Vec<Behaviour> =
         composite.iter().map(|&child| pass(is_in(chart, child), &plan.regions.first_in(child).token)).collect();
     if composite.len() < children.len() {
-        let next = plan.regions.after(region).map(|next| next.token.as_str()).or(dispatcher.select.as_deref());
+        let next = chart.region_after(region.state).map(|next| plan.regions.first_in(next).token.as_str());
+        let next = next.or(dispatcher.select.as_deref());
         lines.push(pass(!Expr::any(composite.into_iter().map(|child| is_in(chart, child))), next.unwrap_or(DONE)));
     }
     lines

@@ -185,6 +185,13 @@ fn a_chart_pays_only_for_what_it_uses() {
 }
 
 #[test]
+fn the_token_skips_the_regions_of_an_inactive_sibling() {
+    let siblings = "state *P {\nstate *A\n}\nstate Q {\nstate *B\n}\nP -> Q : go";
+    proved(&chart(siblings), Dialect::Modest);
+    proved(&chart(&format!("and *S {{\n{siblings}\n--\nstate *C\n}}")), Dialect::Modest);
+}
+
+#[test]
 fn text_in_labels_stays_a_comment() {
     let chart = chart(
         r#"state *"a */ b" as a : \ndo: ends in \

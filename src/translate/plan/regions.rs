@@ -25,8 +25,6 @@ pub(in crate::translate) struct Region {
     pub flower: String,
     /// Each trigger used in or below it, with the transitions on it that its children own.
     pub petals: BTreeMap<Stimulus, Vec<TransitionId>>,
-    /// The index of the first region past all that is inside it.
-    next: usize,
 }
 
 impl Regions {
@@ -39,10 +37,8 @@ impl Regions {
                 regions.visited.push(Region::new(chart, id, namer));
             }
         }
-        regions.first_from.push(regions.visited.len());
-        for region in regions.visited.iter_mut().rev() {
+        for region in regions.visited.iter().rev() {
             let last = chart.subtree(region.state).next_back().unwrap_or(region.state);
-            region.next = regions.first_from[last.index() + 1];
             regions.flowers_after.entry(last).or_default().push(region.state);
         }
         for (id, transition) in chart.transitions.iter() {
@@ -89,11 +85,6 @@ impl Regions {
         &self.visited[self.first_from[state.index()]]
     }
 
-    /// The region that gets the token once `region` and all inside it have had it.
-    pub fn after(&self, region: &Region) -> Option<&Region> {
-        self.visited.get(region.next)
-    }
-
     /// The regions whose last state is `state`, innermost first.
     pub fn flowers_after(&self, state: StateId) -> impl Iterator<Item = &Region> {
         self.flowers_after.get(&state).into_iter().flatten().map(|&region| self.first_in(region))
@@ -110,6 +101,6 @@ impl Region {
             true => upper,
         };
         let flower = namer.fresh(&format!("Flower_{ident}"));
-        Self { state, token: namer.fresh(&token), flower, petals: BTreeMap::new(), next: 0 }
+        Self { state, token: namer.fresh(&token), flower, petals: BTreeMap::new() }
     }
 }
