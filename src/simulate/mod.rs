@@ -20,6 +20,4 @@ pub(crate) mod shard;
 pub(crate) mod statistics;
 mod stopping;
 pub(crate) mod sweep;
-#[cfg(test)]
-mod tests;
 pub(crate) mod warnings;

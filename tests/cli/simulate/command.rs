@@ -1,0 +1,118 @@
+//! Arguments, output, errors, and stopping early.
+
+use super::support::Drawn;
+use super::{roughly, run};
+use crate::common::{command, stochart};
+
+const DECAY: &str = "declare const real rate = 1; property Life = X(T, isIn(Gone)); property Early = At(1, isIn(Gone));
+    * -> There
+    There -> Gone : after(EXP[rate])";
+
+#[test]
+fn properties_come_from_the_model_or_by_name() {
+    roughly(DECAY, &[]).give(&[1.0, 1.0 - (-1f64).exp()]);
+    roughly(DECAY, &["-p", "Life", "-E", "rate=4"]).give(&[0.25]);
+}
+
+#[test]
+fn a_sweep_has_a_row_for_each_point() {
+    let arguments = ["-p", "Life", "-E", "rate=0.1:0.1:0.3"];
+    let results = roughly(DECAY, &arguments);
+    results.give(&[10.0, 5.0, 10.0 / 3.0]);
+    assert_eq!(results.list[2]["constants"]["rate"], 0.3);
+
+    let csv = run(DECAY, &["-p", "X(T, isIn(Gone))", "-E", "rate=1,2", "--runs", "10", "--csv"]).exits(0).stdout;
+    let lines: Vec<&str> = csv.lines().collect();
+    assert_eq!((lines.len(), lines[0]), (3, "rate,property,estimate,low,high,runs,remarks"));
+    assert!(lines[2].starts_with("2,\"X(T, isIn(Gone))\",") && lines[2].ends_with(",10,"), "{csv}");
+}
+
+#[test]
+fn the_table_rounds_bounds_outwards() {
+    // 0.025^(1/10) is 0.69150.
+    let table = run(DECAY, &["-p", "P(<> isIn(Gone))", "--runs", "10"]).exits(0).stdout;
+    let expected = "property          estimate  95% interval  runs\nP(<> isIn(Gone))  1.00      [0.69, 1.00]  10\n";
+    assert_eq!(table, expected);
+}
+
+#[test]
+fn csv_keeps_names_from_becoming_formulas() {
+    let csv = run(DECAY, &["-E", "rate=-(-1),2", "--runs", "2", "--csv"]).exits(0).stdout;
+    assert!(csv.contains("\n'-(-1),Life,"), "{csv}");
+}
+
+#[test]
+fn bad_options_are_refused_before_any_run() {
+    for (arguments, code, hint) in [
+        (["--precision", "5"], 2, "`5%`"),
+        (["--confidence", "95"], 2, "percentage"),
+        (["--runs", "0"], 2, "from 1"),
+        (["--time-limit", "soon"], 2, "`10min`"),
+        (["--shard", "0/4"], 2, "from 1 to N"),
+        (["-E", "rate=1:2"], 2, "start, step and end"),
+        (["-o", "no/such/folder.csv"], 1, "does not exist"),
+        (["-p", "S(isIn(Gon))"], 1, "`Gone`"),
+    ] {
+        let stderr = run(DECAY, &arguments).exits(code).stderr;
+        assert!(stderr.contains(hint), "{stderr}");
+    }
+    let chart = Drawn::new(DECAY);
+    assert!(stochart(["simulate", chart.path(), "-o", chart.path()]).exits(1).stderr.contains("overwrite"));
+}
+
+#[test]
+fn an_open_choice_is_named_with_its_places() {
+    let chart = "* -> A\nA -> B : after(1)\nA -> C : after(1)";
+    let results = roughly(chart, &["-p", "Pmax(<> isIn(B))"]);
+    assert!(results.covers(0, 0.5) && results.list[0]["open_choices"] == results.list[0]["runs"]);
+    for part in ["W1054", "the edge from `A` to `B` and the edge from `A` to `C`", "chart.scd:", "neither the `min`"] {
+        assert!(results.stderr.contains(part), "{}", results.stderr);
+    }
+    run(chart, &["-p", "P(<> isIn(B))", "--runs", "9", "--strict"]).exits(1);
+}
+
+#[test]
+fn a_run_time_error_has_its_seed_and_trace_for_any_number_of_threads() {
+    let chart = Drawn::new("declare int(0..30) n = 0;\n* -> A\nA -> A : after(EXP[1]) / n++");
+    let fails = |property, threads| {
+        stochart(["simulate", chart.path(), "-p", property, "--seed", "7", "--threads", threads]).exits(1).stderr
+    };
+    let stderr = fails("At(18, n)", "1");
+    for part in ["of `--seed 7`", "in run ", "after 30 steps", "n = 29", "A -> A: after(EXP[1]) / n++", "n = 30"] {
+        assert!(stderr.contains(part), "{stderr}");
+    }
+    assert_eq!(stderr, fails("At(18, n)", "5"));
+    assert!(fails("S(n)", "2").contains("n = 30"));
+}
+
+#[test]
+fn the_time_limit_leaves_what_is_known() {
+    let results = roughly(DECAY, &["--precision", "1e-9", "--time-limit", "1s"]);
+    assert!(results.stderr.contains("the time was up") && results.list[1]["precision_reached"] == false);
+    assert!(results.list.iter().all(|result| result["runs"].as_u64() > Some(0)));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn ctrl_c_prints_what_is_known() {
+    let chart = Drawn::new(DECAY);
+    let mut simulate = command();
+    simulate.args(["simulate", chart.path(), "--runs", "1e15", "--threads", "1"]);
+    let child = simulate.stdout(std::process::Stdio::piped()).stderr(std::process::Stdio::piped()).spawn().unwrap();
+    // Waits until it has used a fifth of a second, however busy the machine is.
+    let ticks = || {
+        let stat = std::fs::read_to_string(format!("/proc/{}/stat", child.id())).unwrap();
+        stat.split(' ').nth(13).unwrap().parse::<u64>().unwrap()
+    };
+    assert!((0..3000).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        ticks() >= 20
+    }));
+    assert!(
+        std::process::Command::new("sh").arg("-c").arg(format!("kill -INT {}", child.id())).status().unwrap().success()
+    );
+    let output = child.wait_with_output().unwrap();
+    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert_eq!(output.status.code(), Some(3), "{stderr}");
+    assert!(stderr.contains("interrupted") && stdout.contains("Early") && !stdout.contains('?'), "{stdout}{stderr}");
+}

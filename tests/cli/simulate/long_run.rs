@@ -1,0 +1,56 @@
+//! Long-run values of models that are slow to forget their start.
+
+use super::roughly;
+
+const FLICKER: &str = "--\nstate *On\nstate Off\n}\nOn -> Off : after(EXP[20])\nOff -> On : after(EXP[20])";
+
+#[test]
+fn runs_settle_in_different_parts() {
+    let chart = "diamond d\n* -> Start\nStart -> d : after(EXP[1])\nd -> Up : 1\nd -> Dead : 3
+        Up -> Down : after(EXP[1])\nDown -> Up : after(EXP[4])";
+    roughly(chart, &["-p", "S(isIn(Up))", "-p", "S(isIn(Dead))", "--precision", "25%"]).give(&[0.2, 0.75]);
+}
+
+#[test]
+fn a_long_first_phase_is_left_out() {
+    let chart = "declare int(0..3000) n = 0;\n* -> Boot\nBoot -> Boot : after(1) / n++\nBoot -> Up : [n == 3000]
+        Up -> Down : after(EXP[0.01])\nDown -> Up : after(EXP[0.01])";
+    roughly(chart, &["-p", "S(isIn(Up))"]).give(&[0.5]);
+}
+
+#[test]
+fn a_slow_region_beside_a_fast_one_is_waited_for() {
+    let slow = "Up -> Down : after(EXP[0.01])\nDown -> Up : after(EXP[0.03])";
+    let chart = format!("and All {{\nstate *Up\nstate Down\n{FLICKER}\n{slow}");
+    roughly(&chart, &["-p", "S(isIn(Up) && isIn(On))", "--precision", "20%"]).give(&[0.375]);
+}
+
+#[test]
+fn a_model_that_is_too_slow_gets_a_warning_and_no_false_interval() {
+    let cases = [
+        ("Up -> Down : after(EXP[1e-9])\nDown -> Up : after(EXP[1e-9])", "S(isIn(Up))", 0.5),
+        ("Up -> Down : after(EXP[1e-9])", "S(isIn(Up) && isIn(On))", 0.0),
+        ("Up -> Down : after(1e9)\nDown -> Up : after(1)", "S(isIn(Down))", 1e-9),
+    ];
+    for (slow, property, value) in cases {
+        let chart = format!("and All {{\nstate *Up\nstate Down\n{FLICKER}\n{slow}");
+        let results = roughly(&chart, &["-p", property, "--max-steps", "10000"]);
+        assert!(results.stderr.contains("W1053") && results.list[0]["settled"] == false, "{results:?}");
+        assert!(results.covers(0, value), "{results:?}");
+    }
+}
+
+#[test]
+fn a_value_that_grows_for_ever_has_no_bound() {
+    let chart = "declare int n = 0;\n* -> A\nA -> A : after(EXP[1]) / n++";
+    for options in [["--max-steps", "10000"], ["--warm-up", "100"]] {
+        let results = roughly(chart, &[&["-p", "S(n)"], &options[..]].concat());
+        assert!(results.stderr.contains("drifts") && results.figures(0)[2] == f64::INFINITY, "{results:?}");
+    }
+}
+
+#[test]
+fn clockwork_is_met_in_every_phase() {
+    let chart = "* -> Red\nRed -> Green : after(3)\nGreen -> Red : after(4) / go";
+    roughly(chart, &["-p", "S(isIn(Red))", "-p", "S(go)"]).give(&[3.0 / 7.0, 1.0 / 7.0]);
+}

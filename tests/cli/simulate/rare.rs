@@ -1,0 +1,30 @@
+//! `--rare`.
+
+use super::{roughly, run};
+
+/// A walk from 1 that goes up at the rate 1 and down at the rate 3, and stops at 0.
+const WALK: &str = "declare int(0..100) n = 1;
+    * -> Walking
+    Walking -> Walking : after(EXP[1]) / n++
+    Walking -> Walking : after(EXP[3]) / n--
+    Walking -> Ruined : [n == 0]";
+
+#[test]
+fn splitting_finds_the_gamblers_chance_with_any_importance() {
+    let chance = 2.0 / (3f64.powi(12) - 1.0);
+    // Derived; exact; skipping levels; with wide levels.
+    for importance in [&[][..], &["--importance", "n"], &["--importance", "3 * n"], &["--importance", "n / 2"]] {
+        roughly(WALK, &[&["-p", "P(<> n == 12)", "--rare", "--precision", "40%"], importance].concat()).give(&[chance]);
+    }
+}
+
+#[test]
+fn a_goal_without_levels_falls_back_to_plain_runs() {
+    let results = roughly("* -> A\nA -> B : after(EXP[1])", &["-p", "P(<>[T<=1] isIn(B))", "--rare"]);
+    assert!(results.stderr.contains("W1055") && results.covers(0, 1.0 - (-1f64).exp()), "{results:?}");
+}
+
+#[test]
+fn rare_needs_a_probability() {
+    assert!(run(WALK, &["-p", "S(n)", "--rare"]).exits(2).stderr.contains("none is asked"));
+}
