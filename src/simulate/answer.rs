@@ -2,7 +2,7 @@
 
 use super::estimate::{Estimate, estimates};
 use super::job::{Job, Method, Miss, Settings, Subject, bucket_start};
-use super::schedule::Record;
+use super::schedule::{Findings, Record};
 use super::statistics::Interval;
 use super::stopping::tolerances;
 
@@ -61,6 +61,12 @@ impl Answer {
             .into_iter()
             .chain(remarks.into_iter().filter(|(applies, _)| *applies).map(|(_, remark)| remark))
             .collect()
+    }
+}
+
+impl Findings {
+    pub fn answers(&self, settings: &Settings) -> Vec<Answer> {
+        self.records.iter().flat_map(|record| record.answers(settings)).collect()
     }
 }
 

@@ -21,6 +21,8 @@ pub(crate) struct Settings {
     pub runs: Option<u64>,
     /// The steps after which a run is cut off.
     pub max_steps: u64,
+    /// Whether a run that is getting on towards a time bound may take more steps.
+    pub spares_bounded_runs: bool,
     /// In model time; found by pilot runs if not given.
     pub warm_up: Option<f64>,
     pub rare: bool,
@@ -38,6 +40,7 @@ impl Default for Settings {
             precision: Some(0.01),
             runs: None,
             max_steps: 10_000_000,
+            spares_bounded_runs: true,
             warm_up: None,
             rare: false,
             gives_up: true,

@@ -23,8 +23,24 @@ pub(crate) struct Order {
     pub points: Vec<Point>,
     /// An expression that grows towards the goal.
     pub importance: Option<String>,
-    /// Whether to add the overview, which otherwise comes only if there is no property.
-    pub overview: bool,
+    pub overview: Overview,
+}
+
+/// When the overview is measured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Overview {
+    /// If there is no property.
+    ByDefault,
+    Also,
+    Alone,
+}
+
+impl Order {
+    /// The request with the constants of `point`.
+    pub fn request_at(&self, point: &Point, sources: &mut Sources) -> Request {
+        let constants = point.all.iter().map(|(name, value)| sources.add("-E", format!("{name}={value}"))).collect();
+        Request { constants, ..self.request.clone() }
+    }
 }
 
 pub(crate) struct Session {
@@ -61,6 +77,10 @@ impl Session {
             Models::Charts(charts) => charts.first().map_or(&[], |(_, questions)| &questions.list),
             Models::Modest(_, questions) => &questions.list,
         }
+    }
+
+    pub fn is_of_charts(&self) -> bool {
+        matches!(self.models, Models::Charts(_))
     }
 
     pub fn asks_for_a_probability(&self) -> bool {
@@ -113,8 +133,7 @@ fn load_chart(
     importance: Option<FileId>,
     d: &mut Diagnostics,
 ) -> Option<(Chart, Questions<Ref, RewardRef>)> {
-    let mut request = order.request.clone();
-    request.constants = point.all.iter().map(|(name, value)| sources.add("-E", format!("{name}={value}"))).collect();
+    let mut request = order.request_at(point, sources);
     request.queries.extend(importance);
     let Loaded { chart, mut queries } = load::load(sources, &request, d)?;
     let importance = importance.and_then(|_| queries.pop());
@@ -138,7 +157,10 @@ fn complete<L: Clone, R: Clone>(
     if let Some(Query { measure: Measure::At { value, .. }, .. }) = importance {
         questions.importance = Some(questions.probe(&value));
     }
-    if order.overview || questions.list.is_empty() {
+    if order.overview == Overview::Alone {
+        questions.list.clear();
+    }
+    if order.overview == Overview::Also || questions.list.is_empty() {
         questions.ask_overview();
     }
     questions

@@ -1,9 +1,11 @@
 //! `stochart simulate`: estimates of properties, with confidence intervals.
 
+mod report;
 mod results;
 mod values;
 mod watch;
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 pub(super) use results::OutputArgs;
@@ -11,12 +13,12 @@ use watch::Watch;
 
 use super::console::{Console, MessageFormat};
 use super::input::InputArgs;
-use super::{Failure, Outcome};
+use super::{Failure, Outcome, files};
 use crate::diagnostic::codes::cli::USAGE;
-use crate::diagnostic::{Diagnostic, Sources};
+use crate::diagnostic::{Diagnostic, Diagnostics, Sources};
 use crate::simulate::job::{Settings, Share};
 use crate::simulate::schedule::{Findings, Machine};
-use crate::simulate::session::{Order, Session};
+use crate::simulate::session::{Order, Overview, Session};
 use crate::simulate::shard::{self, Shard};
 use crate::simulate::sweep;
 use crate::simulate::warnings::Cause;
@@ -37,6 +39,7 @@ Properties:
 Examples:
   stochart simulate pump.scd
   stochart simulate pump.scd -p 'S(isIn(Up))' -p 'X(T, isIn(Failed))'
+  stochart simulate pump.scd --report pump.html
   stochart simulate queue.scd -p 'S(n)' -E lambda=0.1:0.1:1 --csv
   stochart simulate radio.scd -p 'P(<>[T<=3600] isIn(Braking))' --rare --precision 10%
   stochart simulate pump.modest --runs 1e8 --shard 3/8 -o part3.json";
@@ -65,13 +68,13 @@ pub(super) struct Args {
     #[arg(long, value_name = "FRACTION", value_parser = values::fraction, default_value_t = Settings::default().confidence)]
     confidence: f64,
 
-    /// Stop after this long, such as `90`, `10min` or `none` [default: 60 s, without --runs or --shard]
+    /// Stop after this long, such as `90`, `10min` or `none` [default: 60 s, and none for a shard]
     #[arg(long, value_name = "TIME", value_parser = values::duration)]
     time_limit: Option<Duration>,
 
-    /// Cut a run off after this many steps
-    #[arg(long, value_name = "N", value_parser = values::count, default_value_t = Settings::default().max_steps)]
-    max_steps: u64,
+    /// Cut a run off after this many steps [default: 1e7, or more on the way to a time bound]
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    max_steps: Option<u64>,
 
     /// For long-run values, skip at least this much model time, and measure four times as much
     /// [default: found by pilot runs]
@@ -101,6 +104,10 @@ pub(super) struct Args {
     #[command(flatten)]
     output: OutputArgs,
 
+    /// Also write a page with the shaded diagram, the results, their curves and the MoDeST
+    #[arg(long, value_name = "FILE.html", conflicts_with = "shard", help_heading = "Output")]
+    report: Option<PathBuf>,
+
     #[command(flatten)]
     input: InputArgs,
 }
@@ -112,33 +119,42 @@ impl Args {
             confidence: self.confidence,
             precision: self.precision.or(Settings::default().precision.filter(|_| self.runs.is_none())),
             runs: self.runs,
-            max_steps: self.max_steps,
+            max_steps: self.max_steps.unwrap_or(Settings::default().max_steps),
+            spares_bounded_runs: self.max_steps.is_none(),
             warm_up: self.warm_up,
             rare: self.rare,
             gives_up: self.runs.is_none() && (self.time_limit.is_none() || self.shard.is_some()),
-            keeps_times: false,
+            keeps_times: self.report.is_some(),
         }
     }
 
     fn order(&self, sources: &mut Sources) -> Result<Order, Diagnostic> {
         self.output.check(&self.input.paths())?;
+        if let Some(report) = &self.report {
+            self.output.check_beside(report)?;
+            results::check_target(report, &self.input.paths())?;
+        }
         let points = sweep::points(&self.input.settings()?)?;
         let mut request = self.input.request(sources)?;
         request.queries = self.properties.iter().map(|text| sources.add("-p", text)).collect();
-        Ok(Order { request, points, importance: self.importance.clone(), overview: self.overview })
+        let overview = if self.overview { Overview::Also } else { Overview::ByDefault };
+        Ok(Order { request, points, importance: self.importance.clone(), overview })
     }
 
     /// The findings, and why any job was stopped.
-    fn simulate(&self, console: &mut Console, session: &Session, settings: &Settings) -> Outcome<(Findings, Cause)> {
-        let is_bounded = self.runs.is_some() || self.shard.is_some();
-        let time_limit = self.time_limit.unwrap_or(if is_bounded { Duration::MAX } else { DEFAULT_TIME_LIMIT });
+    fn simulate(
+        &self,
+        session: &Session,
+        settings: &Settings,
+        time_limit: Duration,
+        d: &mut Diagnostics,
+    ) -> (Option<Findings>, Cause) {
         let watch = Watch::new(time_limit, self.input.messages.message_format == MessageFormat::Human);
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let threads = self.threads.map_or_else(cores, |threads| threads as usize).min(MOST_THREADS);
         let machine = Machine { threads, share: self.shard, watch: &|status| watch.goes_on(status) };
-        let findings = session.simulate(settings, machine, &mut console.diagnostics);
-        let cause = if watch.finish() { Cause::Interrupt } else { Cause::TimeLimit };
-        Ok((console.finish(findings)?, cause))
+        let findings = session.simulate(settings, machine, d);
+        (findings, if watch.finish() { Cause::Interrupt } else { Cause::TimeLimit })
     }
 }
 
@@ -153,7 +169,9 @@ pub(super) fn run(args: &Args) -> Outcome {
         return Err(console.fail(error.help("add one, as in `-p 'P(<>[T<=100] isIn(Failed))'`, or leave out `--rare`")));
     }
     let settings = args.settings();
-    let (findings, cause) = args.simulate(&mut console, &session, &settings)?;
+    let time_limit = args.time_limit.unwrap_or(if args.shard.is_some() { Duration::MAX } else { DEFAULT_TIME_LIMIT });
+    let (findings, cause) = args.simulate(&session, &settings, time_limit, &mut console.diagnostics);
+    let findings = console.finish(findings)?;
     let is_finished = findings.records.iter().all(|record| record.is_finished);
     if let Some(share) = args.shard {
         let shard = Shard::new(fingerprint(&console.sources, &order), &settings, share, findings);
@@ -164,7 +182,12 @@ pub(super) fn run(args: &Args) -> Outcome {
         }
         return Ok(());
     }
-    args.output.show(&mut console, &findings, &settings, cause)?;
+    let shown = args.output.show(&mut console, &findings, &settings, cause);
+    if let Some(path) = &args.report {
+        let page = report::page(args, &mut console, &order, session.is_of_charts(), findings.answers(&settings));
+        console.require(files::write(path, page.as_bytes()))?;
+    }
+    shown?;
     if cause == Cause::Interrupt && !is_finished { Err(Failure::Limit) } else { Ok(()) }
 }
 

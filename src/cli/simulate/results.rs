@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::cli::console::Console;
 use crate::cli::{Failure, Outcome, files};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::cli::UNWRITABLE;
+use crate::diagnostic::codes::cli::{UNWRITABLE, USAGE};
 use crate::simulate::answer::Answer;
 use crate::simulate::job::Settings;
 use crate::simulate::output;
@@ -37,6 +37,17 @@ impl OutputArgs {
         self.file().map_or(Ok(()), |path| check_target(path, inputs))
     }
 
+    /// Refuses a `report` that would take the place of the results.
+    pub fn check_beside(&self, report: &Path) -> Result<(), Diagnostic> {
+        let is_same = |file: &Path| file == report || files::protect_inputs(report, &[file.to_owned()]).is_err();
+        if files::is_standard(report) || self.file().is_some_and(is_same) {
+            return Err(
+                Diagnostic::new(USAGE, "`--report` needs a file of its own").help("write `--report results.html`")
+            );
+        }
+        Ok(())
+    }
+
     pub fn write(&self, console: &mut Console, text: &str) -> Outcome {
         match self.file() {
             Some(path) => console.require(files::write(path, text.as_bytes())),
@@ -46,7 +57,7 @@ impl OutputArgs {
 
     /// Shows the warnings, and then the answers even if `--strict` makes those fail.
     pub fn show(&self, console: &mut Console, findings: &Findings, settings: &Settings, cause: Cause) -> Outcome {
-        let answers: Vec<Answer> = findings.records.iter().flat_map(|record| record.answers(settings)).collect();
+        let answers = findings.answers(settings);
         console.diagnostics.extend(warnings(&findings.records, settings, cause));
         let reported = console.report();
         let text = match self {

@@ -13,7 +13,7 @@ codes! {
     /// `S(n > 0 ? busy / n : 0)`. Values beyond 1e90 are refused too.
     NOT_A_NUMBER = "E1001";
 
-    /// A long-run value was asked of a model in which no time passes.
+    /// A long-run value was asked of a model in which no time passes, or that has nothing to list.
     ///
     /// `S(...)` and the overview are averages over time. For a model without delays, ask for a
     /// probability or for the total of a reward.
@@ -21,9 +21,9 @@ codes! {
 
     /// `--rare` cannot derive an importance.
     ///
-    /// It measures how many steps each state is from the goal, which needs the states up to the
-    /// goal to fit in memory. Give `--importance` an expression that grows by 1 with each step
-    /// towards the goal, such as the number of failed units.
+    /// For a MoDeST file it measures how many steps each state is from the goal, which needs the
+    /// states up to the goal to fit in memory. Give `--importance` an expression that grows by 1
+    /// with each step towards the goal, such as the number of failed units.
     NO_IMPORTANCE = "E1003";
 
     /// A file given to `combine` is not a whole shard.

@@ -4,8 +4,10 @@
 //! The graph is exact about variables and regions but must be small; the outline scales to any chart.
 
 mod bounds;
+mod distance;
 mod graph;
 mod outline;
 
+pub(crate) use distance::Distance;
 pub(crate) use graph::{Ends, Graph};
 pub(crate) use outline::Outline;

@@ -39,7 +39,7 @@ struct Rule<'c> {
 }
 
 pub(crate) struct Outline<'c> {
-    chart: &'c Chart,
+    pub chart: &'c Chart,
     constants: Vec<Option<f64>>,
     rules: Vec<Rule<'c>>,
     /// By fact: the rules to look at again when it is derived.

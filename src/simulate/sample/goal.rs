@@ -66,15 +66,15 @@ impl<'a, M: Model> Goal<'a, M> {
         let prospect = node.and_then(|node| self.prospects[node]);
         let affords_outline =
             study.outline.as_ref().is_some_and(|(outline, _)| steps >= STEPS_FOR_RULE * outline.size() as u64);
-        let search = || study.explore(walker, (steps / 8).min(1 << 22)).prospects(self.probe)[0];
+        let search = |walker: &Walker<M>| study.explore(walker, (steps / 8).min(1 << 22)).prospects(self.probe)[0];
         prospect == Some(false)
             || (affords_outline && self.outline_rules_out(walker))
-            || (prospect.is_none() && steps >= FIRST_SEARCH && search() == Some(false))
+            || (prospect.is_none() && steps >= FIRST_SEARCH && search(walker) == Some(false))
     }
 
-    fn outline_rules_out(&self, walker: &Walker<M>) -> bool {
+    fn outline_rules_out(&self, walker: &mut Walker<M>) -> bool {
         let outline = self.study.outline.as_ref();
-        outline.is_some_and(|(outline, probes)| !outline.future(&walker.slots()).may_hold(&probes[self.probe]))
+        outline.is_some_and(|(outline, probes)| !outline.future(walker.slots()).may_hold(&probes[self.probe]))
     }
 
     /// Runs to the end, and totals `signal` on the way.

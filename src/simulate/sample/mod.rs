@@ -126,6 +126,7 @@ impl<M: Model> Task for Inquiry<'_, M> {
 impl<M: Model> Prepared<'_, M> {
     fn run(&self, walker: &mut Walker<M>, number: u64, tally: &mut Tally) -> Result<(), Abort> {
         for ((plan, stream), sample) in self.plans.iter().zip(&mut tally.samples) {
+            walker.time_bound = plan.time_bound().filter(|_| self.inquiry.study.settings.spares_bounded_runs);
             plan.run(walker, stream.run(number), sample)?;
         }
         tally.runs += 1;

@@ -44,6 +44,9 @@ struct Runner<'a, M: Model> {
     census: Census,
     /// The last window but one, and the last.
     windows: [Window; 2],
+    /// Where it stood at the end of the last window.
+    node: Option<usize>,
+    slots: Vec<f64>,
     has_halted: bool,
 }
 
@@ -64,21 +67,29 @@ impl<M: Model> Pilot<'_, M> {
         for number in 0..RUNS {
             let (mut walker, mut census) = (Walker::new(&self.study.model, limits), Census::new(&self.study.parts));
             walker.start(stream.run(number), &mut census)?;
-            runners.push(Runner { walker, census, windows: Default::default(), has_halted: false });
+            runners.push(Runner {
+                walker,
+                census,
+                windows: Default::default(),
+                node: None,
+                slots: Vec::new(),
+                has_halted: false,
+            });
         }
         let mut horizon = Horizon { warm_up: window[1], has_one_end: false, doubt: Some(Doubt::Slow(None)) };
         let mut calm_windows = 0;
         while calm_windows < 2 && window[1] < Moments::LARGEST {
-            match runners.iter_mut().try_for_each(|runner| runner.pass(self.signal, &columns, window)) {
+            match runners.iter_mut().try_for_each(|runner| runner.pass(self, &columns, window)) {
                 Err(Abort::CutOff) => break,
                 passed => passed?,
             }
             if window[0] > 0.0 {
-                let nodes: Vec<Option<usize>> = runners.iter_mut().map(|runner| runner.node(self.graph)).collect();
                 horizon = Horizon {
                     warm_up: window[0],
-                    has_one_end: self.graph.is_complete() && self.ends.parts.len() == 1 && !nodes.contains(&None),
-                    doubt: self.doubt(&runners, &nodes, &columns, window[1]),
+                    has_one_end: self.graph.is_complete()
+                        && self.ends.parts.len() == 1
+                        && runners.iter().all(|runner| runner.node.is_some()),
+                    doubt: self.doubt(&runners, &columns, window[1]),
                 };
                 calm_windows = if horizon.doubt.is_some() || self.suspects(&runners) { 0 } else { calm_windows + 1 };
             }
@@ -107,7 +118,7 @@ impl<M: Model> Pilot<'_, M> {
     }
 
     /// The gravest reason to think that runs up to the time `end` are too short.
-    fn doubt(&self, runners: &[Runner<M>], nodes: &[Option<usize>], columns: &[Column], end: f64) -> Option<Doubt> {
+    fn doubt(&self, runners: &[Runner<M>], columns: &[Column], end: f64) -> Option<Doubt> {
         if runners.iter().all(|runner| runner.has_halted) {
             return None;
         }
@@ -120,7 +131,7 @@ impl<M: Model> Pilot<'_, M> {
         if is_drifting {
             return Some(Doubt::Drifting);
         }
-        if nodes.iter().flatten().any(|&node| self.ends.is_transient[node]) {
+        if runners.iter().filter_map(|runner| runner.node).any(|node| self.ends.is_transient[node]) {
             return Some(Doubt::Transient(self.values_at_ends()));
         }
         let changes = |index: usize, runner: &Runner<M>| {
@@ -150,7 +161,7 @@ impl<M: Model> Pilot<'_, M> {
         let states: Vec<usize> =
             outline.stays().filter(|&(state, stay)| is_long(stay) && is_empty(state)).map(|(state, _)| state).collect();
         let state = runners.iter().filter(|_| !states.is_empty()).find_map(|runner| {
-            let future = outline.future(&runner.walker.slots());
+            let future = outline.future(&runner.slots);
             states.iter().copied().find(|&state| future.may_be_active(state))
         })?;
         Some(Doubt::Unvisited(self.study.parts.states[state].clone()))
@@ -171,12 +182,11 @@ impl<M: Model> Pilot<'_, M> {
         let is_flat = |part: &Vec<usize>| part.iter().all(|&node| values[node] == values[part[0]]);
         let is_fixed = |runner: &Runner<M>| {
             let outline = self.study.outline.as_ref();
-            let mut key = Vec::new();
-            let node = self.graph.find(&self.study.model, &runner.walker.path.run, &mut key);
             runner.has_halted
-                || node.is_some_and(|node| self.ends.parts.iter().any(|part| part.contains(&node) && is_flat(part)))
-                || outline
-                    .is_some_and(|(outline, probes)| outline.future(&runner.walker.slots()).is_constant(&probes[probe]))
+                || runner
+                    .node
+                    .is_some_and(|node| self.ends.parts.iter().any(|part| part.contains(&node) && is_flat(part)))
+                || outline.is_some_and(|(outline, probes)| outline.future(&runner.slots).is_constant(&probes[probe]))
         };
         (!runners.iter().all(is_fixed)).then_some(Doubt::Constant)
     }
@@ -197,18 +207,16 @@ impl<M: Model> Pilot<'_, M> {
 }
 
 impl<M: Model> Runner<'_, M> {
-    fn pass(&mut self, signal: Signal, columns: &[Column], window: [f64; 2]) -> Result<(), Abort> {
-        let integral = self.walker.integrate(signal, window, &mut self.census)?;
+    fn pass(&mut self, pilot: &Pilot<M>, columns: &[Column], window: [f64; 2]) -> Result<(), Abort> {
+        let integral = self.walker.integrate(pilot.signal, window, &mut self.census)?;
         let length = window[1] - window[0];
         self.has_halted = integral.has_halted;
+        self.node = pilot.graph.find(self.walker.model, &self.walker.path.run, &mut self.walker.key);
+        self.walker.slots().clone_into(&mut self.slots);
         self.windows.swap(0, 1);
         let columns = self.census.close(columns, window);
         self.windows[1] = Window { value: integral.total / length, square: integral.squares / length, columns };
         Ok(())
-    }
-
-    fn node(&mut self, graph: &Graph) -> Option<usize> {
-        graph.find(self.walker.model, &self.walker.path.run, &mut self.walker.key)
     }
 }
 

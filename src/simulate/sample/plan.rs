@@ -8,7 +8,7 @@ use super::splitting::Splitting;
 use super::study::Study;
 use super::walker::{Abort, Stream, Walker};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::simulate::{BAD_TIME, NOT_A_NUMBER};
+use crate::diagnostic::codes::simulate::{BAD_TIME, NO_LONG_RUN, NOT_A_NUMBER};
 use crate::simulate::job::{Column, Horizon, Method, Miss, Sample, Scale, Subject, time_bucket};
 use crate::simulate::model::{Model, Random};
 use crate::simulate::question::{Quantity, Signal};
@@ -61,6 +61,10 @@ impl<'a, M: Model> Plan<'a, M> {
                 let column = Column { scale: scale(signal), subject: Subject::Property, name: String::new() };
                 Self::long_run(study, signal, vec![column], start, stream)?
             }
+            Quantity::Overview if study.parts.states.iter().chain(&study.parts.transitions).all(String::is_empty) => {
+                let error = Diagnostic::new(NO_LONG_RUN, "the model has no property, and no state or action to list");
+                return Err(Abort::Fault(error.help("ask for a property, as in `-p 'S(n)'`").into(), 0));
+            }
             Quantity::Overview => Self::long_run(study, Signal::Time, Census::columns(&study.parts), start, stream)?,
         })
     }
@@ -94,6 +98,18 @@ impl<'a, M: Model> Plan<'a, M> {
         };
         let method = Method::LongRun { columns: columns.clone(), horizon: horizon.clone() };
         Ok((Self::LongRun(LongRun { study, graph, is_transient, signal, columns, horizon }), method))
+    }
+
+    /// The time by which a run ends, if the user has set one.
+    pub fn time_bound(&self) -> Option<f64> {
+        match self {
+            Self::Reach(goal) | Self::Splitting(Splitting { goal, .. }) => {
+                goal.within.is_finite().then_some(goal.within)
+            }
+            Self::At(time, _) | Self::Average(time, _) => Some(*time),
+            Self::LongRun(long_run) => long_run.study.settings.warm_up,
+            Self::Total(..) => None,
+        }
     }
 
     /// Makes one run and adds it to `sample`.

@@ -9,6 +9,7 @@ use super::walker::{Abort, Path, Stream, Walker};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::simulate::NO_IMPORTANCE;
 use crate::simulate::model::{Model, Progress};
+use crate::simulate::reach::Distance;
 
 const MOST_LEVELS: usize = 4096;
 
@@ -16,13 +17,18 @@ const MOST_LEVELS: usize = 4096;
 const PILOT_RISES: usize = 256;
 
 /// How close a run is to the goal. The start is at level 0.
-enum Importance {
+enum Importance<'a> {
     Given {
         probe: usize,
         at_start: f64,
     },
     /// By node of the graph: how many steps nearer to the goal than the start.
     Derived(Vec<usize>),
+    /// For a chart whose goal lies beyond its graph.
+    Drawn {
+        distance: Distance<'a>,
+        at_start: f64,
+    },
 }
 
 enum Change {
@@ -32,7 +38,7 @@ enum Change {
 
 pub(super) struct Splitting<'a, M> {
     pub goal: Goal<'a, M>,
-    importance: Importance,
+    importance: Importance<'a>,
     /// Into how many runs one is split as it rises from each level.
     pub factors: Vec<u64>,
 }
@@ -49,7 +55,7 @@ impl<'a, M: Model> Splitting<'a, M> {
     pub fn new(goal: Goal<'a, M>, walker: &mut Walker<M>, stream: Stream) -> Result<Self, Abort> {
         let importance = match goal.study.importance {
             Some(probe) => Importance::Given { probe, at_start: walker.value(probe).floor() },
-            None => Importance::Derived(derived_levels(&goal).map_err(|error| Abort::Fault(error.into(), 0))?),
+            None => derive_importance(&goal, walker).map_err(|error| Abort::Fault(error.into(), 0))?,
         };
         let mut splitting = Self { goal, importance, factors: Vec::new() };
         let mut entrances = splitting.try_level(walker, 0, &[], stream)?.0;
@@ -163,6 +169,7 @@ impl<'a, M: Model> Splitting<'a, M> {
         let level = match &self.importance {
             // The cast turns what is negative or NaN into 0.
             Importance::Given { probe, at_start } => (walker.value(*probe) - at_start) as usize,
+            Importance::Drawn { distance, at_start } => (at_start - distance.at(walker.slots())) as usize,
             Importance::Derived(levels) => {
                 self.goal.graph.find(walker.model, &walker.path.run, &mut walker.key).map_or(0, |node| levels[node])
             }
@@ -171,14 +178,17 @@ impl<'a, M: Model> Splitting<'a, M> {
     }
 }
 
-fn derived_levels<M: Model>(goal: &Goal<M>) -> Result<Vec<usize>, Diagnostic> {
+fn derive_importance<'a, M: Model>(goal: &Goal<'a, M>, start: &mut Walker<M>) -> Result<Importance<'a>, Diagnostic> {
     let distances = goal.graph.distances(goal.probe);
-    let Some(farthest) = distances[0] else {
-        return Err(Diagnostic::new(
-            NO_IMPORTANCE,
-            "the model has too many states to derive an importance for `--rare`",
-        )
-        .help("give a number that grows towards the goal, as in `--importance 'failed + queued'`"));
+    if let Some(farthest) = distances[0] {
+        let level = |distance: &Option<u32>| distance.map_or(0, |steps| farthest.saturating_sub(steps) as usize);
+        return Ok(Importance::Derived(distances.iter().map(level).collect()));
+    }
+    let Some((outline, probes)) = &goal.study.outline else {
+        let error =
+            Diagnostic::new(NO_IMPORTANCE, "the model has too many states to derive an importance for `--rare`");
+        return Err(error.help("give a number that grows towards the goal, as in `--importance 'failed + queued'`"));
     };
-    Ok(distances.iter().map(|distance| distance.map_or(0, |steps| farthest.saturating_sub(steps) as usize)).collect())
+    let distance = Distance::new(outline.chart, &probes[goal.probe]);
+    Ok(Importance::Drawn { at_start: distance.at(start.slots()), distance })
 }

@@ -15,6 +15,9 @@ const TRACE_LENGTH: usize = 20;
 /// Steps between two looks at whether to stop.
 const POLL_STEPS: u64 = 4096;
 
+/// A run with a time bound is spared as long as it is on course to get there in this many steps.
+const MOST_BOUNDED_STEPS: f64 = 1e10;
+
 /// Why a run did not come to its end.
 #[derive(Debug)]
 pub(crate) enum Abort {
@@ -74,7 +77,10 @@ pub(super) struct Walker<'a, M: Model> {
     pub log: Log,
     /// Scratch space for the run's key.
     pub key: Vec<u64>,
+    slots: Vec<f64>,
     pub limits: Limits<'a>,
+    /// The time at which the run ends in any case, if that is to spare it from being cut off.
+    pub time_bound: Option<f64>,
     /// The step count at which [`Walker::attend`] is due.
     attention: u64,
     /// What must be added to the steps of the path to give all steps made, modulo 2^64.
@@ -98,7 +104,9 @@ impl<'a, M: Model> Walker<'a, M> {
             random: Random::seed_from_u64(0),
             log: Log { is_tracing: limits.fault_at.is_some(), ..Log::default() },
             key: Vec::new(),
+            slots: Vec::new(),
             limits,
+            time_bound: None,
             attention: 0,
             other_steps: 0,
         }
@@ -196,10 +204,10 @@ impl<'a, M: Model> Walker<'a, M> {
     }
 
     /// The state of a chart's run, for its outline.
-    pub fn slots(&self) -> Vec<f64> {
-        let mut slots = Vec::new();
-        self.model.slots(&self.path.run, &mut slots);
-        slots
+    pub fn slots(&mut self) -> &[f64] {
+        self.slots.clear();
+        self.model.slots(&self.path.run, &mut self.slots);
+        &self.slots
     }
 
     /// All that is not needed at every step.
@@ -216,11 +224,14 @@ impl<'a, M: Model> Walker<'a, M> {
     }
 
     fn plan_attention(&mut self) -> Result<(), Abort> {
+        let steps = self.path.steps;
+        let is_overdue = steps > self.limits.max_steps;
         let pause = if self.log.is_tracing { 1 } else { POLL_STEPS };
-        self.attention = (self.path.steps + pause).min(self.limits.max_steps.saturating_add(1));
+        self.attention = steps + if is_overdue { pause } else { pause.min(self.limits.max_steps - steps + 1) };
+        let keeps_pace = |bound: f64| self.now() * MOST_BOUNDED_STEPS >= bound * steps as f64;
         match self.limits.stop.load(Ordering::Relaxed) {
             true => Err(Abort::Stopped),
-            false if self.path.steps > self.limits.max_steps => Err(Abort::CutOff),
+            false if is_overdue && !self.time_bound.is_some_and(keeps_pace) => Err(Abort::CutOff),
             false => Ok(()),
         }
     }

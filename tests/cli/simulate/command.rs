@@ -86,6 +86,18 @@ fn a_run_time_error_has_its_seed_and_trace_for_any_number_of_threads() {
 }
 
 #[test]
+fn a_report_is_shaded_and_leaves_the_results_as_they_are() {
+    let chart = Drawn::new(DECAY);
+    let page = chart.beside("report.html");
+    let simulate = |more: &[&str]| stochart(["simulate", chart.path(), "--runs", "100"].iter().chain(more));
+    assert_eq!(simulate(&["--report", &page]).exits(0).stdout, simulate(&[]).stdout);
+    let html = std::fs::read_to_string(&page).unwrap();
+    assert!(["Life", "<svg", "100%", "isInGone"].iter().all(|part| html.contains(part)), "{html}");
+    simulate(&["--report", chart.path()]).exits(1);
+    simulate(&["--report", &page, "-o", &page]).exits(2);
+}
+
+#[test]
 fn the_time_limit_leaves_what_is_known() {
     let results = roughly(DECAY, &["--precision", "1e-9", "--time-limit", "1s"]);
     assert!(results.stderr.contains("the time was up") && results.list[1]["precision_reached"] == false);
