@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::chart::{Chart, Query};
 use crate::diagnostic::codes::normalize::NOT_A_CHART;
 use crate::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span, Text};
-use crate::draft::Draft;
+use crate::draft::{Draft, Language};
 use crate::drawing::{Drawing, NodeKind};
 use crate::expr::Type;
 use crate::geometry::{self, Nesting};
@@ -116,7 +116,9 @@ fn run(
     let questions: Vec<_> = request.queries.iter().filter_map(|file| label::question(&text(file), d)).collect();
     let parts = request.charts.iter().map(|chart| {
         let draft = documents.iter().find(|document| document.file == chart.file)?.draft.as_ref()?;
-        Some(Part { name: &chart.name, file_name: &chart.file_name, draft })
+        // What is left of an SCXML file with errors can be drawn, but need not hang together.
+        let is_sound = draft.language != Language::Scxml || !draft.gaps.labels;
+        is_sound.then_some(Part { name: &chart.name, file_name: &chart.file_name, draft })
     });
     let resolved = parts.collect::<Option<Vec<Part>>>().and_then(|parts| {
         let input =

@@ -41,7 +41,7 @@ pub(super) fn run(args: &Args) -> Outcome {
         let mut problems = console.diagnostics.sorted();
         problems.sort_by_key(|problem| !problem.is_error());
         let chart = loaded.as_ref().map(|loaded| &loaded.chart);
-        render::svg(&Picture { problems: &problems, ..Picture::new(&documents, chart) })
+        render::svg(&Picture { problems: Some((&problems, &console.sources)), ..Picture::new(&documents, chart) })
     });
     let outcome = console.report();
     match (svg, output) {

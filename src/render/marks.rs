@@ -1,6 +1,7 @@
 //! Problems in a picture: numbered discs where they are, and a list below.
 
 use super::MARGIN;
+use super::layout::Owners;
 use super::scene::{Badge, Line, Scene};
 use super::text::{LINE_HEIGHT, number, printable, wrap};
 use crate::diagnostic::{Diagnostic, Span};
@@ -31,10 +32,13 @@ fn badge(problem: &Diagnostic, index: usize, at: Point) -> Badge {
 }
 
 impl<'a> Marks<'a> {
-    pub fn new(problems: &'a [&'a Diagnostic]) -> Self {
+    /// `owners` are those of the files that have no drawing.
+    pub fn new(problems: &'a [&'a Diagnostic], owners: &[Owners]) -> Self {
+        let shape = |place: Span| owners.iter().find_map(|owners| owners.of(place)).unwrap_or(place);
         let places = problems.iter().enumerate();
-        let mut places: Vec<_> =
-            places.flat_map(|(index, problem)| problem.labels.iter().map(move |label| (label.span, index))).collect();
+        let mut places: Vec<_> = places
+            .flat_map(|(index, problem)| problem.labels.iter().map(move |label| (shape(label.span), index)))
+            .collect();
         places.sort_unstable();
         Self { problems, places }
     }

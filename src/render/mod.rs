@@ -12,8 +12,10 @@ pub(crate) mod text;
 use rustc_hash::FxHashMap;
 
 use crate::chart::{Chart, StateId};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Sources, Span};
 use crate::load::Document;
+use crate::read::xml;
+use layout::Owners;
 use marks::Marks;
 use scene::{Line, Scene};
 
@@ -24,7 +26,8 @@ pub(crate) struct Picture<'a> {
     pub documents: &'a [Document],
     /// `None` if there are errors.
     pub chart: Option<&'a Chart>,
-    pub problems: &'a [&'a Diagnostic],
+    /// With the texts that they point into.
+    pub problems: Option<(&'a [&'a Diagnostic], &'a Sources)>,
     /// Each state's share of time, by which it is shaded.
     pub shares: FxHashMap<StateId, f64>,
     /// For a picture inside a page: the id of the element to which a state links.
@@ -34,7 +37,7 @@ pub(crate) struct Picture<'a> {
 impl<'a> Picture<'a> {
     /// With no problems, shades or links.
     pub fn new(documents: &'a [Document], chart: Option<&'a Chart>) -> Self {
-        Self { documents, chart, problems: &[], shares: FxHashMap::default(), links: FxHashMap::default() }
+        Self { documents, chart, problems: None, shares: FxHashMap::default(), links: FxHashMap::default() }
     }
 }
 
@@ -49,7 +52,13 @@ struct View<'a> {
 /// An `<svg>` element, which is also a whole file.
 pub(crate) fn svg(picture: &Picture) -> String {
     let views = views(picture);
-    let marks = Marks::new(picture.problems);
+    let problems = picture.problems.map_or(&[][..], |(problems, _)| problems);
+    let written = picture.documents.iter().filter(|document| document.drawing.is_none() && !problems.is_empty());
+    let owners = written.filter_map(|document| {
+        let root = xml::parse(document.file, picture.problems?.1.text(document.file)).ok()?;
+        Some(Owners::new(&root, document.draft.as_ref()?))
+    });
+    let marks = Marks::new(problems, &owners.collect::<Vec<_>>());
     let mut scene = Scene::default();
     let (mut width, mut bottom) = (0.0_f64, MARGIN);
     for view in &views {
@@ -73,9 +82,9 @@ pub(crate) fn svg(picture: &Picture) -> String {
         scene.panels.push(panel);
         (width, bottom) = (width.max(area.width()), bottom + area.height() + MARGIN);
     }
-    if !picture.problems.is_empty() {
+    if !problems.is_empty() {
         width = width.max(marks::LEGEND_WIDTH);
-        bottom = marks::legend(picture.problems, &mut scene, width, bottom) + MARGIN;
+        bottom = marks::legend(problems, &mut scene, width, bottom) + MARGIN;
     }
     let names: Vec<&str> = picture.documents.iter().map(|document| document.file_name.as_str()).collect();
     scene.title = text::printable(&format!("Statechart of {}", names.join(", ")));

@@ -147,7 +147,7 @@ impl Painter<'_> {
         let share = state.and_then(|state| self.picture.shares.get(&state)).copied();
         let mut figure = self.figure_of(state, share);
         let is_box = matches!(node.kind, NodeKind::State | NodeKind::AndState);
-        let mut lines = lines_in(node.text.as_str(), (is_box || node.kind == NodeKind::Note).then_some(rect));
+        let mut lines = lines_in(node.text.as_str(), (node.kind != NodeKind::Comment).then_some(rect));
         if let Some(share) = share {
             lines.push(("share", text::percentage(share)));
         }

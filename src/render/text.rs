@@ -3,11 +3,20 @@
 use serde::Serialize;
 
 pub(super) const LINE_HEIGHT: f64 = 13.0;
-/// The mean width of a character in the picture's 11-pixel font, rounded up.
-pub(super) const CHARACTER_WIDTH: f64 = 6.0;
 
+/// In the picture's 11-pixel font, rounded up.
 pub(super) fn width(line: &str) -> f64 {
-    line.chars().count() as f64 * CHARACTER_WIDTH
+    let of_character = |c| match c {
+        'i' | 'j' | 'l' | 't' | 'f' | 'r' | 'I' | ' ' | '.' | ',' | ':' | ';' | '!' | '/' | '(' | ')' | '[' | ']' => {
+            3.5
+        }
+        'm' | 'w' | 'M' | 'W' | '%' => 10.0,
+        'A'..='Z' | '&' => 8.0,
+        // From here on come the square scripts of East Asia.
+        '\u{2e80}'.. => 11.0,
+        _ => 6.3,
+    };
+    line.chars().map(of_character).sum()
 }
 
 /// The width and height of a block of text.
@@ -20,7 +29,7 @@ pub(super) fn wrap(line: &str, room: f64) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in line.split_whitespace() {
         match lines.last_mut() {
-            Some(last) if width(last) + CHARACTER_WIDTH + width(word) <= room => last.extend([" ", word]),
+            Some(last) if width(last) + width(" ") + width(word) <= room => last.extend([" ", word]),
             _ => lines.push(word.to_owned()),
         }
     }

@@ -68,7 +68,7 @@ impl Resolver<'_> {
         for &(home, declaration) in &self.declarations {
             let Declaration::Initial(path) = declaration else { continue };
             // A file that serves several times starts alike each time.
-            let mut states = self.states_named(&path.parts.join("."), home);
+            let mut states = self.states_named(&path.parts.join("."), home).to_vec();
             let span_of = |&id: &StateId| self.chart.states[id].span;
             if states.is_empty() || states.iter().any(|id| span_of(id) != span_of(&states[0])) {
                 self.state_named(&path.parts, path.span, home, d);

@@ -25,7 +25,7 @@ impl StateNames {
 
     /// The states whose paths end in `path`, in preorder. A dot may be part of a name, so this
     /// gives a list for each number of names that `path` could hold, the lowest first.
-    fn find<'s>(&'s self, chart: &'s Chart, path: &'s str) -> impl Iterator<Item = &'s [StateId]> {
+    fn find<'s>(&'s self, chart: &Chart, path: &str) -> impl Iterator<Item = &'s [StateId]> {
         self.by_ending.iter().enumerate().take(path.split('.').count()).filter_map(move |(level, table)| {
             let table = table.get_or_init(|| {
                 let mut table = FxHashMap::<_, Vec<_>>::default();
@@ -51,7 +51,7 @@ fn ending(chart: &Chart, state: StateId, length: usize) -> Option<String> {
 
 impl Resolver<'_> {
     /// The states that `path` may mean: those of its own instance, if that has any.
-    pub(super) fn states_named(&self, path: &str, home: Home) -> Vec<StateId> {
+    pub(super) fn states_named(&self, path: &str, home: Home) -> &[StateId] {
         let lists = || self.state_names.find(&self.chart, path);
         let own = home.and_then(|home| {
             let (root, count) = (home.states[0], home.states.len());
@@ -61,17 +61,18 @@ impl Resolver<'_> {
             });
             inside.into_iter().find(|list| !list.is_empty())
         });
-        let mut found = own.or_else(|| lists().next()).unwrap_or_default().to_vec();
+        let found = own.or_else(|| lists().next()).unwrap_or_default();
         // A file is often named after one of its states, and then the state is meant.
-        if found.len() > 1 {
-            found.retain(|&id| !self.is_file(id));
+        match *found {
+            [first, _] if self.is_file(first) => &found[1..],
+            [_, second] if self.is_file(second) => &found[..1],
+            _ => found,
         }
-        found
     }
 
     pub(super) fn state_named(&self, parts: &[String], span: Span, home: Home, d: &mut Diagnostics) -> Option<StateId> {
         let path = parts.join(".");
-        let error = match self.states_named(&path, home)[..] {
+        let error = match *self.states_named(&path, home) {
             [state] => return Some(state),
             [] => self.unknown_state(&path, parts.last()?, home).at(span, "unknown"),
             ref several => {
@@ -89,7 +90,7 @@ impl Resolver<'_> {
 
     fn unknown_state(&self, path: &str, name: &str, home: Home) -> Diagnostic {
         let names = self.chart.states.values().map(|state| state.name.as_str()).filter(|name| !name.is_empty());
-        let help = self.offer_paths(&self.states_named(name, home), home).unwrap_or_else(|| {
+        let help = self.offer_paths(self.states_named(name, home), home).unwrap_or_else(|| {
             self.suggest(name, names, "write the name as it stands in the box, and give the file that has it")
         });
         Diagnostic::new(UNKNOWN_STATE, format!("no state is named `{path}`")).help(help)

@@ -81,6 +81,23 @@ fn files_run_in_parallel_and_each_instance_sees_its_own_states_first() {
 }
 
 #[test]
+fn an_scxml_trigger_matches_the_events_of_other_files_by_prefix() {
+    let scxml = r#"<scxml xmlns="http://www.w3.org/2005/07/scxml"><state id="a"><transition event="door" target="b"/></state>
+        <state id="b"><transition event="*" target="a"/></state></scxml>"#;
+    let files = [("lock", scxml), ("user", "state *A | A -> A : after(1) / \"door.open\", doorbell")];
+    let chart = loaded(&files, &[("--declare", "priority inner; input \"door.shut\" ~ EXP[1];")]).chart;
+    let awaited = |label| {
+        let mut names: Vec<&str> =
+            labelled(&chart, label).events().iter().map(|&id| &chart.events[id].name[..]).collect();
+        names.sort_unstable();
+        names
+    };
+    assert_eq!(awaited("door"), ["door", "door.open", "door.shut"]);
+    assert_eq!(awaited("*"), ["*", "door", "door.open", "door.shut", "doorbell"]);
+    assert!(chart.events.values().all(|event| event.kind != EventKind::Output));
+}
+
+#[test]
 fn one_initial_serves_each_instance_of_a_file() {
     let chart = loaded(&[("L", "A -> B : go"), ("R", "A -> B : go")], &[("--declare", "initial B;")]).chart;
     for region in ["L", "R"] {

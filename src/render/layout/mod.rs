@@ -1,13 +1,20 @@
 //! Coordinates for a chart that has none, region by region, the innermost first.
 
+mod detours;
 mod layers;
+mod owners;
 mod sketch;
+#[cfg(test)]
+mod tests;
+
+pub(super) use owners::Owners;
+use rustc_hash::FxHashMap;
 
 use super::shapes::{TAB_HEIGHT, border_towards};
 use super::text::{self, LINE_HEIGHT};
 use crate::diagnostic::Span;
 use crate::draft::Draft;
-use crate::drawing::{AndLine, Drawing, NodeKind, Point, Rect};
+use crate::drawing::{AndLine, Drawing, Node, NodeKind, Point, Rect};
 use crate::geometry::Nesting;
 use layers::{Link, Size};
 
@@ -19,10 +26,19 @@ const SWING: f64 = 22.0;
 type AreaId = Option<(usize, usize)>;
 
 pub(super) fn lay_out(draft: &Draft) -> (Drawing, Nesting) {
-    let (drawing, nesting) = sketch::sketch(draft);
+    let (drawing, nesting, region_names) = sketch::sketch(draft);
     let mut layout = Layout::new(drawing, nesting);
+    layout.name_sizes = region_names.iter().map(|(area, name)| (*area, text::extent(name.as_str()))).collect();
     let top = layout.arrange(None);
     layout.fix(&top, Point::default());
+    for ((node, index), text) in region_names {
+        let (corner, (width, height)) =
+            (layout.nesting.areas[node][index].outline[1], layout.name_sizes[&(node, index)]);
+        let bounds =
+            Rect::around(Point { x: corner.x + 7.0 + width / 2.0, y: corner.y + 3.0 + height / 2.0 }, width, height);
+        layout.drawing.nodes.push(Node { key: String::new(), kind: NodeKind::Comment, text, bounds });
+        layout.nesting.areas.push(Vec::new());
+    }
     (layout.drawing, layout.nesting)
 }
 
@@ -30,8 +46,8 @@ pub(super) fn lay_out(draft: &Draft) -> (Drawing, Nesting) {
 struct Arrangement {
     size: Size,
     boxes: Vec<Placed>,
-    /// Edges between two of the boxes: the bends of each, and the centre of its label.
-    courses: Vec<(usize, Vec<Point>, Point)>,
+    /// Edges between two of the boxes: each with those two, its bends, and the centre of its label.
+    courses: Vec<(usize, [usize; 2], Vec<Point>, Point)>,
 }
 
 struct Placed {
@@ -45,10 +61,14 @@ struct Placed {
 struct Layout {
     drawing: Drawing,
     nesting: Nesting,
+    /// By node: its area, and its position there.
+    homes: Vec<(AreaId, usize)>,
     /// By area: the edges between two of its nodes or their insides, with those nodes' positions in it.
-    links: rustc_hash::FxHashMap<AreaId, Vec<(usize, [usize; 2])>>,
+    links: FxHashMap<AreaId, Vec<(usize, [usize; 2])>>,
     /// By node: the edges that have both ends in it, and in no one area of it.
     loops: Vec<Vec<usize>>,
+    /// The regions that have a name, which stands in their top left corner.
+    name_sizes: FxHashMap<(usize, usize), Size>,
 }
 
 impl Layout {
@@ -60,21 +80,27 @@ impl Layout {
         for (area, nodes) in areas.chain([(None, &nesting.top)]) {
             nodes.iter().enumerate().for_each(|(position, &node)| homes[node] = (area, position));
         }
-        let path_down = |node: usize| {
-            let mut path: Vec<usize> = std::iter::successors(Some(node), |&node| Some(homes[node].0?.0)).collect();
-            path.reverse();
-            path
-        };
-        let (mut links, mut loops) = (rustc_hash::FxHashMap::<_, Vec<_>>::default(), vec![Vec::new(); homes.len()]);
-        for (index, edge) in drawing.edges.iter().enumerate() {
-            let (from, to) = (path_down(edge.source), path_down(edge.target));
-            let shared = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
-            match from.get(shared).zip(to.get(shared)).map(|(&a, &b)| (homes[a], homes[b])) {
-                Some((a, b)) if a.0 == b.0 => links.entry(a.0).or_default().push((index, [a.1, b.1])),
-                _ => loops[from[shared - 1]].push(index),
+        let loops = vec![Vec::new(); homes.len()];
+        let mut layout =
+            Self { drawing, nesting, homes, links: FxHashMap::default(), loops, name_sizes: FxHashMap::default() };
+        for (index, edge) in layout.drawing.edges.iter().enumerate() {
+            let [mut from, mut to] = [edge.source, edge.target].map(|node| layout.path_up(node).collect::<Vec<_>>());
+            let mut shared = None;
+            while !from.is_empty() && from.last() == to.last() {
+                shared = from.pop().and(to.pop());
+            }
+            match (from.last().zip(to.last()).map(|(&a, &b)| (layout.homes[a], layout.homes[b])), shared) {
+                (Some((a, b)), _) if a.0 == b.0 => layout.links.entry(a.0).or_default().push((index, [a.1, b.1])),
+                (_, Some(around)) => layout.loops[around].push(index),
+                (_, None) => unreachable!("two different outermost nodes lie in one area"),
             }
         }
-        Self { drawing, nesting, links, loops }
+        layout
+    }
+
+    /// `node` and the states around it.
+    fn path_up(&self, node: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(node), |&node| Some(self.homes[node].0?.0))
     }
 
     fn label_size(&self, edge: usize) -> Size {
@@ -108,15 +134,17 @@ impl Layout {
             let centre = Point { x: centre.x - extra.0 / 2.0, y: centre.y + extra.1 / 2.0 };
             placed.rect = Rect::around(centre, placed.rect.width(), placed.rect.height());
         }
-        let courses = edges.iter().zip(layered.courses).map(|(&(edge, _), (bends, label))| (edge, bends, label));
-        Arrangement { size: layered.size, boxes, courses: courses.collect() }
+        let courses =
+            edges.iter().zip(layered.courses).map(|(&(edge, ends), (bends, label))| (edge, ends, bends, label));
+        let name = area.and_then(|area| self.name_sizes.get(&area)).map_or(0.0, |size| size.0);
+        Arrangement { size: (layered.size.0.max(name), layered.size.1), boxes, courses: courses.collect() }
     }
 
     fn measure(&self, node: usize) -> Placed {
         let areas: Vec<Arrangement> =
             (0..self.nesting.areas[node].len()).map(|index| self.arrange(Some((node, index)))).collect();
         let (kind, text) = (self.drawing.nodes[node].kind, text::extent(self.drawing.nodes[node].text.as_str()));
-        let header = if kind == NodeKind::AndState { 0.0 } else { text.1 };
+        let header = if kind == NodeKind::AndState { LINE_HEIGHT / 2.0 } else { text.1 };
         let inner_width: f64 = areas.iter().map(|area| area.size.0 + 2.0 * PADDING).sum();
         let inner_height = areas.iter().map(|area| area.size.1 + PADDING).fold(0.0, f64::max);
         let loops: f64 = self.loops[node].iter().map(|&edge| self.loop_height(edge)).sum();
@@ -154,8 +182,14 @@ impl Layout {
             }
             self.fix_loops(*node);
         }
-        for (edge, bends, label) in &arrangement.courses {
-            self.connect(*edge, bends.iter().copied().map(moved).collect(), moved(*label));
+        for &(edge, ends, ref bends, label) in &arrangement.courses {
+            let mut bends: Vec<Point> = bends.iter().copied().map(moved).collect();
+            if let (Some(&first), Some(&last)) = (bends.first(), bends.last()) {
+                let [from, to] = ends.map(|position| arrangement.boxes[position].node);
+                bends.splice(..0, self.way_out(self.drawing.edges[edge].source, from, first, edge));
+                bends.extend(self.way_out(self.drawing.edges[edge].target, to, last, edge).into_iter().rev());
+            }
+            self.connect(edge, bends, moved(label));
         }
     }
 

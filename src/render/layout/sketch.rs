@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::chart::StateKind;
 use crate::diagnostic::{Span, Text};
-use crate::draft::{Action, Draft, End, Entry, Leg, Target};
+use crate::draft::{Action, Draft, End, Entry, Leg, State, Target, Transition};
 use crate::drawing::{Drawing, Edge, Node, NodeKind, Rect};
 use crate::geometry::{Area, Nesting};
 use crate::label::{Expr, Leaf};
@@ -12,6 +12,9 @@ use crate::render::text;
 
 /// Longer labels are broken into lines.
 const LABEL_WIDTH: f64 = 170.0;
+
+/// An area by its node and its index there, and the name of the region that it is.
+pub(super) type RegionName = ((usize, usize), Text);
 
 fn show(expr: &Expr) -> String {
     expr.print(&mut |leaf| match leaf {
@@ -34,7 +37,16 @@ fn show_actions(actions: &[Action]) -> String {
     each.collect::<Vec<_>>().join("; ")
 }
 
-pub(super) fn sketch(draft: &Draft) -> (Drawing, Nesting) {
+fn with_actions(label: &str, actions: &[Action]) -> String {
+    if actions.is_empty() { label.to_owned() } else { format!("{label} / {}", show_actions(actions)) }
+}
+
+/// Such a transition is a line in its state's text, and no arrow.
+pub(super) fn is_internal(transition: &Transition) -> bool {
+    matches!(&transition.leg.end, End::Targets(targets) if targets.is_empty())
+}
+
+pub(super) fn sketch(draft: &Draft) -> (Drawing, Nesting, Vec<RegionName>) {
     let mut sketch = Sketch {
         draft,
         children: vec![Vec::new(); draft.states.len()],
@@ -43,6 +55,7 @@ pub(super) fn sketch(draft: &Draft) -> (Drawing, Nesting) {
         node_of: vec![None; draft.states.len()],
         drawing: Drawing::default(),
         nesting: Nesting::default(),
+        region_names: Vec::new(),
     };
     for (index, state) in draft.states.iter().enumerate() {
         state.parent.iter().for_each(|&parent| sketch.children[parent].push(index));
@@ -53,9 +66,10 @@ pub(super) fn sketch(draft: &Draft) -> (Drawing, Nesting) {
     // A reader may make several transitions of one that its author wrote.
     let mut seen = FxHashSet::default();
     let written = draft.transitions.iter().filter(|transition| seen.insert(transition.span));
-    let (internal, moving): (Vec<_>, Vec<_>) =
-        written.partition(|transition| matches!(&transition.leg.end, End::Targets(targets) if targets.is_empty()));
-    internal.iter().for_each(|transition| sketch.lines[transition.holder].push(transition.label.clone()));
+    let (internal, moving): (Vec<_>, Vec<_>) = written.partition(|transition| is_internal(transition));
+    for Transition { holder, label, leg, .. } in internal {
+        sketch.lines[*holder].push(with_actions(label, &leg.actions));
+    }
     let dots = sketch.fill(0, None);
 
     let first_history = sketch.drawing.nodes.len();
@@ -90,7 +104,7 @@ pub(super) fn sketch(draft: &Draft) -> (Drawing, Nesting) {
     for (index, diamond) in draft.diamonds.iter().enumerate() {
         diamond.exits.iter().for_each(|exit| arrows.add_leg(first_diamond + index, &exit.leg, &exit.label, exit.span));
     }
-    (arrows.sketch.drawing, arrows.sketch.nesting)
+    (arrows.sketch.drawing, arrows.sketch.nesting, arrows.sketch.region_names)
 }
 
 struct Sketch<'a> {
@@ -103,6 +117,7 @@ struct Sketch<'a> {
     node_of: Vec<Option<usize>>,
     drawing: Drawing,
     nesting: Nesting,
+    region_names: Vec<RegionName>,
 }
 
 impl<'a> Sketch<'a> {
@@ -143,6 +158,11 @@ impl<'a> Sketch<'a> {
                 self.nesting.areas[node].push(Area::default());
                 self.content_of[index] = Some((node, 0));
                 dots.extend(self.fill(holder, Some((node, position))));
+                if let (true, State { name, span, .. }) =
+                    (holder != index && !states[holder].key.is_empty(), &states[holder])
+                {
+                    self.region_names.push(((node, position), Text::new(name, *span)));
+                }
             }
         }
         dots
@@ -157,11 +177,8 @@ struct Arrows<'a> {
 
 impl Arrows<'_> {
     fn add_entry(&mut self, source: usize, entry: &Entry) {
-        let label =
-            if entry.actions.is_empty() { String::new() } else { format!("/ {}", show_actions(&entry.actions)) };
-        // A default that is not written down has the place of its state, whose problems are not its own.
-        let span = if entry.actions.is_empty() { Span::NONE } else { entry.span };
-        self.add_leg(source, &Leg { actions: Vec::new(), end: End::Targets(entry.targets.clone()) }, &label, span);
+        let leg = Leg { actions: entry.actions.clone(), end: End::Targets(entry.targets.clone()) };
+        self.add_leg(source, &leg, "", Span::NONE);
     }
 
     /// An arrow to each target; the first has the label.
@@ -174,7 +191,7 @@ impl Arrows<'_> {
             End::Targets(targets) => targets.iter().filter_map(node).collect(),
             End::Diamond(index) => vec![self.first_diamond + index],
         };
-        let mut label = Some(Text::new(text::wrap(label, LABEL_WIDTH).join("\n"), span));
+        let mut label = Some(Text::new(text::wrap(&with_actions(label, &leg.actions), LABEL_WIDTH).join("\n"), span));
         for target in targets {
             let label = label.take().unwrap_or_else(|| Text::new("(and)", Span::NONE));
             self.sketch.drawing.edges.push(Edge {
