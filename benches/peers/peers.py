@@ -65,7 +65,7 @@ def storm(regions: int, tally: Tally) -> Callable[[], None]:
     with tempfile.NamedTemporaryFile("w", suffix=".prism") as file:
         file.write(prism(regions))
         file.flush()
-        program = stormpy.parse_prism_program(file.name, True)
+        program = stormpy.parse_prism_program(file.name, prism_compatibility=True)
     model = stormpy.build_model(program) if regions <= 3 else program
     simulator = stormpy.simulator.create_simulator(model, seed=1)
     simulator.restart()
