@@ -171,7 +171,7 @@ impl Simulation {
     fn run(model: Model, file: &Path, length: f64, runs: u64, threads: usize) -> Self {
         let property = format!("Avg({length:.1}, isIn({}))", model.observed());
         let mut command = stochart();
-        command.arg("simulate").arg(file).args(["--json", "--max-steps", "1e9", "-p", &property]);
+        command.arg("simulate").arg(file).args(["--json", "--time-limit", "none", "-p", &property]);
         let (output, usage) =
             child::run(command.args(["--runs", &runs.to_string(), "--threads", &threads.to_string()]));
         let json: serde_json::Value = serde_json::from_str(&output).unwrap();

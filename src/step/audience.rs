@@ -63,9 +63,17 @@ impl Audiences {
     }
 
     /// All active transitions that await `event`, and perhaps a few inactive ones.
-    #[inline]
+    #[inline(always)]
     pub fn awaiting<'a>(&'a self, event: EventId, crowds: &'a Crowds) -> &'a [Member] {
         self.members(event.index(), crowds)
+    }
+
+    /// The transition that awaits `event`, if there is just one.
+    pub fn only_awaiting(&self, event: EventId) -> Option<TransitionId> {
+        match &self.all[event.index()] {
+            Audience::Fixed(members) if members.len() == 1 => Some(members[0].transition),
+            _ => None,
+        }
     }
 
     /// As [`Audiences::awaiting`], for the triggerless and timed transitions whose guards read `slot`.
@@ -74,7 +82,7 @@ impl Audiences {
         self.members(self.first_slot + slot, crowds)
     }
 
-    #[inline]
+    #[inline(always)]
     fn members<'a>(&'a self, index: usize, crowds: &'a Crowds) -> &'a [Member] {
         match &self.all[index] {
             Audience::Fixed(members) => members,

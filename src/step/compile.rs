@@ -7,7 +7,7 @@ use super::audience::Audiences;
 use super::driver::TimerKind;
 use super::formula::{Formula, Guard, Scope};
 use super::program::{
-    Arguments, Branch, Case, Decision, Details, Entry, Goal, History, Node, Op, Program, Rule, Timer, TimerId,
+    Arguments, Branch, Case, Cue, Decision, Details, Entry, Goal, History, Node, Op, Program, Rule, Timer, TimerId,
     Variable, Weights, add_weight,
 };
 use crate::chart::{
@@ -28,6 +28,9 @@ impl Program {
             details: chart.states.values().map(|state| compiler.details(state)).collect(),
             rules: chart.transitions.values().map(|transition| compiler.rule(transition)).collect(),
             timers: Vec::new(),
+            cues: Vec::new(),
+            hops: Vec::new(),
+            reflexes: vec![None; chart.events.len()],
             histories: chart.histories.values().map(|history| compiler.history(history)).collect(),
             variables: chart.variables.values().map(|variable| compiler.variable(variable)).collect(),
             audiences: Audiences::default(),
@@ -39,6 +42,7 @@ impl Program {
         compiler.add_timers(&mut program);
         assign_lanes(chart, &mut program);
         compiler.add_audiences(&mut program);
+        program.add_shortcuts();
         let open = compiler.scope.open_constants();
         if open.is_empty() { Ok(program) } else { Err(open) }
     }
@@ -73,7 +77,7 @@ fn assign_lanes(chart: &Chart, program: &mut Program) {
     for (id, state) in chart.states.iter() {
         let mut lane = first_lanes[id.index()];
         for timer in program.nodes[id.index()].timers.clone() {
-            program.timers[timer as usize].lane = lane as u32;
+            program.cues[timer as usize].lane = lane as u32;
             lane += 1;
         }
         for child in &state.children {
@@ -183,7 +187,16 @@ impl Compiler<'_> {
             weights: self.weights(&case.branches),
             branches: case.branches.iter().map(|branch| self.branch(branch, top)).collect(),
         });
-        Rule { holder: transition.holder, top, is_internal, timer: None, decision, guard, cases: cases.collect() }
+        Rule {
+            holder: transition.holder,
+            top,
+            is_internal,
+            timer: None,
+            decision,
+            guard,
+            cases: cases.collect(),
+            shortcut: None,
+        }
     }
 
     fn branch(&mut self, branch: &chart::Branch, top: StateId) -> Branch {
@@ -221,7 +234,7 @@ impl Compiler<'_> {
         exact.and_then(|exact| exact.to_f64()).map_or(formula, Formula::Constant)
     }
 
-    fn timer(&mut self, kind: TimerKind, delay: &Delay, holder: StateId, is_unguarded: bool) -> Timer {
+    fn add_timer(&mut self, program: &mut Program, kind: TimerKind, delay: &Delay) {
         let distribution = delay.distribution;
         let formulas =
             [0, 1].map(|at| delay.arguments.get(at).map_or(Formula::Constant(0.0), |expr| self.scope.formula(expr)));
@@ -234,7 +247,19 @@ impl Compiler<'_> {
             Distribution::Fixed | Distribution::Normal | Distribution::DiscreteUniform => false,
         };
         let arguments = values.map_or_else(|| Arguments::Computed(Box::new(formulas)), Arguments::Fixed);
-        Timer { kind, distribution, arguments, holder, lane: 0, is_simple: is_unguarded && is_continuous }
+        let (holder, is_unguarded) = match kind {
+            TimerKind::After(id) => (self.chart.transitions[id].holder, is_unguarded(&self.chart.transitions[id])),
+            TimerKind::Arrival(_) => (Chart::ROOT, true),
+        };
+        let rate = values.filter(|_| distribution == Distribution::Exponential).map(|[rate, _]| rate);
+        // Arrivals keep this lane.
+        program.cues.push(Cue {
+            lane: program.timers.len() as u32,
+            is_simple: is_unguarded && is_continuous,
+            mean: rate.map(f64::recip).filter(|mean| mean.is_finite()).unwrap_or(0.0),
+            shortcut: None,
+        });
+        program.timers.push(Timer { kind, distribution, arguments, holder });
     }
 
     /// The arrivals come first, then the timers of each state.
@@ -242,8 +267,7 @@ impl Compiler<'_> {
         let chart = self.chart;
         for (id, event) in chart.events.iter() {
             if let EventKind::Input(Arrivals::Every(delay)) = &event.kind {
-                let timer = self.timer(TimerKind::Arrival(id), delay, Chart::ROOT, true);
-                program.timers.push(Timer { lane: program.timers.len() as u32, ..timer });
+                self.add_timer(program, TimerKind::Arrival(id), delay);
             }
         }
         program.arrivals = program.timers.len();
@@ -258,7 +282,7 @@ impl Compiler<'_> {
             let range = &mut program.nodes[transition.holder.index()].timers;
             *range = if range.end == next { range.start } else { next }..next + 1;
             program.rules[id.index()].timer = Some(TimerId::new(next as usize));
-            program.timers.push(self.timer(TimerKind::After(id), delay, transition.holder, is_unguarded(transition)));
+            self.add_timer(program, TimerKind::After(id), delay);
         }
     }
 

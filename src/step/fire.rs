@@ -9,7 +9,18 @@ use crate::chart::{EventId, HistoryId, StateId, StateKind, Target, TransitionId,
 use crate::diagnostic::Span;
 
 impl Machine<'_> {
+    /// Fires an enabled transition that makes a step by itself.
     #[inline(always)]
+    pub(super) fn fire_alone(&mut self, transition: TransitionId, driver: &mut impl Driver) -> Result<(), Fault> {
+        match &self.program.rules[transition.index()].shortcut {
+            Some(shortcut) => self.hop(shortcut, driver).map(drop),
+            None => {
+                let case = self.choose_case(transition, driver);
+                self.fire_way(Way { transition, case }, driver)
+            }
+        }
+    }
+
     pub(super) fn fire_way(&mut self, way: Way, driver: &mut impl Driver) -> Result<(), Fault> {
         let program = self.program;
         let rule = &program.rules[way.transition.index()];
@@ -66,7 +77,9 @@ impl Machine<'_> {
         }
         self.slots[state.index()] = 0.0;
         driver.left(state);
-        node.timers.clone().for_each(|timer| driver.cancel(TimerId::new(timer as usize)));
+        for timer in node.timers.clone() {
+            driver.cancel(TimerId::new(timer as usize));
+        }
         Ok(())
     }
 
@@ -216,13 +229,10 @@ impl Machine<'_> {
         if ops.is_empty() { Ok(()) } else { self.run_each(ops, driver) }
     }
 
-    fn run_each(&mut self, ops: &[Op], driver: &mut impl Driver) -> Result<(), Fault> {
+    pub(super) fn run_each(&mut self, ops: &[Op], driver: &mut impl Driver) -> Result<(), Fault> {
         for op in ops {
             match op {
-                Op::Queue(event) => {
-                    self.enqueue(*event)?;
-                    driver.sent(*event);
-                }
+                Op::Queue(event) => self.send(*event, driver)?,
                 Op::Output(event) => driver.sent(*event),
                 Op::Assign { variable, value, span } => {
                     let slot = self.store(*variable, value.value(&self.slots), *span)?;
@@ -235,7 +245,14 @@ impl Machine<'_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
+    pub(super) fn send(&mut self, event: EventId, driver: &mut impl Driver) -> Result<(), Fault> {
+        self.enqueue(event)?;
+        driver.sent(event);
+        Ok(())
+    }
+
+    #[inline(always)]
     pub(super) fn enqueue(&mut self, event: EventId) -> Result<(), Fault> {
         if self.queue.len() >= self.program.queue_length {
             return Err(Fault::QueueOverflow { event });

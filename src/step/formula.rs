@@ -82,71 +82,90 @@ impl Operation {
     }
 }
 
-/// A condition. Most only ask whether one slot lies in an interval, which takes no jump to decide.
-#[derive(Clone, Debug)]
-pub(super) struct Guard {
+/// Asks whether one slot lies between two bounds, which takes no jump to decide.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Interval {
     slot: u32,
     low: f64,
     high: f64,
-    /// What else must hold.
-    rest: Option<Box<Operation>>,
 }
 
-impl Guard {
-    const ALWAYS: Self = Self::within(0, f64::NEG_INFINITY, f64::INFINITY);
-
-    const fn within(slot: u32, low: f64, high: f64) -> Self {
-        Self { slot, low, high, rest: None }
-    }
-
-    pub fn new(formula: Formula) -> Self {
-        if let Some(guard) = Self::interval(&formula) {
-            return guard;
-        }
-        let mut parts = match formula {
-            Formula::Other(operation) => match *operation {
-                Operation::All(parts) => parts,
-                other => return Self { rest: Some(Box::new(other)), ..Self::ALWAYS },
-            },
-            other => vec![other],
-        };
-        let first = parts.iter().enumerate().find_map(|(at, part)| Some((at, Self::interval(part)?)));
-        let guard = first.map_or(Self::ALWAYS, |(at, guard)| {
-            parts.remove(at);
-            guard
-        });
-        Self { rest: Some(Box::new(Operation::All(parts))), ..guard }
-    }
+impl Interval {
+    pub const ALL: Self = Self { slot: 0, low: f64::NEG_INFINITY, high: f64::INFINITY };
 
     /// Exact, because a slot never holds NaN or an infinity.
-    fn interval(formula: &Formula) -> Option<Self> {
+    fn of(condition: &Formula) -> Option<Self> {
         use Formula::{Constant, Slot};
         let (least, most) = (f64::NEG_INFINITY, f64::INFINITY);
-        Some(match formula {
-            Constant(0.0) => Self::within(0, most, least),
-            Constant(_) => Self::ALWAYS,
+        let (slot, low, high) = match condition {
+            Constant(0.0) => (0, most, least),
+            Constant(_) => (0, least, most),
             // Only a truth value can stand alone in a condition.
-            Slot(slot, 0.0) => Self::within(*slot, 1.0, 1.0),
+            Slot(slot, 0.0) => (*slot, 1.0, 1.0),
             Slot(..) => return None,
             Formula::Other(operation) => match **operation {
-                Operation::Not(Slot(slot, 0.0)) => Self::within(slot, 0.0, 0.0),
+                Operation::Not(Slot(slot, 0.0)) => (slot, 0.0, 0.0),
                 Operation::Binary(op, [Slot(slot, 0.0), Constant(bound)]) => match op {
-                    BinaryOp::Less => Self::within(slot, least, bound.next_down()),
-                    BinaryOp::LessOrEqual => Self::within(slot, least, bound),
-                    BinaryOp::Greater => Self::within(slot, bound.next_up(), most),
-                    BinaryOp::GreaterOrEqual => Self::within(slot, bound, most),
-                    BinaryOp::Equal => Self::within(slot, bound, bound),
+                    BinaryOp::Less => (slot, least, bound.next_down()),
+                    BinaryOp::LessOrEqual => (slot, least, bound),
+                    BinaryOp::Greater => (slot, bound.next_up(), most),
+                    BinaryOp::GreaterOrEqual => (slot, bound, most),
+                    BinaryOp::Equal => (slot, bound, bound),
                     _ => return None,
                 },
                 _ => return None,
             },
-        })
+        };
+        Some(Self { slot, low, high })
     }
 
     #[inline(always)]
     pub fn holds(&self, slots: &[f64]) -> bool {
         let value = slots[self.slot as usize];
-        let within = (self.low <= value) & (value <= self.high);
+        (self.low <= value) & (value <= self.high)
+    }
+}
+
+/// A condition. Most are just an interval.
+#[derive(Clone, Debug)]
+pub(super) struct Guard {
+    first: Interval,
+    /// What else must hold.
+    rest: Option<Box<Operation>>,
+}
+
+impl Guard {
+    pub fn new(formula: Formula) -> Self {
+        if let Some(first) = Interval::of(&formula) {
+            return Self { first, rest: None };
+        }
+        let mut parts = match formula {
+            Formula::Other(operation) => match *operation {
+                Operation::All(parts) => parts,
+                other => return Self { first: Interval::ALL, rest: Some(Box::new(other)) },
+            },
+            other => vec![other],
+        };
+        let first = parts.iter().enumerate().find_map(|(at, part)| Some((at, Interval::of(part)?)));
+        let first = first.map_or(Interval::ALL, |(at, interval)| {
+            parts.remove(at);
+            interval
+        });
+        Self { first, rest: Some(Box::new(Operation::All(parts))) }
+    }
+
+    pub fn is_true(&self) -> bool {
+        self.interval().is_some_and(|interval| (interval.low, interval.high) == (Interval::ALL.low, Interval::ALL.high))
+    }
+
+    /// The interval that is the whole condition.
+    pub fn interval(&self) -> Option<Interval> {
+        self.rest.is_none().then_some(self.first)
+    }
+
+    #[inline(always)]
+    pub fn holds(&self, slots: &[f64]) -> bool {
+        let within = self.first.holds(slots);
         match &self.rest {
             None => within,
             Some(rest) => within && rest.value(slots) != 0.0,

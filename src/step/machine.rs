@@ -93,19 +93,35 @@ impl<'p> Machine<'p> {
 
     /// Makes one step of triggerless transitions, or else for the oldest event. `None` if there is
     /// neither: only then may a timer fire or an input arrive.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, driver: &mut impl Driver) -> Result<Option<Cause>, Fault> {
         if !self.suspects.is_empty() && self.find_triggerless() {
             self.fire_found(driver)?;
             return Ok(Some(Cause::Triggerless));
         }
         let Some(event) = self.queue.pop_front() else { return Ok(None) };
-        if !self.find_awaiting(event) {
+        let is_taken = match self.program.reflexes[event.index()] {
+            Some(reflex) if self.is_active(reflex.source) => self.react(reflex, driver).map(|_| true)?,
+            Some(_) => false,
+            None => self.dispatch(event, driver)?,
+        };
+        if !is_taken {
             driver.dropped(event);
-            return Ok(Some(Cause::Dropped(event)));
         }
-        self.fire_found(driver)?;
-        Ok(Some(Cause::Event(event)))
+        Ok(Some(if is_taken { Cause::Event(event) } else { Cause::Dropped(event) }))
+    }
+
+    /// Makes the step of the transitions that `event` enables, and says whether there are any.
+    #[inline(never)]
+    fn dispatch(&mut self, event: EventId, driver: &mut impl Driver) -> Result<bool, Fault> {
+        let mut only = None;
+        for member in self.program.audiences.awaiting(event, &self.crowds) {
+            if self.can_fire(member.transition) && only.replace(member.transition).is_some() {
+                self.find_awaiting(event);
+                return self.fire_found(driver).map(|()| true);
+            }
+        }
+        only.map_or(Ok(false), |transition| self.fire_alone(transition, driver).map(|()| true))
     }
 
     /// Whether [`Machine::step`] would do nothing.
@@ -115,13 +131,9 @@ impl<'p> Machine<'p> {
 
     /// An enabled timer has run out. An `after` makes its step; an arrival draws its next gap and
     /// queues its event.
-    #[inline(always)]
     pub fn fire(&mut self, timer: TimerId, driver: &mut impl Driver) -> Result<(), Fault> {
         match self.program.timer(timer) {
-            TimerKind::After(transition) => {
-                let case = self.choose_case(transition, driver);
-                self.fire_way(Way { transition, case }, driver)
-            }
+            TimerKind::After(transition) => self.fire_alone(transition, driver),
             TimerKind::Arrival(event) => {
                 self.draw(timer, driver)?;
                 self.input(event, driver)
@@ -172,7 +184,7 @@ impl<'p> Machine<'p> {
 
     #[inline(always)]
     pub(super) fn is_active(&self, state: StateId) -> bool {
-        self.slots[state.index()] != 0.0
+        self.slots[state.index()].to_bits() != 0
     }
 
     pub(super) fn basic_states(&self, top: StateId) -> impl Iterator<Item = StateId> {

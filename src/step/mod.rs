@@ -13,6 +13,7 @@ mod driver;
 mod fault;
 mod fire;
 mod formula;
+mod hop;
 mod machine;
 mod program;
 mod select;

@@ -3,6 +3,7 @@
 use super::audience::{Audiences, Ticket};
 use super::driver::TimerKind;
 use super::formula::{Formula, Guard};
+use super::hop::{Hop, Reflex, Shortcut};
 use crate::chart::{EventId, HistoryId, Id, Priority, StateId, StateKind, Target, TransitionId, VariableId};
 use crate::diagnostic::Span;
 use crate::expr::Distribution;
@@ -16,6 +17,10 @@ pub(crate) struct Program {
     pub(super) details: Vec<Details>,
     pub(super) rules: Vec<Rule>,
     pub(super) timers: Vec<Timer>,
+    pub(super) cues: Vec<Cue>,
+    pub(super) hops: Vec<Hop>,
+    /// For each event.
+    pub(super) reflexes: Vec<Option<Reflex>>,
     pub(super) histories: Vec<History>,
     pub(super) variables: Vec<Variable>,
     pub(super) audiences: Audiences,
@@ -32,6 +37,7 @@ impl Program {
         (0..self.timers.len()).map(TimerId::new)
     }
 
+    #[inline]
     pub fn timer(&self, timer: TimerId) -> TimerKind {
         self.timers[timer.index()].kind
     }
@@ -86,6 +92,7 @@ pub(super) struct Rule {
     /// Also asks for the sources other than the holder, and includes the guard of an only case.
     pub guard: Guard,
     pub cases: Box<[Case]>,
+    pub shortcut: Option<Shortcut>,
 }
 
 /// How the cases of a transition relate.
@@ -134,7 +141,7 @@ pub(super) enum Goal {
 }
 
 /// An action.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum Op {
     Queue(EventId),
     Output(EventId),
@@ -158,10 +165,18 @@ pub(crate) struct Timer {
     pub(super) arguments: Arguments,
     /// It runs while this state is active.
     pub(super) holder: StateId,
+}
+
+/// What a timed run needs of a timer at every step, kept apart so that it stays in the cache.
+#[derive(Debug)]
+pub(super) struct Cue {
     /// Timers that never run together share a lane.
-    pub(super) lane: u32,
+    pub lane: u32,
     /// It fires the moment that it runs out, and the chance that another does so too is 0.
-    pub(super) is_simple: bool,
+    pub is_simple: bool,
+    /// The mean, if the delay is exponential with a constant rate; else 0.
+    pub mean: f64,
+    pub shortcut: Option<Shortcut>,
 }
 
 #[derive(Debug)]

@@ -43,7 +43,7 @@ impl Program {
 
 impl Machine<'_> {
     /// Whether `transition` is enabled, its trigger aside.
-    #[inline]
+    #[inline(always)]
     pub(super) fn can_fire(&self, transition: TransitionId) -> bool {
         let rule = &self.program.rules[transition.index()];
         self.is_active(rule.holder)
@@ -78,18 +78,16 @@ impl Machine<'_> {
         !self.suspects.is_empty()
     }
 
-    /// Collects the ways that `event` enables, and says whether there are any.
-    #[inline]
-    pub(super) fn find_awaiting(&mut self, event: EventId) -> bool {
+    /// Collects the ways that `event` enables.
+    pub(super) fn find_awaiting(&mut self, event: EventId) {
         self.scratch.ways.clear();
         for member in self.program.audiences.awaiting(event, &self.crowds) {
             self.program.add_enabled(member.transition, &self.slots, &mut self.scratch.ways);
         }
-        !self.scratch.ways.is_empty()
     }
 
     /// Makes a step of the ways that were collected.
-    #[inline]
+    #[inline(never)]
     pub(super) fn fire_found(&mut self, driver: &mut impl Driver) -> Result<(), Fault> {
         if self.scratch.ways.len() > 1 {
             match self.program.priority {

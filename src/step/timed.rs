@@ -1,6 +1,7 @@
 //! The machine with a clock and with dice: delays are sampled, and open choices resolved uniformly.
 
 use rand::{Rng, RngExt};
+use rand_distr::Exp1;
 
 use super::agenda::{Agenda, Key, NEVER};
 use super::driver::{Cause, Driver, Listener, TimerKind, Values, Way};
@@ -51,15 +52,14 @@ struct Clock {
 
 #[derive(Clone, Copy, Debug)]
 struct Lane {
-    timer: TimerId,
     is_listed_as_due: bool,
-    /// The first argument that the timer was drawn with.
+    /// The first argument that the timer was drawn with, unless its cue has a mean.
     argument: f64,
 }
 
 impl<'p> Timed<'p> {
     pub fn new(program: &'p Program) -> Self {
-        let lanes = vec![Lane { timer: TimerId::new(0), is_listed_as_due: false, argument: 0.0 }; program.lanes];
+        let lanes = vec![Lane { is_listed_as_due: false, argument: 0.0 }; program.lanes];
         let agenda = Agenda::new(program.lanes);
         let clock = Clock { now: 0.0, steps_in_this_instant: 0, agenda, lanes, due: Vec::new() };
         Self { machine: Machine::new(program), clock }
@@ -115,24 +115,21 @@ impl<'p> Timed<'p> {
             return Ok(Advance::Stepped(cause));
         }
         let first = dice.clock.agenda.first();
-        let mut time = f64::from_bits(first.key);
-        let timer = match dice.clock.lanes.get(first.lane) {
-            Some(lane) if time < until && program.timers[lane.timer.index()].is_simple && dice.clock.due.is_empty() => {
-                lane.timer
-            }
-            _ => match dice.next_timer(machine, until) {
-                Ok(next) => {
-                    time = next.1;
-                    next.0
-                }
+        let (mut timer, mut time) = (first.timer(), f64::from_bits(first.key));
+        if !(time < until && program.cues[timer.index()].is_simple && dice.clock.due.is_empty()) {
+            (timer, time) = match dice.next_timer(machine, until) {
+                Ok(next) => next,
                 Err(outcome) => return Ok(outcome),
-            },
-        };
+            };
+        }
         if time > dice.clock.now {
             (dice.clock.now, dice.clock.steps_in_this_instant) = (time, 0);
             dice.listener.time_is(time);
         } else {
             dice.clock.count_step(program)?;
+        }
+        if let Some(shortcut) = &program.cues[timer.index()].shortcut {
+            return machine.hop(shortcut, &mut dice).map(Advance::Fired);
         }
         machine.fire(timer, &mut dice)?;
         Ok(match program.timer(timer) {
@@ -145,9 +142,14 @@ impl<'p> Timed<'p> {
     pub fn redraw(&mut self, random: &mut impl Rng) {
         let clock = &mut self.clock;
         for (index, lane) in clock.lanes.iter().enumerate() {
-            let is_pending = (clock.now.to_bits() + 1..NEVER).contains(&clock.agenda.key(index));
-            if is_pending && self.machine.program.timers[lane.timer.index()].distribution == Distribution::Exponential {
-                let rest = Distribution::Exponential.sample([lane.argument, 0.0], random);
+            let deadline = clock.agenda.get(index);
+            let is_pending = (clock.now.to_bits() + 1..NEVER).contains(&deadline.key);
+            if is_pending
+                && self.machine.program.timers[deadline.timer().index()].distribution == Distribution::Exponential
+            {
+                let mean = self.machine.program.cues[deadline.timer().index()].mean;
+                let rest = Distribution::Exponential
+                    .sample([if mean > 0.0 { mean.recip() } else { lane.argument }, 0.0], random);
                 clock.agenda.set(index, (clock.now + rest).to_bits());
             }
         }
@@ -155,7 +157,7 @@ impl<'p> Timed<'p> {
 }
 
 impl Clock {
-    #[inline]
+    #[inline(always)]
     fn count_step(&mut self, program: &Program) -> Result<(), Fault> {
         self.steps_in_this_instant += 1;
         if self.steps_in_this_instant > STEPS_IN_AN_INSTANT + program.rules.len() {
@@ -197,9 +199,9 @@ impl<R: Rng, L: Listener> Dice<'_, R, L> {
                     self.clock.now = until.max(self.clock.now);
                     return Err(Advance::Waiting);
                 }
-                let timer = self.clock.lanes[first.lane].timer;
+                let timer = first.timer();
                 let is_alone = self.clock.agenda.second() > (time * SAME_INSTANT).to_bits();
-                if self.program.timers[timer.index()].is_simple || (is_alone && machine.is_enabled(timer)) {
+                if self.program.cues[timer.index()].is_simple || (is_alone && machine.is_enabled(timer)) {
                     return Ok((timer, time.min(until)));
                 }
             }
@@ -217,9 +219,9 @@ impl<R: Rng, L: Listener> Dice<'_, R, L> {
             if first.key >= NEVER || f64::from_bits(first.key) > time * SAME_INSTANT {
                 return;
             }
-            clock.agenda.set(first.lane, DUE);
-            if !std::mem::replace(&mut clock.lanes[first.lane].is_listed_as_due, true) {
-                clock.due.push(first.lane);
+            clock.agenda.set(first.lane(), DUE);
+            if !std::mem::replace(&mut clock.lanes[first.lane()].is_listed_as_due, true) {
+                clock.due.push(first.lane());
             }
         }
     }
@@ -240,10 +242,11 @@ impl<R: Rng, L: Listener> Dice<'_, R, L> {
             let is_last = position + 1 == clock.due.len();
             let at = if is_last { position } else { self.random.random_range(position..clock.due.len()) };
             let lane = clock.due[at];
-            if clock.agenda.key(lane) == DUE {
-                if machine.is_enabled(clock.lanes[lane].timer) {
+            let deadline = clock.agenda.get(lane);
+            if deadline.key == DUE {
+                if machine.is_enabled(deadline.timer()) {
                     clock.due.swap(position, at);
-                    return Some(clock.lanes[lane].timer);
+                    return Some(deadline.timer());
                 }
                 clock.agenda.set(lane, BLOCKED);
             }
@@ -272,25 +275,26 @@ impl<R: Rng, L: Listener> Driver for Dice<'_, R, L> {
 
     #[inline(always)]
     fn draw(&mut self, timer: TimerId, distribution: Distribution, arguments: [f64; 2]) {
-        let delay = match distribution {
-            Distribution::Exponential => Distribution::Exponential.sample(arguments, self.random),
-            other => sample_other(other, arguments, self.random),
+        let cue = &self.program.cues[timer.index()];
+        let lane = cue.lane as usize;
+        let delay = if cue.mean.to_bits() != 0 {
+            cue.mean * rand_distr::Distribution::<f64>::sample(&Exp1, self.random)
+        } else {
+            self.clock.lanes[lane].argument = arguments[0];
+            sample(distribution, arguments, self.random)
         };
-        let index = self.program.timers[timer.index()].lane as usize;
-        let lane = &mut self.clock.lanes[index];
-        (lane.timer, lane.argument) = (timer, arguments[0]);
-        self.clock.agenda.set(index, (self.clock.now + delay).to_bits());
+        self.clock.agenda.start(lane, timer, (self.clock.now + delay).to_bits());
     }
 
     #[inline(always)]
     fn cancel(&mut self, timer: TimerId) {
-        self.clock.agenda.set(self.program.timers[timer.index()].lane as usize, NEVER);
+        self.clock.agenda.set(self.program.cues[timer.index()].lane as usize, NEVER);
     }
 
     #[inline]
     fn reconsider(&mut self, timer: TimerId) {
-        let lane = self.program.timers[timer.index()].lane as usize;
-        if self.clock.agenda.key(lane) == BLOCKED {
+        let lane = self.program.cues[timer.index()].lane as usize;
+        if self.clock.agenda.get(lane).key == BLOCKED {
             self.clock.agenda.set(lane, self.clock.now.to_bits());
         }
     }
@@ -298,7 +302,7 @@ impl<R: Rng, L: Listener> Driver for Dice<'_, R, L> {
 
 /// Kept out of line, so that the common case stays small.
 #[inline(never)]
-fn sample_other(distribution: Distribution, arguments: [f64; 2], random: &mut impl Rng) -> f64 {
+fn sample(distribution: Distribution, arguments: [f64; 2], random: &mut impl Rng) -> f64 {
     distribution.sample(arguments, random).max(0.0)
 }
 

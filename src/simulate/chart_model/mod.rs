@@ -97,7 +97,7 @@ impl<'m> Model for &'m ChartModel<'_> {
         run.readings.reset();
         let mut relay = Relay { model: self, readings: &mut run.readings, observer, time: 0.0 };
         run.timed.start(random, &mut relay).map_err(|fault| self.fault(&fault))?;
-        self.gauges.refresh(&mut run.readings, run.timed.machine().values());
+        self.gauges.refresh(&mut run.readings, run.timed.machine());
         Ok(())
     }
 
@@ -119,7 +119,7 @@ impl<'m> Model for &'m ChartModel<'_> {
                 Err(fault) => return Err(self.fault(&fault)),
             }
         }
-        self.gauges.refresh(&mut run.readings, run.timed.machine().values());
+        self.gauges.refresh(&mut run.readings, run.timed.machine());
         Ok(Progress::Stepped)
     }
 

@@ -2,7 +2,7 @@
 
 use crate::chart::{Chart, EventId, Ref, RewardRef, StateId, VariableId};
 use crate::simulate::model::Probes;
-use crate::step::{Formula, Scope, Values};
+use crate::step::{Formula, Machine, Scope, Values};
 
 /// A set of probes. Probe `n` is bit `n % 64`, so beyond 64 a few are computed needlessly.
 type Mask = u64;
@@ -85,9 +85,13 @@ impl Gauges {
 
     #[inline(always)]
     pub fn state_changed(&self, state: StateId, is_active: bool, readings: &mut Readings) {
-        if !self.follows_states {
-            return;
+        if self.follows_states {
+            self.follow_state(state, is_active, readings);
         }
+    }
+
+    #[inline(never)]
+    fn follow_state(&self, state: StateId, is_active: bool, readings: &mut Readings) {
         readings.stale |= self.state_readers[state.index()];
         for &(reward, amount) in &self.state_earnings[state.index()] {
             readings.accounts[reward].change_rate(amount, is_active);
@@ -107,9 +111,9 @@ impl Gauges {
     }
 
     #[inline(always)]
-    pub fn refresh(&self, readings: &mut Readings, values: Values<'_>) {
+    pub fn refresh(&self, readings: &mut Readings, machine: &Machine<'_>) {
         if readings.stale != 0 {
-            self.compute_stale(readings, values);
+            self.compute_stale(readings, machine.values());
         }
     }
 

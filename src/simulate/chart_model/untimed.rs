@@ -69,7 +69,7 @@ pub(super) fn successors<'m>(model: &ChartModel<'_>, run: &ChartRun<'m>, visit: 
                 _ if tried > MOST_SUCCESSORS => return false,
                 Ok(()) => {
                     next.readings.reset();
-                    model.gauges.refresh(&mut next.readings, next.timed.machine().values());
+                    model.gauges.refresh(&mut next.readings, next.timed.machine());
                     visit(&next);
                 }
                 // Another run with the same key may get past this point.
