@@ -22,7 +22,8 @@ fn succeed(program: impl AsRef<Path>, folder: &Path, arguments: &[&str]) -> Run 
 fn install_and_use(sources: tempfile::TempDir, source: &[&str]) {
     let (root, empty) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
     let install = ["install", "--debug", "--locked", "--root", root.path().to_str().unwrap()];
-    succeed(env!("CARGO"), sources.path(), &[&install, source].concat());
+    let quickly = ["--config", "profile.dev.package.'*'.opt-level=0", "--config", "build.incremental=false"];
+    succeed(env!("CARGO"), sources.path(), &[&install, &quickly[..], source].concat());
     sources.close().unwrap();
 
     let stochart = |arguments: &[&str]| succeed(root.path().join("bin/stochart"), empty.path(), arguments).stdout;

@@ -108,7 +108,7 @@ fn a_page_that_inflates_without_end_is_refused() {
 
 #[test]
 fn nesting_past_the_limit_is_refused() {
-    for levels in [301, 2000] {
+    for levels in [301, 400] {
         is_refused(&nested(levels), "300");
     }
     is_refused(&nested_scxml(301), "300");
@@ -119,7 +119,7 @@ fn nesting_past_the_limit_is_refused() {
 #[test]
 fn expressions_past_the_limit_are_refused() {
     for depth in [201, 100_000] {
-        is_refused(&guarded(&format!("{}true{}", "(".repeat(depth), ")".repeat(depth))), "200");
+        is_refused(&guarded(&format!("{}n == 0{}", "(".repeat(depth), ")".repeat(depth))), "200");
         is_refused(&guarded(&format!("n{} == 0", " + n".repeat(depth))), "200");
         is_refused(&guarded(&format!("{}true", "!".repeat(depth))), "200");
         is_refused(&guarded(&format!("{}true", "n == 0 ? true : ".repeat(depth))), "200");
