@@ -44,11 +44,14 @@ pub(crate) fn laid_out_like(base: &str, edited: &str) -> String {
                 DiffOp::Replace { old_index, .. } if step == 0 => Some(space_before(base, old[old_index])),
                 _ => None,
             };
-            // Next to a change, only a line end is sure to keep two words apart, and to end a comment.
-            let follows_equal = step > 0 || index == 0;
-            let follows_comment = index > 0 && new[index - 1].starts_with("//");
-            let is_safe =
-                |space: &String| follows_equal || space.contains('\n') || !(follows_comment || space.is_empty());
+            // Next to a change, the space must not join two words, split a number, or extend a comment.
+            let is_safe = |space: &String| match new[..index].last().filter(|_| step == 0) {
+                None => true,
+                Some(previous) if own.is_empty() => {
+                    [";", "{", "}"].contains(previous) || ["}", "::"].contains(&new[index])
+                }
+                Some(previous) => space.contains('\n') || !(previous.starts_with("//") || space.is_empty()),
+            };
             text += &inherited.filter(is_safe).unwrap_or(own);
             text += new[index];
         }

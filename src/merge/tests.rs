@@ -109,6 +109,7 @@ fn a_new_layout_is_no_conflict() {
     let merged = merge(BASE, &reformatted.replace("\ta;", "\ta {= n++ =};"), &generated);
     assert_eq!(merged.text, generated.replace("    a;", "    a {= n++ =};"));
     assert_eq!(laid_out_like(BASE, &reformatted), BASE);
+    assert_eq!(laid_out_like("x = 1 + 5", "x=1.5"), "x = 1.5\n");
     assert_eq!(laid_out_like("a b\nc <= d", "a // x\nb c < = d"), "a // x\nb\nc < = d\n");
 }
 

@@ -47,8 +47,12 @@ fn the_listings_of_the_paper_are_read() {
         int connected, isIn8, isIn49, isInconnected, isIncell_handover, isInno_connection;";
     check_modest("by hand", format!("{declarations}\n{by_hand}\nConnection_status()")).unwrap();
 
-    // As printed, the generated listing has the action's name in place of one `try`.
+    // As printed, the generated listing has the action's name in place of one `try`, and one `}` too many.
     let generated = format!("{declarations}\n{}\np_49(0)", listing("process p_49", "Zum Vergleich"));
     assert!(check_modest("as printed", &generated).is_err());
-    check_modest("generated", generated.replace("action_try { par", "try { par")).unwrap();
+    check_modest(
+        "generated",
+        generated.replace("action_try { par", "try { par").replace("connected()\n}", "connected()"),
+    )
+    .unwrap();
 }

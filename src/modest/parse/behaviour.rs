@@ -33,6 +33,11 @@ impl Reader<'_> {
                 Err(failure) => self.after_broken_step(skip(rest), failure)?,
             };
             match eat(rest, ";") {
+                // Inside braces, a declaration is an error of its own.
+                Some(after) if self.depth.get() > 0 && starts_declaration(after) => {
+                    rest = after;
+                    break;
+                }
                 Some(after) if ends_sequence(after) => {
                     let help = "`;` stands only between two behaviours; remove it, since other tools may refuse it";
                     self.warn(&skip(rest)[..1], "nothing follows this `;`", help);
@@ -111,6 +116,9 @@ impl Reader<'_> {
         match start.as_bytes() {
             [b'{', b'=', ..] => self.step(None, start),
             [b'{', ..] => self.braced(start).map(|(rest, inner)| (rest, inner.kind)),
+            [b'}', ..] if self.depth.get() == 1 => {
+                Err(SyntaxError::with_help(start, "this `}` closes nothing", "remove it, or an earlier one"))
+            }
             _ => Err(SyntaxError::expected(start, "a behaviour, such as an action, a call or `stop`")),
         }
     }
