@@ -172,7 +172,7 @@ fn edited_at_random(text: &str, random: &mut Random) -> (String, Vec<String>) {
             6 => lines[at] = format!("mine{n}; {}", lines[at]),
             7 => drop(lines.remove(at)),
             8 => lines.swap(at, at + 1),
-            9 => lines[at] = format!("{} {}", lines[at].clone(), lines.remove(at + 1)),
+            9 => lines[at] = format!("{}\t{}", lines[at].clone(), lines.remove(at + 1)),
             10 => lines.iter_mut().for_each(|line| *line = line.trim().to_owned()),
             _ => lines.retain(|line| !line.is_empty()),
         }
@@ -197,9 +197,9 @@ fn no_edited_line_is_ever_lost() {
             let context =
                 || format!("seed {seed}\n{edited}\n---- generated\n{generated}\n---- merged\n{}", merged.text);
             let whole = squeezed(&merged.text);
-            // Two items on one line are merged apart, so a line may be cut between them.
+            // Lines that were joined, and items that share a line, are merged apart.
             for part in
-                written.iter().flat_map(|line| line.split_inclusive([';', '}'])).filter(|it| it.contains("mine"))
+                written.iter().flat_map(|line| line.split_inclusive([';', '}', '\t'])).filter(|it| it.contains("mine"))
             {
                 assert!(whole.contains(&squeezed(part)), "the edit `{part}` is lost: {}", context());
             }

@@ -78,10 +78,12 @@ impl Meaning<'_> {
     }
 }
 
+type Scope<'m> = FxHashMap<(Kind, &'m str), (Meaning<'m>, Span)>;
+
 #[derive(Default)]
 pub(super) struct Scopes<'m> {
     /// From the file's inwards.
-    open: Vec<FxHashMap<(Kind, &'m str), (Meaning<'m>, Span)>>,
+    open: Vec<Scope<'m>>,
     unknown_names: usize,
 }
 
