@@ -1,4 +1,4 @@
-//! `stochart render`, and the markup of `simulate --report`.
+//! `stochart render`.
 
 use std::fs;
 
@@ -115,6 +115,17 @@ fn a_box_across_a_border_marks_both_states() {
     let picture = render(&moved, &["chart"], 1);
     let is_marked = |name| text(&picture, name).group.ends_with("error");
     assert_eq!(["On", "Slow", "Fast", "Off"].map(is_marked), [true, true, false, false]);
+}
+
+#[test]
+fn scxml_is_laid_out_with_its_problems_on_their_transitions() {
+    let scxml = r#"<scxml xmlns="http://www.w3.org/2005/07/scxml">
+        <parallel id="on"><state id="left"><state id="a"><transition event="go" target="b"><assign location="n" expr="1"/>
+        </transition></state><state id="b"><transition event="back" target="a"/></state></state><state id="c"/></parallel></scxml>"#;
+    let picture = render(scxml, &["chart"], 1);
+    assert_eq!(["go / n = 1", "back"].map(|label| &text(&picture, label).group), ["edge error", "edge"]);
+    let [left, a, b, c] = ["left", "a", "b", "c"].map(|name| text(&picture, name).at.unwrap());
+    assert!(left.1 < a.1 && a.1 < b.1 && a.0 < c.0);
 }
 
 #[test]

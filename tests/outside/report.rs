@@ -68,6 +68,7 @@ fn the_page_shows_the_results_and_the_shares_offline_in_light_and_dark() {
         ));
         let is_bright: Vec<bool> = brightness.iter().map(|&green| green > 128.0).collect();
         assert_eq!(is_bright, [!is_dark, !is_dark, is_dark, is_dark], "{scheme}");
+        assert!((brightness[3] - brightness[2]).abs() < 8.0, "a name on a shade needs the contrast of plain text");
         browser.screenshot(scheme);
     }
     browser.resize(390, 800);
@@ -91,7 +92,9 @@ fn each_state_shows_its_process_by_mouse_and_by_keyboard() {
             ),
             "{open}"
         );
-        browser.screenshot("process");
+        if state == "Dialling" {
+            browser.screenshot("process");
+        }
         browser.click(".process:target .close");
     }
 

@@ -12,6 +12,8 @@ use crate::diagnostic::{Diagnostic, Diagnostics, Span};
 pub(super) struct StateNames {
     /// Entry `n` finds states by the last `n + 1` names of their paths. Each is built when first needed.
     by_ending: Vec<OnceCell<FxHashMap<String, Vec<StateId>>>>,
+    /// The boxes that have no name, by the `p_8` that stands for each in every output.
+    unnamed: FxHashMap<String, StateId>,
 }
 
 impl StateNames {
@@ -20,7 +22,11 @@ impl StateNames {
         for state in chart.states.values() {
             depths.push(state.parent.map_or(0, |parent| depths[parent.index()]) + usize::from(!state.name.is_empty()));
         }
-        Self { by_ending: vec![OnceCell::new(); depths.into_iter().max().unwrap_or(0)] }
+        let unnamed = chart.states.iter().filter(|(_, state)| state.ident.starts_with("p_"));
+        Self {
+            by_ending: vec![OnceCell::new(); depths.into_iter().max().unwrap_or(0)],
+            unnamed: unnamed.map(|(id, state)| (state.ident.clone(), id)).collect(),
+        }
     }
 
     /// The states whose paths end in `path`, in preorder. A dot may be part of a name, so this
@@ -61,7 +67,9 @@ impl Resolver<'_> {
             });
             inside.into_iter().find(|list| !list.is_empty())
         });
-        let found = own.or_else(|| lists().next()).unwrap_or_default();
+        let unnamed = |suffix: &str| self.state_names.unnamed.get(&format!("{path}{suffix}")).map(std::slice::from_ref);
+        let own = own.or_else(|| unnamed(&home?.key_suffix));
+        let found = own.or_else(|| lists().next()).or_else(|| unnamed("")).unwrap_or_default();
         // A file is often named after one of its states, and then the state is meant.
         match *found {
             [first, _] if self.is_file(first) => &found[1..],

@@ -98,6 +98,15 @@ fn an_scxml_trigger_matches_the_events_of_other_files_by_prefix() {
 }
 
 #[test]
+fn an_unnamed_state_goes_by_its_identifier() {
+    let file = "state *A | final f #40 | A -> f : go [!isIn(p_40)]";
+    let Loaded { chart, queries } = loaded(&[("L", file), ("R", file)], &[("-p", "S(isIn(p_40_R))")]);
+    let Measure::LongRun(value) = &queries[0].measure else { panic!() };
+    let read = chart.transitions.values().map(|transition| &transition.guard).chain([value]);
+    assert_eq!(read.flat_map(|expr| states_read(&chart, expr)).collect::<Vec<_>>(), ["p_40_L", "p_40_R", "p_40_R"]);
+}
+
+#[test]
 fn one_initial_serves_each_instance_of_a_file() {
     let chart = loaded(&[("L", "A -> B : go"), ("R", "A -> B : go")], &[("--declare", "initial B;")]).chart;
     for region in ["L", "R"] {
