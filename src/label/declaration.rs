@@ -11,6 +11,9 @@ use crate::limits::QUEUE_LENGTH;
 
 const HEADING: &str = "declarations";
 
+/// A text with more errors holds something else, and each may cost a search to its end.
+const MOST_ERRORS: usize = 100;
+
 /// Each kind's first word, with an example.
 const KINDS: [(&str, &str); 11] = [
     ("const", "const real p = 0.1;"),
@@ -69,9 +72,10 @@ fn after_heading(text: &str) -> Option<&str> {
 
 fn read_all(text: &Text, input: &str, d: &mut Diagnostics) -> Vec<Declaration> {
     let grammar = ChartGrammar { comments: true, ..ChartGrammar::new(text) };
+    let enough = d.error_count() + MOST_ERRORS;
     let mut reader = Reader { grammar, found: Vec::new(), d };
     let mut rest = grammar.skip(input);
-    while !rest.is_empty() {
+    while !rest.is_empty() && reader.d.error_count() < enough {
         if rest.starts_with("/*") {
             let unclosed = failure(&rest[..2], "this comment is never closed", "end it with `*/`");
             reader.d.push(grammar.report(DECLARATION, unclosed, ""));

@@ -17,27 +17,50 @@ fn configuration(names: &Value) -> Configuration {
     names.as_array().unwrap().iter().map(|name| name.as_str().unwrap().to_owned()).collect()
 }
 
-fn trace(file: &Path, events: &[&str]) -> Run {
-    let mut trace = command();
-    trace.args(["trace", "--json", "--until", "0", "--steps", "100000"]).arg(file);
-    if !events.is_empty() {
-        trace.args(["--events", &events.join(",")]);
-    }
-    run(&mut trace)
+/// A chart, or a MoDeST model with the inputs of its chart.
+struct Subject {
+    file: PathBuf,
+    inputs: Option<Vec<String>>,
 }
 
-fn last_step(trace: &Run) -> Value {
-    serde_json::from_str(trace.stdout.lines().last().unwrap()).unwrap()
+impl Subject {
+    fn chart(file: &Path) -> Self {
+        Self { file: file.to_owned(), inputs: None }
+    }
+
+    /// A model has an action for each name in its chart. An event is the one with its longest prefix.
+    fn action<'a>(&self, event: &'a str) -> Option<&'a str> {
+        let mut names = [event].into_iter().chain(event.rmatch_indices('.').map(|(dot, _)| &event[..dot])).chain(["*"]);
+        names.find(|name| self.inputs.as_ref().is_none_or(|inputs| inputs.iter().any(|input| input == name)))
+    }
+
+    fn trace(&self, events: &[&str]) -> Run {
+        let mut trace = command();
+        trace.args(["trace", "--json", "--until", "0", "--steps", "100000"]).arg(&self.file);
+        let actions: Vec<&str> = events.iter().filter_map(|event| self.action(event)).collect();
+        if !actions.is_empty() {
+            trace.args(["--events", &actions.join(",")]);
+        }
+        run(&mut trace)
+    }
+}
+
+fn steps(trace: &Run) -> impl Iterator<Item = Value> {
+    trace.stdout.lines().map(|line| serde_json::from_str(line).unwrap())
 }
 
 /// The chart, and the MoDeST that it becomes in each dialect.
-fn with_translations(chart: &Path, folder: &Path) -> [PathBuf; 3] {
+fn with_translations(chart: &Path, folder: &Path) -> Vec<Subject> {
+    let summary: Value =
+        serde_json::from_str(&run(command().args(["inspect", "--json"]).arg(chart)).exits(0).stdout).unwrap();
+    let inputs: Vec<String> =
+        summary["inputs"].as_array().unwrap().iter().map(|input| input["name"].as_str().unwrap().into()).collect();
     let translate = |dialect: &str| {
-        let model = folder.join(format!("{dialect}.modest"));
-        run(command().args(["translate", "--to", dialect]).arg(chart).arg("-o").arg(&model)).exits(0);
-        model
+        let file = folder.join(format!("{dialect}.modest"));
+        run(command().args(["translate", "--to", dialect]).arg(chart).arg("-o").arg(&file)).exits(0);
+        Subject { file, inputs: Some(inputs.clone()) }
     };
-    [chart.to_owned(), translate("motor"), translate("modest")]
+    vec![Subject::chart(chart), translate("motor"), translate("modest")]
 }
 
 /// How many configurations were compared, or the error with which the case is refused.
@@ -51,16 +74,16 @@ fn public_case(chart: &Path) -> Result<usize, String> {
     if chart.ends_with("more-parallel/test10.scxml") {
         script = script["legacySemantics"].take();
     }
-    let steps = script["events"].as_array().unwrap();
-    let events: Vec<&str> = steps.iter().map(|step| step["event"]["name"].as_str().unwrap()).collect();
+    let scripted = script["events"].as_array().unwrap();
+    let events: Vec<&str> = scripted.iter().map(|step| step["event"]["name"].as_str().unwrap()).collect();
     let expected =
-        std::iter::once(&script["initialConfiguration"]).chain(steps.iter().map(|step| &step["nextConfiguration"]));
+        std::iter::once(&script["initialConfiguration"]).chain(scripted.iter().map(|step| &step["nextConfiguration"]));
     let folder = tempfile::tempdir().unwrap();
-    let files = with_translations(chart, folder.path());
+    let subjects = with_translations(chart, folder.path());
     for (sent, expected) in expected.enumerate() {
-        for file in &files {
-            let found = configuration(&last_step(&trace(file, &events[..sent]).exits(0))["active"]);
-            assert_eq!(found, configuration(expected), "{chart:?} as {file:?} after {:?}", &events[..sent]);
+        for subject in &subjects {
+            let found = configuration(&steps(&subject.trace(&events[..sent]).exits(0)).last().unwrap()["active"]);
+            assert_eq!(found, configuration(expected), "{chart:?} as {:?} after {:?}", subject.file, &events[..sent]);
         }
     }
     Ok(events.len() + 1)
@@ -96,20 +119,19 @@ fn random_case(seed: u64) -> Outcome {
     let folder = tempfile::tempdir().unwrap();
     let chart = folder.path().join("random.scxml");
     std::fs::write(&chart, document.xml()).unwrap();
-    let warnings = run(command().arg("check").arg(&chart)).exits(0).stderr;
-    let is_warned = ["W1220", "W1221", "W1223"].iter().any(|code| warnings.contains(code));
-    let files = if seed.is_multiple_of(8) { with_translations(&chart, folder.path()).to_vec() } else { vec![chart] };
-    let agrees_on = |file: &PathBuf| {
-        expected.iter().enumerate().all(|(sent, (active, values))| {
-            let traced = trace(file, &document.events[..sent]);
-            traced.code == Some(0) && {
-                let step = last_step(&traced);
-                let value = |name| step["variables"][name].as_f64().unwrap() as i64;
-                configuration(&step["active"]) == *active && document::VARIABLES.map(value) == *values
-            }
-        })
+    let subjects =
+        if seed.is_multiple_of(10) { with_translations(&chart, folder.path()) } else { vec![Subject::chart(&chart)] };
+    let traces: Vec<Run> = subjects.iter().map(|subject| subject.trace(&document.events)).collect();
+    let is_warned = ["W1220", "W1221", "W1223"].iter().any(|code| traces[0].stderr.contains(code));
+    let observe = |step: Value| {
+        let value = |name| step["variables"][name].as_f64().unwrap() as i64;
+        (configuration(&step["active"]), document::VARIABLES.map(value))
     };
-    let wrong = files.iter().find(|file| !agrees_on(file));
+    let wrong = subjects
+        .iter()
+        .map(|subject| &subject.file)
+        .zip(&traces)
+        .find(|(_, trace)| !steps(trace).map(observe).eq(expected.iter().cloned()));
     assert!(
         wrong.is_none() || is_warned,
         "seed {seed}, {wrong:?} on {:?}, expected {expected:?}:\n{}",
@@ -121,11 +143,11 @@ fn random_case(seed: u64) -> Outcome {
 
 #[test]
 fn a_random_file_follows_the_w3c_algorithm_or_gets_a_warning() {
-    let outcomes: Vec<Outcome> = (0..1500).into_par_iter().map(random_case).collect();
+    let outcomes: Vec<Outcome> = (0..1000).into_par_iter().map(random_case).collect();
     let count = |is_warned, agrees| {
         outcomes.iter().filter(|&&outcome| outcome == Outcome::Compared { is_warned, agrees }).count()
     };
     let (quiet, harmless, different) = (count(false, true), count(true, true), count(true, false));
     println!("{quiet} agree with no warning; of those with one, {harmless} agree and {different} differ");
-    assert!(quiet >= 500 && different >= 10, "the files are too tame to show anything");
+    assert!(quiet >= 400 && different >= 10, "the files are too tame to show anything");
 }

@@ -15,10 +15,11 @@ use rustc_hash::FxHashMap;
 use super::xml::{self, Attribute, Element};
 use crate::diagnostic::codes::scxml::TOO_LARGE;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Sources, Span};
-use crate::draft::{Draft, Language, Target};
+use crate::draft::{Draft, Gaps, Language, Target};
 use crate::label::Name;
 use crate::limits::SCXML_EXPANSION;
 
+/// After an error the draft has [`Gaps`], and serves only for a picture.
 pub(crate) fn read(sources: &Sources, file: FileId, d: &mut Diagnostics) -> Option<Draft> {
     let root = d.ok(xml::parse(file, sources.text(file)))?;
     let errors = d.error_count();
@@ -40,9 +41,10 @@ pub(crate) fn read(sources: &Sources, file: FileId, d: &mut Diagnostics) -> Opti
     reader.add_completion();
     reader.match_events();
     if reader.d.error_count() > errors {
-        return None;
+        reader.draft.gaps = Gaps { labels: true, declarations: true };
+    } else {
+        order::check(&reader.draft, &reader.scopes, reader.d);
     }
-    order::check(&reader.draft, &reader.scopes, reader.d);
     Some(reader.draft)
 }
 

@@ -119,6 +119,9 @@ impl Reader<'_> {
             }
             exits.push(exit);
         }
+        if exits.is_empty() {
+            return (Leg { actions, end: End::Targets(Vec::new()) }, targets);
+        }
         self.draft.diamonds.push(Diamond { kind: DiamondKind::Weighted, exits, span: element.span });
         (Leg { actions, end: End::Diamond(self.draft.diamonds.len() - 1) }, targets)
     }

@@ -7,18 +7,18 @@ use super::document::{Action, Condition, Document, Kind, Transition, VARIABLES};
 
 type Values = [i64; VARIABLES.len()];
 
-/// The basic states and the data at the start and after each event. `None` if the chart does not
-/// come to rest soon, or queues more than a chart's queue holds.
+/// The basic states and the data, at the start and after each microstep. `None` if the chart does
+/// not come to rest soon, or queues more than a chart's queue holds.
 pub fn run(document: &Document) -> Option<Vec<(Configuration, Values)>> {
-    let (active, recorded, internal, external, values) = Default::default();
-    let mut machine = Machine { document, active, recorded, internal, external, values };
-    machine.enter(&[document.nodes[0].default.as_ref()?]);
-    let mut seen = vec![machine.settle()?];
+    let (active, recorded, internal, external, values, seen) = Default::default();
+    let mut machine = Machine { document, active, recorded, internal, external, values, seen };
+    machine.microstep(&[document.nodes[0].default.as_ref()?]);
+    machine.settle()?;
     for event in &document.events {
         machine.external.push_back(event.to_string());
-        seen.push(machine.settle()?);
+        machine.settle()?;
     }
-    Some(seen)
+    Some(machine.seen)
 }
 
 struct Machine<'a> {
@@ -28,6 +28,7 @@ struct Machine<'a> {
     internal: VecDeque<String>,
     external: VecDeque<String>,
     values: Values,
+    seen: Vec<(Configuration, Values)>,
 }
 
 #[derive(Default)]
@@ -43,7 +44,7 @@ fn matches(descriptors: &str, event: &str) -> bool {
 }
 
 impl<'a> Machine<'a> {
-    fn settle(&mut self) -> Option<(Configuration, Values)> {
+    fn settle(&mut self) -> Option<()> {
         for _ in 0..40 {
             if self.internal.len() + self.external.len() > 12 {
                 return None;
@@ -51,15 +52,22 @@ impl<'a> Machine<'a> {
             let mut enabled = self.select(None);
             if enabled.is_empty() {
                 let Some(event) = self.internal.pop_front().or_else(|| self.external.pop_front()) else {
-                    return Some((self.atomic().map(|state| format!("s{state}")).collect(), self.values));
+                    return Some(());
                 };
                 enabled = self.select(Some(&event));
             }
-            self.exit(&enabled);
-            enabled.iter().for_each(|transition| self.execute(&transition.actions));
-            self.enter(&enabled);
+            if !enabled.is_empty() {
+                self.microstep(&enabled);
+            }
         }
         None
+    }
+
+    fn microstep(&mut self, transitions: &[&Transition]) {
+        self.exit(transitions);
+        transitions.iter().for_each(|transition| self.execute(&transition.actions));
+        self.enter(transitions);
+        self.seen.push((self.atomic().map(|state| format!("s{state}")).collect(), self.values));
     }
 
     fn atomic(&self) -> impl Iterator<Item = usize> {
