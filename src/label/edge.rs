@@ -7,8 +7,8 @@ use super::scan::{self, first_word, is_word, keyword, one_line, shown};
 use super::{EdgeLabel, Expr, Guard, Leaf, Name, Trigger, Unit};
 use crate::diagnostic::codes::label::{CONDITION_AS_EVENT, DELAY, EXPRESSION, NEGATED_PROSE, SLASH_IN_WORD, TRIGGER};
 use crate::diagnostic::{Diagnostic, Diagnostics, Text, closest};
-use crate::expr::ExprKind;
 use crate::expr::parse::{SyntaxError, is_word_char, number};
+use crate::expr::{ExprKind, Function};
 
 const FORM: &str = "write `trigger [guard] / actions`";
 
@@ -206,7 +206,7 @@ pub(super) fn guard(text: &Text, piece: &str, d: &mut Diagnostics) -> Option<Gua
         Err(failure) => failure,
     };
     let prose = |words: String| Expr::leaf(Leaf::Prose(words)).at(span);
-    if !inside.is_empty() && !holds_operator(inside) {
+    if !starts_like_expression(inside) && !holds_operator(inside) {
         return Some(Guard::Holds(prose(one_line(inside))));
     }
     if let Some(positive) = without_not(inside) {
@@ -231,13 +231,23 @@ fn quoted_as_prose(leaf: &Leaf) -> Expr {
     })
 }
 
+/// Whether `guard` starts with a bracket or a call of a known function, or is one number.
+fn starts_like_expression(guard: &str) -> bool {
+    match first_word(guard) {
+        Some((word, rest)) => {
+            let word = word.to_lowercase();
+            rest.starts_with('(') && (word == "in" || Function::named(&word).is_some())
+        }
+        None => guard.is_empty() || guard.starts_with('(') || guard.parse::<f64>().is_ok(),
+    }
+}
+
 fn holds_operator(guard: &str) -> bool {
     let is_hyphen =
         |at: usize| guard[..at].ends_with(char::is_alphabetic) && guard[at + 1..].starts_with(char::is_alphabetic);
     let is_keyword = |word: &str| ["not", "and", "or", "isin"].contains(&word.to_lowercase().as_str());
     guard.char_indices().any(|(at, c)| "<>=≤≥≠!&|+*/%^[\"".contains(c) || (c == '-' && !is_hyphen(at)))
         || guard.split(|c| !is_word_char(c)).any(is_keyword)
-        || keyword(guard, "in").is_some_and(|rest| rest.starts_with('('))
 }
 
 /// `flag set` for `flag not set`: words, with one `not` in the midst of them.

@@ -191,6 +191,16 @@ pub(crate) enum Declaration {
     },
 }
 
+impl Declaration {
+    /// The name of the constant or variable that it declares.
+    pub fn value_name(&self) -> Option<&Name> {
+        match self {
+            Self::Constant { name, .. } | Self::Variable { name, .. } => Some(name),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Arrivals {
     Open,

@@ -173,6 +173,9 @@ fn guards_are_informal_but_operators_are_never_prose() {
         ("[0<n<K]", "E0201"),
         ("[n<]", "E0201"),
         ("[]", "E0201"),
+        ("[min(a)]", "E0201"),
+        ("[1e999]", "E0201"),
+        ("[full(queue)]", "['full(queue)']"),
         ("[x < 0,5]", "E0201"),
         ("[isIn Idle]", "E0201"),
         ("[a[i] > 0]", "E0201"),
@@ -438,4 +441,11 @@ fn words_beside_a_decision_are_offered_as_its_action() {
         let (_, d) = run(typed, |text, d| branch(text, &|_| false, d));
         assert!(d.iter().any(|problem| problem.help.as_ref().unwrap().contains(advice)), "{d:?}");
     }
+}
+
+#[test]
+fn a_guard_that_is_too_deep_is_no_prose() {
+    let guard = format!("[{}true{}]", "(".repeat(201), ")".repeat(201));
+    let (label, d) = crate::limits::with_deep_stack(|| run(&guard, edge));
+    assert!(label.is_none() && d.iter().all(|problem| problem.message.contains("levels deep")));
 }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::vocabulary::children;
 use super::{Reader, given};
+use crate::diagnostic::Text;
 use crate::diagnostic::codes::scxml::{BAD_ID, EXTENSION, TOO_LARGE, UNDEFINED, UNSUPPORTED};
 use crate::draft::Data;
 use crate::label::{self, Declaration, Expr, Leaf, Name};
@@ -19,14 +20,10 @@ impl Reader<'_> {
         for block in children(self.root, "st:declarations") {
             self.draft.declarations.extend(label::declarations(&block.text(), self.d));
         }
-        let declared =
-            self.draft.declarations.iter().enumerate().filter_map(|(index, declaration)| match declaration {
-                Declaration::Constant { name, .. } | Declaration::Variable { name, .. } => {
-                    Some((name.text.clone(), index))
-                }
-                _ => None,
-            });
-        let declared: FxHashMap<String, usize> = declared.collect();
+        let declarations = self.draft.declarations.iter().enumerate();
+        let declared: FxHashMap<String, usize> = declarations
+            .filter_map(|(index, declaration)| Some((declaration.value_name()?.text.clone(), index)))
+            .collect();
         let models = self.elements.iter().flatten().flat_map(|state| children(state, "datamodel"));
         let mut elements: Vec<&Element> = models.flat_map(|model| children(model, "data")).collect();
         elements.sort_by_key(|element| element.span);
@@ -67,7 +64,7 @@ impl Reader<'_> {
     }
 
     /// An initial value reads only constants, so earlier data are replaced by what they start with.
-    fn initial_value(&mut self, text: &crate::diagnostic::Text, starts: &FxHashMap<String, Expr>) -> Option<Expr> {
+    fn initial_value(&mut self, text: &Text, starts: &FxHashMap<String, Expr>) -> Option<Expr> {
         let written = self.expression(text)?;
         let value = written.map(&mut |leaf| match leaf {
             Leaf::Name(name) if let Some(start) = starts.get(name) => start.clone(),

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Reader, path_up, words};
 use crate::chart::StateKind;
+use crate::chart::names::Namer;
 use crate::diagnostic::codes::scxml::{INVALID, TWO_QUEUES};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::draft::{Action, Data, Draft};
@@ -52,6 +53,9 @@ impl Reader<'_> {
             is_awaited.then_some(Name { text, span })
         };
         let needed = self.regions_to_finish();
+        let mut namer = Namer::default();
+        let declared = self.draft.declarations.iter().filter_map(Declaration::value_name);
+        declared.chain(self.draft.data.iter().map(|data| &data.name)).for_each(|name| drop(namer.fresh(&name.text)));
         let mut counters: FxHashMap<usize, Name> = FxHashMap::default();
         for index in 1..self.draft.states.len() {
             let (state, span) = (&self.draft.states[index], self.draft.states[index].span);
@@ -65,7 +69,8 @@ impl Reader<'_> {
                 around.take_while(|&state| self.draft.states[state].kind == StateKind::And).collect();
             for (level, parallel) in parallels.into_iter().enumerate() {
                 let Some((event, all)) = done(&self.draft, parallel, span).zip(needed[parallel]) else { continue };
-                let counter = counters.entry(parallel).or_insert_with(|| self.add_counter(parallel)).clone();
+                let counter =
+                    counters.entry(parallel).or_insert_with(|| self.add_counter(parallel, &mut namer)).clone();
                 let count = || Expr::leaf(Leaf::Name(counter.text.clone()));
                 let change = |op| Action::Assign { variable: counter.clone(), value: count().binary(op, Expr::int(1)) };
                 let state = &mut self.draft.states[index];
@@ -103,11 +108,10 @@ impl Reader<'_> {
         needed
     }
 
-    /// A variable for how many regions of `parallel` have finished. No id of a `<data>` has a space.
-    fn add_counter(&mut self, parallel: usize) -> Name {
-        let state = &self.draft.states[parallel];
-        let id = if state.name.is_empty() { &state.key } else { &state.name };
-        let name = Name { text: format!("finished in {id}"), span: Span::NONE };
+    /// A variable for how many regions of `parallel` have finished.
+    fn add_counter(&mut self, parallel: usize, namer: &mut Namer) -> Name {
+        let text = namer.fresh(&format!("finished in {}", self.draft.states[parallel].name));
+        let name = Name { text, span: Span::NONE };
         self.draft.data.push(Data { name: name.clone(), initial: Some(Expr::int(0)) });
         name
     }
