@@ -1,14 +1,18 @@
 //! The machine with a clock and with dice: delays are sampled, and open choices resolved uniformly.
 
-use rand::{Rng, RngExt};
+use std::collections::BTreeSet;
+
+use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::Exp1;
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::agenda::{Agenda, Key, NEVER};
 use super::driver::{Cause, Driver, Listener, TimerKind, Values, Way};
 use super::fault::{Fault, STEPS_IN_AN_INSTANT};
 use super::machine::Machine;
 use super::program::{Program, TimerId};
-use crate::chart::{EventId, StateId, TransitionId, VariableId};
+use crate::chart::{Chart, EventId, StateId, TransitionId, VariableId};
+use crate::diagnostic::Diagnostic;
 use crate::expr::Distribution;
 
 /// A timer that has run out, and whose guard was false when last read.
@@ -138,6 +142,18 @@ impl<'p> Timed<'p> {
         })
     }
 
+    /// The error that has stopped this run. One without a place of its own gets those of the next steps.
+    pub fn diagnostic(&self, fault: &Fault, chart: &Chart) -> Diagnostic {
+        let mut cycle = Cycle::default();
+        if *fault == Fault::Timeless {
+            let (mut run, mut random) = (self.clone(), Xoshiro256PlusPlus::seed_from_u64(0));
+            run.clock.steps_in_this_instant = 0;
+            (0..100).try_for_each(|_| run.advance(self.now(), &mut random, &mut cycle).map(drop)).ok();
+        }
+        let spans = cycle.0.into_iter().take(4).map(|transition| chart.transitions[transition].span);
+        spans.fold(fault.diagnostic(chart), |error, span| error.at(span, "this keeps firing"))
+    }
+
     /// Draws what is left of each exponential delay anew, which changes no probability.
     pub fn redraw(&mut self, random: &mut impl Rng) {
         let clock = &mut self.clock;
@@ -175,6 +191,18 @@ pub(crate) trait TimedListener: Listener {
 }
 
 impl TimedListener for () {}
+
+/// The transitions that fire.
+#[derive(Default)]
+struct Cycle(BTreeSet<TransitionId>);
+
+impl Listener for Cycle {
+    fn fired(&mut self, way: Way, _branch: usize) {
+        self.0.insert(way.transition);
+    }
+}
+
+impl TimedListener for Cycle {}
 
 struct Dice<'a, R, L> {
     program: &'a Program,

@@ -21,6 +21,9 @@ pub(crate) struct ChartTrace<'a> {
     heard: Heard,
     /// What the last step was; none at the start.
     last: Option<Advance>,
+    /// The name that an input came with, where SCXML matched it by a prefix: while it is queued, and once taken.
+    queued_name: Option<String>,
+    taken_name: Option<String>,
 }
 
 struct Names<'a> {
@@ -63,6 +66,8 @@ impl<'a> ChartTrace<'a> {
             random: Xoshiro256PlusPlus::seed_from_u64(seed),
             heard: Heard::default(),
             last: None,
+            queued_name: None,
+            taken_name: None,
         }
     }
 
@@ -93,10 +98,11 @@ impl Traced for ChartTrace<'_> {
 
     fn advance(&mut self, until: f64, d: &mut Diagnostics) -> Result<Progress, Diagnostic> {
         self.heard.sent.clear();
+        self.taken_name = self.queued_name.take();
         loop {
             let advance = self.run.advance(until, &mut self.random, &mut self.heard);
             d.extend(std::mem::take(&mut self.heard.new_choices).into_iter().map(|rivals| self.open_choice(rivals)));
-            match advance.map_err(|fault| fault.diagnostic(self.chart))? {
+            match advance.map_err(|fault| self.run.diagnostic(&fault, self.chart))? {
                 Advance::Waiting => return Ok(Progress::Waiting),
                 Advance::Halted => return Ok(Progress::Halted),
                 Advance::Arrived => {}
@@ -119,7 +125,10 @@ impl Traced for ChartTrace<'_> {
                     .at(event.span, "declared `never`")
                     .help("remove `never` to let it arrive"),
             ),
-            Some((id, _)) => self.run.input(id, &mut self.heard).map_err(|fault| fault.diagnostic(self.chart))?,
+            Some((id, _)) => {
+                self.queued_name = self.chart.matches_prefixes.then(|| name.to_owned());
+                self.run.input(id, &mut self.heard).map_err(|fault| fault.diagnostic(self.chart))?;
+            }
         }
         Ok(())
     }
@@ -128,7 +137,9 @@ impl Traced for ChartTrace<'_> {
         let (chart, machine) = (self.chart, self.run.machine());
         let event_name = |event: EventId| chart.events[event].name.clone();
         let trigger = match self.last {
-            Some(Advance::Stepped(Cause::Event(event) | Cause::Dropped(event))) => Some(event_name(event)),
+            Some(Advance::Stepped(Cause::Event(event) | Cause::Dropped(event))) => {
+                self.taken_name.clone().or_else(|| Some(event_name(event)))
+            }
             Some(Advance::Fired(transition)) => {
                 chart.transitions[transition].delay().map(|delay| format!("after({})", chart.show_delay(delay)))
             }

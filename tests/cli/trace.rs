@@ -101,6 +101,7 @@ fn a_run_time_error_follows_the_steps_that_led_to_it() {
 fn a_cycle_without_time_is_reported_after_a_few_lines() {
     let run = trace("* -> A\nA -> B : go / ping\nB -> B : ping / ping", &["--events", "go"]).exits(1);
     assert!(run.stderr.contains("error[E0706]") && run.stdout.lines().count() < 110, "{}", run.stderr);
+    assert!(run.stderr.contains("ping / ping") && !run.stderr.contains("go / ping"), "{}", run.stderr);
 }
 
 #[test]
@@ -110,4 +111,15 @@ fn open_choices_and_open_constants_are_named() {
     let open = "declare const real rate;\n* -> A\nA -> B : after(EXP[rate])";
     assert!(trace(open, &[]).exits(1).stderr.contains("-E rate=VALUE"));
     trace(open, &["-E", "rate=2"]).exits(0);
+}
+
+#[test]
+fn scxml_inputs_match_by_dotted_prefix() {
+    let scxml = "<scxml xmlns='http://www.w3.org/2005/07/scxml' version='1.0'>
+        <state id='a'><transition event='door' target='b'/></state>
+        <state id='b'><transition event='door.open' target='a'/><transition event='*' target='c'/></state>
+        <state id='c'/></scxml>";
+    let run = trace_text(scxml, &["--events", "doorbell,door.shut,door.open.wide,door.open,doorbell", "--json"]);
+    assert_eq!(column(&run, "active"), json!([["a"], ["b"], ["a"], ["b"], ["c"]]));
+    assert_eq!(column(&run, "trigger"), json!([null, "door.shut", "door.open.wide", "door.open", "doorbell"]));
 }

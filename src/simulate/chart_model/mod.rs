@@ -70,8 +70,8 @@ impl<'c> ChartModel<'c> {
     }
 
     #[cold]
-    fn fault(&self, fault: &step::Fault) -> Fault {
-        Box::new(fault.diagnostic(self.chart))
+    fn fault(&self, run: &Timed<'_>, fault: &step::Fault) -> Fault {
+        Box::new(run.diagnostic(fault, self.chart))
     }
 }
 
@@ -96,7 +96,7 @@ impl<'m> Model for &'m ChartModel<'_> {
     fn start(&self, run: &mut Self::Run, random: &mut Random, observer: &mut impl Observer) -> Result<(), Fault> {
         run.readings.reset();
         let mut relay = Relay { model: self, readings: &mut run.readings, observer, time: 0.0 };
-        run.timed.start(random, &mut relay).map_err(|fault| self.fault(&fault))?;
+        run.timed.start(random, &mut relay).map_err(|fault| self.fault(&run.timed, &fault))?;
         self.gauges.refresh(&mut run.readings, run.timed.machine());
         Ok(())
     }
@@ -116,7 +116,7 @@ impl<'m> Model for &'m ChartModel<'_> {
                 Ok(Advance::Stepped(_) | Advance::Fired(_)) => break,
                 Ok(Advance::Waiting) => return Ok(Progress::Waiting),
                 Ok(Advance::Halted) => return Ok(Progress::Halted),
-                Err(fault) => return Err(self.fault(&fault)),
+                Err(fault) => return Err(self.fault(&run.timed, &fault)),
             }
         }
         self.gauges.refresh(&mut run.readings, run.timed.machine());
