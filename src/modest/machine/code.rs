@@ -137,7 +137,11 @@ impl Code {
 
     /// The conditions that `&&` joins at its top.
     pub fn conjuncts(&self) -> &[Self] {
-        if let Self::All(parts) = self { parts } else { std::slice::from_ref(self) }
+        match self {
+            Self::All(parts) => parts,
+            _ if *self == TRUE => &[],
+            _ => std::slice::from_ref(self),
+        }
     }
 
     fn operands(&self) -> &[Self] {

@@ -65,10 +65,9 @@ pub(super) struct Location<'m> {
 }
 
 /// One way in which an edge starts a move. Each move has one edge that leads it.
-#[derive(Clone)]
 pub(super) struct Lead {
-    /// The edge's guard, less the test of the key.
-    pub guard: Code,
+    /// The conjuncts of the edge's guard, less the test of the key.
+    pub guard: Box<[Code]>,
     pub edge: u32,
     /// The label at the top of the model.
     pub label: Label,

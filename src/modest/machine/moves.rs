@@ -8,7 +8,7 @@ use super::code::Code;
 use super::evaluate::Evaluator;
 use super::fault::{Fault, FaultKind};
 use super::location::{Edge, Join, KEYS, Lead, Location, LocationId, Offer, Rule, Slot};
-use super::{Label, Machine, State};
+use super::{Label, Machine, Policy, State};
 use crate::diagnostic::Span;
 
 /// Moves that are listed one by one.
@@ -112,6 +112,16 @@ impl<'m> Machine<'m> {
         &self.tables.locations[part.location].edges[part.edge as usize]
     }
 
+    fn is_input(&self, policy: &Policy, label: Label, leader: Part) -> bool {
+        policy.inputs.binary_search(&label).is_ok()
+            && policy.input_steps.as_ref().is_none_or(|steps| steps.contains(&self.edge(leader).span))
+    }
+
+    /// Removes the moves that wait for the environment.
+    pub(super) fn withhold_inputs(&self, policy: &Policy, Moves { list, parts, .. }: &mut Moves) {
+        list.retain(|found| !self.is_input(policy, found.label, parts[found.parts.start as usize]));
+    }
+
     /// The synchronisations of a move's leading edge.
     pub(super) fn joins(&self, moves: &Moves, index: usize) -> &[(Arc<Join>, Slot)] {
         &self.tables.locations[moves.parts(index)[0].location].lead(moves.list[index].lead).joins
@@ -148,11 +158,11 @@ impl<'m> Machine<'m> {
             let Some(&id) = state.locations.get(slot as usize) else { continue };
             let Location { free, keyed, .. } = &self.tables.locations[id];
             let first = if keyed.len() > 8 { keyed.partition_point(|&(needed, _)| needed < key) } else { 0 };
-            for (index, (needed, lead)) in keyed.iter().enumerate().skip(first) {
-                match needed.cmp(&key) {
-                    std::cmp::Ordering::Less => {}
-                    std::cmp::Ordering::Equal => search.lead(id, free.len() + index, lead),
-                    std::cmp::Ordering::Greater => break,
+            for (index, (needed, lead)) in (free.len() + first..).zip(&keyed[first..]) {
+                if *needed == key {
+                    search.lead(id, index, lead);
+                } else if *needed > key {
+                    break;
                 }
             }
         }
@@ -236,7 +246,7 @@ impl<'a, 'm, const UNTIMED: bool> Search<'a, 'm, UNTIMED> {
 
     #[inline(always)]
     fn lead(&mut self, location: LocationId, index: usize, lead: &Lead) {
-        if !self.holds(&lead.guard) {
+        if !lead.guard.iter().all(|part| self.holds(part)) {
             return;
         }
         let start = self.moves.parts.len() as u32;

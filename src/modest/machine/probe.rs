@@ -17,8 +17,12 @@ impl Probe {
 
     /// Whether reading it can be a fault: it has an index, or calls a function.
     pub fn can_fail(&self) -> bool {
-        self.0.contains(&|part| matches!(part, Code::Index(_) | Code::Apply(..)))
+        can_fail(&self.0)
     }
+}
+
+fn can_fail(code: &Code) -> bool {
+    code.contains(&|part| matches!(part, Code::Index(_) | Code::Apply(..)))
 }
 
 impl Machine<'_> {
@@ -26,7 +30,13 @@ impl Machine<'_> {
         match self.builder().data.lower(GLOBALS).scalar(expr)? {
             code if code.reads_time() => Err(Fault::unsupported(expr.span, "reading a clock in a property")),
             code if code.is_random() => Err(Fault::unsupported(expr.span, "a draw in a property")),
-            code => Ok(Probe(code)),
+            code if can_fail(&code) => Ok(Probe(code)),
+            code => {
+                // The order is free then, and a list with a flag for each state should come last.
+                let mut parts = code.conjuncts().to_vec();
+                parts.sort_by_key(|part| if let Code::Any(list) = part { list.len() } else { 0 });
+                Ok(Probe(if parts.len() > 1 { Code::all(parts) } else { code }))
+            }
         }
     }
 

@@ -28,7 +28,12 @@ impl<'m> Builder<'m> {
         let (mut deadlines, mut implied) = (Vec::new(), Vec::new());
         for (index, (mut edge, label, frame)) in (0..).zip(draft.edges) {
             for Route { label, joins, leads } in self.routes(&mut edge, label, frame)? {
-                let lead = |guard| Lead { guard, edge: index, label, joins: joins.as_slice().into() };
+                let lead = |guard: Code| Lead {
+                    guard: guard.conjuncts().into(),
+                    edge: index,
+                    label,
+                    joins: joins.as_slice().into(),
+                };
                 if edge.deadline != ZERO {
                     let enables = edge.deadline == edge.guard && joins.is_empty() && edge.rate.is_none();
                     if enables { &mut implied } else { &mut deadlines }.push(lead(edge.deadline.clone()));

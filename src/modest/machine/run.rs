@@ -2,6 +2,7 @@
 
 use rand::{Rng, RngExt};
 use rand_distr::Exp1;
+use rustc_hash::FxHashSet;
 
 use super::evaluate::{SAME_INSTANT, just_after};
 use super::fault::{Fault, FaultKind};
@@ -34,6 +35,8 @@ impl Clone for Run {
 pub(crate) struct Policy {
     /// The actions that happen only through [`Machine::offer`], sorted.
     pub inputs: Vec<Label>,
+    /// If given, that holds only where one of these steps leads the move.
+    pub input_steps: Option<FxHashSet<Span>>,
     /// Whether endless moves at one instant are an error even if the model has no delays at all.
     pub expects_time: bool,
     /// Whether to look for open delays, which costs time.
@@ -126,7 +129,7 @@ impl<'m> Machine<'m> {
         let index = loop {
             self.scan(&run.state, &mut run.moves)?;
             if !policy.inputs.is_empty() {
-                run.moves.list.retain(|found| policy.inputs.binary_search(&found.label).is_err());
+                self.withhold_inputs(policy, &mut run.moves);
             }
             let rate = if self.has_rates { self.keep_fastest(run)? } else { None };
             if rate.is_none() && !run.moves.is_empty() {

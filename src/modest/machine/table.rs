@@ -2,38 +2,39 @@
 
 use std::sync::OnceLock;
 
-/// Entries in the first segment. Each further segment is twice as long as the one before.
-const FIRST: u32 = 64;
+/// Entries that exist from the start. Most models need no more, and these are the quickest to reach.
+const FIRST: usize = 256;
 
 /// Each entry is set once, and then stays where it is.
 pub(super) struct Table<T> {
-    segments: [OnceLock<Box<[OnceLock<T>]>>; 32],
+    first: Box<[OnceLock<T>; FIRST]>,
+    /// Segment `n` holds the indices from `2^n` up to twice that.
+    later: [OnceLock<Box<[OnceLock<T>]>>; 32],
 }
 
 impl<T> Default for Table<T> {
     fn default() -> Self {
-        Self { segments: std::array::from_fn(|_| OnceLock::new()) }
+        let first = Box::new(std::array::from_fn(|_| OnceLock::new()));
+        Self { first, later: std::array::from_fn(|_| OnceLock::new()) }
     }
-}
-
-#[inline]
-fn split(index: u32) -> (usize, usize) {
-    let shifted = u64::from(index) + u64::from(FIRST);
-    let bit = shifted.ilog2();
-    ((bit - FIRST.ilog2()) as usize % 32, (shifted ^ (1 << bit)) as usize)
 }
 
 impl<T> Table<T> {
     pub fn set(&self, index: u32, value: T) {
-        let (segment, offset) = split(index);
-        let entries = || (0..(FIRST as usize) << segment).map(|_| OnceLock::new()).collect();
-        self.segments[segment].get_or_init(entries)[offset].get_or_init(|| value);
+        let entry = self.first.get(index as usize).unwrap_or_else(|| {
+            let start = 1 << index.ilog2();
+            let entries = || (0..start).map(|_| OnceLock::new()).collect();
+            &self.later[index.ilog2() as usize].get_or_init(entries)[index as usize - start]
+        });
+        entry.get_or_init(|| value);
     }
 
     #[inline]
     pub fn get(&self, index: u32) -> Option<&T> {
-        let (segment, offset) = split(index);
-        self.segments[segment].get()?.get(offset)?.get()
+        match self.first.get(index as usize) {
+            Some(entry) => entry.get(),
+            None => self.later[index.ilog2() as usize].get()?.get(index as usize - (1 << index.ilog2()))?.get(),
+        }
     }
 }
 

@@ -40,7 +40,7 @@ impl Machine<'_> {
         for location in state.locations.iter().map(|&id| &self.tables.locations[id]) {
             for lead in if idle { &location.deadlines[..location.locking] } else { &location.deadlines } {
                 // A joint step has its deadline whatever the guards of its partners say.
-                if evaluator.holds(&lead.guard)
+                if lead.guard.iter().all(|part| evaluator.holds(part))
                     && lead.joins.iter().all(|(join, own)| {
                         self.join_has_edge(state, &mut evaluator, (join, *own), join.rule == Rule::Patient)
                     })

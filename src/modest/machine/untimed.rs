@@ -175,7 +175,8 @@ impl Machine<'_> {
         self.scan_with::<true>(state, &mut moves).ok()?;
         self.spell_out_with::<true>(state, &mut moves).ok()?;
         let mut script = Script { answers: Vec::new(), asked: 0, watch: watch.clone() };
-        for index in (0..moves.len()).filter(|&index| policy.inputs.binary_search(&moves.label(index)).is_err()) {
+        self.withhold_inputs(policy, &mut moves);
+        for index in 0..moves.len() {
             if self.rate(state, &moves, index).ok()? == Some(0.0) {
                 continue;
             }

@@ -118,8 +118,11 @@ impl<'m> Stepper<'m> {
         }
         let mut inputs: Vec<Label> = outline.open_inputs.iter().filter_map(|(name, _)| machine.action(name)).collect();
         inputs.sort();
+        // The dispatcher also takes an input from the queue, if the chart has sent it.
+        let input_steps =
+            (outline.form == Form::Token).then(|| outline.open_inputs.iter().map(|&(_, step)| step).collect());
         Some(Self {
-            policy: Policy { inputs, expects_time: outline.form != Form::Plain, reports_delays: false },
+            policy: Policy { inputs, input_steps, expects_time: outline.form != Form::Plain, reports_delays: false },
             roles: machine.variables().map(role).collect(),
             flags: outline.states.iter().filter_map(|state| machine.variable(state.variable)).collect(),
             shown: shown(model, &machine, &outline),
