@@ -135,6 +135,11 @@ impl<'a> Sections<'a> {
                 .at(Span::new(self.file, at + 1..at + "\n<<<<<<<".len()), "it starts here")
                 .help("keep one side of each conflict, and delete the marker lines");
         }
+        if let Some(at) = self.text.find('\u{1b}') {
+            return Diagnostic::new(MALFORMED, "the file holds a terminal's colour codes")
+                .at(Span::new(self.file, at..at + 1), "the first")
+                .help("copy the file itself, not a program's coloured output");
+        }
         // An odd quote turns every later string inside out, so the error shows far from its cause.
         let runaway = self.values.iter().find(|value| value.text.contains("}\n"));
         if let Some(value) = runaway {

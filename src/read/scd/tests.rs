@@ -79,6 +79,7 @@ fn faults_are_shown_where_they_are() {
         ("View 3{}", "\n<<<<<<< ours\nView 3{}", MALFORMED, "<<<<<<<"),
         ("\"A\"", "\"A \"big\" one\"", BAD_FIELD, "\"A \"big\" one\""),
         ("{Name \"A\"}", "{Name \"A\"}{Name \"B\"}", BAD_FIELD, "Name"),
+        ("View 3{}", "\u{1b}[1m View 3{}", MALFORMED, "\u{1b}"),
         ("30.5", "1e3", BAD_FIELD, "1e3"),
         ("{Position -410 30.5}", "", BAD_FIELD, "RoundedBox 4"),
         ("{Subject2 1}", "", BAD_FIELD, "SCDTransitionEdge 2"),
