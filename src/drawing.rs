@@ -88,9 +88,14 @@ impl NodeKind {
             Self::Note => ("a", "note"),
             Self::Comment => ("a", "text"),
         };
-        match text.lines().map(str::trim).find(|line| !line.is_empty()) {
-            Some(line) => format!("{noun} `{}`", &line[..line.floor_char_boundary(60)]),
-            None => format!("{article} {noun}"),
+        const LONGEST: usize = 60;
+        // A name may run over several lines; an empty line or one with an action ends it.
+        let lines = text[..text.floor_char_boundary(4 * LONGEST)].trim().lines().map(str::trim).enumerate();
+        let name = lines.take_while(|&(number, line)| number == 0 || !line.is_empty() && !line.contains(['/', ':']));
+        match name.map(|(_, line)| line).collect::<Vec<_>>().join(" ") {
+            name if name.is_empty() => format!("{article} {noun}"),
+            name if name.len() > LONGEST => format!("{noun} `{}…`", &name[..name.floor_char_boundary(LONGEST)]),
+            name => format!("{noun} `{name}`"),
         }
     }
 }

@@ -105,4 +105,9 @@ codes! {
     /// It could be an internal transition or an arrow's label, and is read as neither. Only
     /// `entry /` and `exit /` count as free text. Type it into the state or on the arrow.
     TEXT_IN_STATE = "W1460";
+
+    /// A solid line runs between the children of a state.
+    ///
+    /// Only a dashed line divides a state into parallel regions. Make it dashed, or delete it.
+    SOLID_DIVIDER = "W1461";
 }

@@ -50,9 +50,7 @@ impl Writer {
         if self.pending.0.is_empty() {
             self.pending.1 = in_file;
         }
-        if space == '\n' {
-            self.pending.0.truncate(self.pending.0.trim_end_matches(' ').len());
-        }
+        self.pending.0.truncate(self.pending.0.trim_end_matches(' ').len());
         self.pending.0.push(space);
     }
 

@@ -66,8 +66,12 @@ impl<'c, 'a> Scene<'c, 'a> {
                 Shape::Circle if !text.as_str().is_empty() => NodeKind::State,
                 Shape::Circle | Shape::Other if has_arrow[number] => NodeKind::State,
                 Shape::Circle | Shape::Other => NodeKind::Comment,
-                Shape::Decoration if has_arrow[number] && cell.style.shape() == "line" => NodeKind::Bar,
-                Shape::Decoration | Shape::Separator => continue,
+                Shape::Decoration
+                    if has_arrow[number] && cell.style.shape() == "line" && !cell.style.is_on("dashed") =>
+                {
+                    NodeKind::Bar
+                }
+                Shape::Decoration => continue,
             };
             figure_of[number] = Some(figures.len());
             shapes.push(shape);
@@ -97,6 +101,12 @@ impl<'c, 'a> Scene<'c, 'a> {
             self.index.touching(Rect::around(point, 2.0 * reach, 2.0 * reach)).take(MOST_IN_ONE_PLACE).collect();
         near.sort_unstable();
         near
+    }
+
+    /// Some or all of the states that lie wholly in `bounds`.
+    pub fn states_in(&self, bounds: Rect) -> impl Iterator<Item = &Figure> {
+        let figures = self.index.touching(bounds).take(MOST_IN_ONE_PLACE).map(|figure| &self.figures[figure]);
+        figures.filter(move |figure| figure.is_state() && bounds.encloses(figure.bounds))
     }
 
     /// The smallest state over `point` that passes `test`.
@@ -145,8 +155,7 @@ impl<'c, 'a> Scene<'c, 'a> {
             return (!shape::is_box_or_oval(cell))
                 .then(|| Diagnostic::new(ODD_SHAPE, message).at(cell.span, place).help(help));
         }
-        let mut inside = self.index.touching(figure.bounds).take(MOST_IN_ONE_PLACE).map(|other| &self.figures[other]);
-        inside.any(|other| other.is_state() && figure.bounds.encloses(other.bounds)).then(|| {
+        self.states_in(figure.bounds).next().map(|_| {
             Diagnostic::new(NOT_A_STATE, "a figure around states is not taken for a state")
                 .at(cell.span, place)
                 .note("it has no rounded corners, and no arrow is attached to it")

@@ -13,9 +13,7 @@ pub(super) enum Shape {
     Circle,
     /// A square box or any other figure: a state if an arrow is attached to it.
     Other,
-    /// A dashed line that is stored as a vertex.
-    Separator,
-    /// A group, a frame or a rule.
+    /// A group, a frame or a thin line.
     Decoration,
 }
 
@@ -36,7 +34,7 @@ pub(super) fn shape(cell: &Cell<'_>) -> Shape {
         "endState" | "actFinal" => NodeKind::Final,
         "rhombus" | "decision" | "waypoint" => NodeKind::Diamond,
         "group" | "umlFrame" => return Shape::Decoration,
-        "line" if style.is_on("dashed") => return Shape::Separator,
+        "line" if style.is_on("dashed") => return Shape::Decoration,
         "line" if style.number("strokeWidth").is_some_and(|width| width >= 3.0) => NodeKind::Bar,
         "line" => return Shape::Decoration,
         "ellipse" | "doubleEllipse" | "sumEllipse" if matches!(text.trim_start_matches('$'), "H" | "H*") => {

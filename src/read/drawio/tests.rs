@@ -171,6 +171,8 @@ fn dashed_lines_divide_a_state_however_they_are_stored() {
         let outer = state("T", "", [-100, -100, 600, 600]);
         assert_eq!(around_two(&[separator.clone(), outer]), "T(S(a | b))", "{separator}");
     }
+    assert_eq!(around_two(&[line("", "endArrow=none", ["0,30", "400,30"])]), "S(a b)");
+    assert_eq!(around_two(&[line("", "endArrow=none", ["0,200", "400,200"])]), format!("S(a b); {}", SOLID_DIVIDER.id));
     assert_eq!(around_two(&[line("", DASHED, ["500,0", "500,400"])]), "S(a b)");
     assert_eq!(around_two(&[line("", DASHED, ["50,70", "150,70"])]), "S(a b)");
     assert_eq!(
