@@ -34,7 +34,9 @@ impl Page {
     fn advised(self, advice: &str) -> Self {
         let refusal = self.run(&["translate"]).exits(1).stderr;
         let mut problems = refusal.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
-        let advises = |problem: Value| problem["severity"] == "error" && format!("{} {}", problem["notes"], problem["help"]).contains(advice);
+        let advises = |problem: Value| {
+            problem["severity"] == "error" && format!("{} {}", problem["notes"], problem["help"]).contains(advice)
+        };
         assert!(problems.any(advises), "{refusal}");
         self
     }
@@ -146,7 +148,8 @@ fn these_tests_cover_every_page() {
 #[test]
 fn the_smart_lock_forks_at_its_entry_point() {
     let page = Page::of("smart_lock.drawio", 1).advised("write `valid_key`").advised("write `valid_update`");
-    let page = page.retype("valid-key", "valid_key").retype("valid-key", "valid_key").retype("valid-update", "valid_update");
+    let page =
+        page.retype("valid-key", "valid_key").retype("valid-key", "valid_key").retype("valid-update", "valid_update");
     let chart = page.has([8, 1, 1]);
     // Of its 19 arrows, 2 lead on from the entry point, and so are part of the 5 that lead to it.
     chart.moves_by(17, &["Unlocked --> Unlocked", "Reconnecting, Locked -server connected-> Monitoring, Locked"]);
