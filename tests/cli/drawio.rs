@@ -12,6 +12,7 @@ const FAN: &str = include_str!("../../fixtures/drawio/fan.drawio");
 
 /// The chart of `gui_drawn.scd` and `fan.drawio`.
 const FAN_IN_SCXML: &str = r#"<scxml xmlns="http://www.w3.org/2005/07/scxml" xmlns:st="urn:stochart:1" version="1.0">
+  <st:declarations>input heat never;</st:declarations>
   <parallel id="On">
     <state id="Motor">
       <state id="Slow"><transition st:after="EXP[1]" target="Fast"><raise event="heat"/></transition></state>

@@ -1,0 +1,114 @@
+//! How the CPU time, memory and output of `stochart translate` grow with the chart.
+//!
+//! `cargo bench --bench scaling [-- SHAPE...]` prints Markdown tables, and fails if a figure grows
+//! more than [`MOST_GROWTH`] times for ten times the states.
+
+mod charts;
+#[path = "../peers/child.rs"]
+pub mod child;
+#[path = "../../tests/sketch/mod.rs"]
+pub mod sketch;
+
+use std::path::Path;
+use std::process::{Command, ExitCode};
+
+const SIZES: [usize; 3] = [1_000, 10_000, 100_000];
+const MOST_GROWTH: f64 = 13.0;
+
+/// Each figure is the least of this many runs. The sizes take turns, so that all meet the same load.
+const ROUNDS: usize = 3;
+
+/// CPU seconds, MiB of peak memory, and MiB of output.
+type Figures = [f64; 3];
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    if let [flag, shape, states, file] = &arguments[..]
+        && flag == "--draw"
+    {
+        let (_, notation) = charts::SHAPES.into_iter().find(|(name, _)| name == shape).expect("no such shape");
+        std::fs::write(file, sketch::draw(&notation(states.parse().unwrap()))).unwrap();
+        return ExitCode::SUCCESS;
+    }
+    // `cargo test --benches` runs this too, on a debug build.
+    if !arguments.iter().any(|argument| argument == "--bench") {
+        return ExitCode::SUCCESS;
+    }
+    start_up();
+    println!("\n| chart | states | file, MiB | CPU, s | growth | memory, MiB | growth | output, MiB | growth |");
+    println!("|---|--:|--:|--:|--:|--:|--:|--:|--:|");
+    let shapes = charts::SHAPES.map(|(name, _)| name);
+    let is_named = |shape: &&str| arguments.iter().any(|argument| argument == shape);
+    let wanted = shapes.iter().filter(|shape| is_named(shape) || !shapes.iter().any(is_named));
+    let worst = wanted.map(|shape| growth(shape)).fold(0.0, f64::max);
+    println!("\nThe largest growth for ten times the states is {worst:.1}; the limit is {MOST_GROWTH}.");
+    if worst <= MOST_GROWTH { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn stochart(arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_stochart"));
+    command.args(arguments).current_dir(env!("CARGO_MANIFEST_DIR"));
+    command
+}
+
+/// Small charts against a run that only starts and stops.
+fn start_up() {
+    const RUNS: usize = 200;
+    let commands = ["--version", "translate fixtures/coin.scd", "translate fixtures/etcs_sender.scd"];
+    let mut milliseconds = commands.map(|_| Vec::new());
+    for _ in 0..RUNS {
+        for (command, times) in commands.iter().zip(&mut milliseconds) {
+            let (_, usage) = child::run(&mut stochart(&command.split(' ').collect::<Vec<_>>()));
+            times.push(1e3 * usage.cpu_seconds);
+        }
+    }
+    let medians = milliseconds.map(|mut times| *times.select_nth_unstable_by(RUNS / 2, f64::total_cmp).1);
+    println!("| command | CPU, ms | against `--version` |\n|---|--:|--:|");
+    for (command, median) in commands.iter().zip(medians) {
+        println!("| `stochart {command}` | {median:.2} | {:.1} |", median / medians[0]);
+    }
+}
+
+/// Prints a row for each size, and returns the largest growth.
+fn growth(shape: &str) -> f64 {
+    let scratch = tempfile::tempdir().unwrap();
+    let files = SIZES.map(|states| {
+        let file = scratch.path().join(format!("{shape}{states}.scd"));
+        // A child's peak memory starts at its parent's, so this process must stay small.
+        child::run(
+            Command::new(std::env::current_exe().unwrap()).args(["--draw", shape, &states.to_string()]).arg(&file),
+        );
+        file
+    });
+    let mut least = SIZES.map(|_| [f64::INFINITY; 3]);
+    for _ in 0..ROUNDS {
+        for (file, least) in files.iter().zip(&mut least) {
+            let figures = translate(file);
+            *least = std::array::from_fn(|column| least[column].min(figures[column]));
+        }
+    }
+    let mut worst = 0.0_f64;
+    for (row, figures) in least.iter().enumerate() {
+        print!("| {shape} | {} | {:.1} |", SIZES[row], mebibytes(&files[row]));
+        for (column, (figure, digits)) in figures.iter().zip([3, 0, 2]).enumerate() {
+            let growth = row.checked_sub(1).map(|before| figure / least[before][column]);
+            worst = worst.max(growth.unwrap_or_default());
+            print!(" {figure:.digits$} | {} |", growth.map(|growth| format!("{growth:.1}")).unwrap_or_default());
+        }
+        println!();
+    }
+    worst
+}
+
+fn translate(chart: &Path) -> Figures {
+    let output = chart.with_extension("modest");
+    let (_, usage) = child::run(stochart(&["translate"]).arg(chart).arg("-o").arg(&output));
+    let size = mebibytes(&output);
+    // An existing output would be read and merged.
+    std::fs::remove_file(output).unwrap();
+    [usage.cpu_seconds, usage.peak_mib, size]
+}
+
+fn mebibytes(file: &Path) -> f64 {
+    std::fs::metadata(file).unwrap().len() as f64 / f64::from(1 << 20)
+}
