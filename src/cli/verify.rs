@@ -42,7 +42,7 @@ pub(super) struct Args {
     #[arg(long)]
     literal: bool,
 
-    /// Let every move happen as soon as it can, as MoTor's simulator does, and ignore missing deadlines
+    /// Excuse missing deadlines: let every move happen as soon as it can, and a step end before the next begins
     #[arg(long)]
     assume_urgent: bool,
 

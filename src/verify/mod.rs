@@ -28,8 +28,8 @@ use crate::step;
 pub(crate) struct Options {
     /// The search gives up after this many pairs of states.
     pub max_states: usize,
-    /// Let every move that needs no input happen at once, as MoTor's simulator does, whatever
-    /// the model's deadlines say.
+    /// Let every move happen as soon as it can, and those inside a step before any timer or input,
+    /// whatever the model's deadlines and guards say.
     pub assume_urgent: bool,
 }
 

@@ -1,6 +1,6 @@
 //! The MoDeST machine as the search sees it: its moves, what they write, and what can go wrong.
 
-use super::binding::{Binding, Part};
+use super::binding::{Binding, Pace, Part};
 use super::outcome::{Number, Snapshot, Starts};
 use super::verdict::Undecided;
 use crate::chart::EventId;
@@ -97,6 +97,15 @@ impl<'a> ModelSide<'a> {
         let count = moves.len();
         self.recycle(moves);
         Ok(count)
+    }
+
+    /// Whether `state` lies outside every step, as far as the model shows that.
+    pub fn is_resting(&self, state: &State) -> bool {
+        match self.binding.pace {
+            Pace::Turn(turn) => self.binding.machine.get(state, turn) < 0.0,
+            Pace::Flags => self.has_flag(state),
+            Pace::Stable => true,
+        }
     }
 
     pub fn has_flag(&self, state: &State) -> bool {

@@ -110,21 +110,17 @@ impl<'s, 'a> Step<'s, 'a> {
             let moves = self.side.moves(&run.state)?;
             let binding = self.side.binding;
             let is_input = |index: &usize| binding.open_input(moves.label(*index)).is_some();
-            let is_resting = || match binding.pace {
-                Pace::Turn(turn) => self.side.binding.machine.get(&run.state, turn) < 0.0,
-                Pace::Flags => self.side.has_flag(&run.state),
-                Pace::Stable => true,
-            };
-            if (0..moves.len()).all(|index| is_input(&index)) && is_resting() {
+            if (0..moves.len()).all(|index| is_input(&index)) && self.side.is_resting(&run.state) {
                 self.side.recycle(moves);
                 if self.must_move && !run.has_moved {
                     return Err(run.flaw(Flaw::Waits, Span::NONE));
                 }
                 return self.end(run, None);
             }
-            let is_settling = self.is_settling && is_resting();
+            // Only a `turn` tells an input that the chart has queued from one that comes in too early.
+            let shuts_out_inputs = (self.is_settling || self.side.assume_urgent) && self.side.is_resting(&run.state);
             self.check_inner_state(&mut run, &moves)?;
-            let mut picks = (0..moves.len()).filter(|index| !is_settling || !is_input(index));
+            let mut picks = (0..moves.len()).filter(|index| !shuts_out_inputs || !is_input(index));
             if moves.len() > 1 || self.side.binding.machine.outcomes(&moves, 0) > 1 {
                 let picks: Vec<usize> = picks.collect();
                 let choices = self.fork(run, &moves, &picks);
@@ -155,10 +151,13 @@ impl<'s, 'a> Step<'s, 'a> {
         if moves.len() == 0 {
             return Err(run.flaw(Flaw::Blocks, Span::NONE));
         }
+        if side.assume_urgent {
+            return Ok(());
+        }
         side.binding.machine.set(&mut run.state, side.binding.all_due, 1.0);
         let is_interrupted = side.count_moves(&run.state)? != moves.len();
         side.binding.machine.set(&mut run.state, side.binding.all_due, 0.0);
-        let lingers = !side.assume_urgent && !side.stops_time(&run.state)?;
+        let lingers = !side.stops_time(&run.state)?;
         let is_open = |index| side.binding.open_input(moves.label(index)).is_some();
         let is_open = self.is_settling && (0..moves.len()).any(is_open);
         if !is_interrupted && !lingers && !is_open {
@@ -183,7 +182,7 @@ impl<'s, 'a> Step<'s, 'a> {
     }
 
     fn endless(&self, run: &Run, span: Span) -> Halt {
-        if self.is_settling {
+        if self.is_settling && self.side.is_resting(&run.state) {
             let what = "the model can move for ever while the chart waits".to_owned();
             return Undecided::CannotJudge { what, span }.into();
         }
@@ -255,6 +254,7 @@ impl<'s, 'a> Step<'s, 'a> {
     fn apply(&mut self, run: &mut Run, moves: &Moves, index: usize, branch: usize) -> Result<After, Halt> {
         let (binding, machine) = (self.side.binding, &self.side.binding.machine);
         let span = || machine.span(moves, index);
+        let was_resting = self.is_settling && matches!(binding.pace, Pace::Turn(_)) && self.side.is_resting(&run.state);
         run.has_moved = true;
         run.log.events.extend(binding.event(moves.label(index)));
         if run.log.events.len() > self.most_events {
@@ -276,7 +276,8 @@ impl<'s, 'a> Step<'s, 'a> {
             Pace::Flags | Pace::Stable => return Ok(After::Inside),
         };
         if self.is_settling {
-            return if is_busy { Err(run.flaw(Flaw::Restless, span())) } else { Ok(After::Inside) };
+            let wakes = was_resting && !self.side.is_resting(&run.state);
+            return if is_busy || wakes { Err(run.flaw(Flaw::Restless, span())) } else { Ok(After::Inside) };
         }
         run.log.has_begun |= is_busy || has_changed;
         Ok(if run.log.has_begun && !is_busy { After::End } else { After::Inside })

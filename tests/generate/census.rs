@@ -49,10 +49,18 @@ impl Chart {
         children.any(|(child, kind)| kind == Kind::Final || (kind == Kind::Region && self.has_finals(child)))
     }
 
-    /// Whether it has a delay that the `motor` dialect cannot say.
+    /// Whether it has a delay that the `motor` dialect lacks, or a chain of diamonds with a weight
+    /// that varies, and so cannot be scaled to an integer.
     pub fn is_beyond_motor(&self) -> bool {
         let notation = self.notation();
         ["ERLANG", "WEIBULL", "LOGNORM"].iter().any(|name| notation.contains(name))
+            || self.transitions.iter().flat_map(|it| it.route.parts()).any(|route| {
+                let mut weighted =
+                    route.parts().filter_map(|it| if let Route::Weighted(legs) = it { Some(legs) } else { None });
+                let is_chain =
+                    matches!(route, Route::Weighted(_)) && route.legs().iter().any(|leg| !leg.route.legs().is_empty());
+                is_chain && weighted.any(|legs| legs.iter().any(|(weight, _)| weight.contains('n')))
+            })
     }
 
     /// Whether two transitions can be enabled together, with neither taking priority.

@@ -44,6 +44,9 @@ impl Chart {
         grower.defaults(dice);
         grower.reach(0);
         genes.transitions.iter().for_each(|gene| grower.transition(&mut Dice::new(gene)));
+        if features.lively {
+            grower.open_dead_ends(&genes.states);
+        }
         grower.inputs(dice);
         grower.chart
     }
@@ -51,7 +54,7 @@ impl Chart {
 
 /// Each chart leaves some features out, since the translation has shorter forms for such charts.
 fn choose_features(dice: &mut Dice, allowed: &Features) -> Features {
-    let is_rich = dice.chance(85, true);
+    let is_rich = dice.chance(if allowed.lively { 92 } else { 85 }, true);
     Features {
         nesting: dice.chance(90, allowed.nesting && is_rich),
         regions: dice.chance(85, allowed.regions && is_rich),
@@ -93,7 +96,9 @@ impl Grower {
             holders.iter().copied().filter(|&it| self.chart.states[it].children.len() < 2).collect();
         let parent = dice.pick(if is_sparse && !sparse.is_empty() { &sparse } else { &holders });
         let (features, has_room) = (self.features, self.chart.path_up(parent).count() < DEEPEST);
+        let opens_wide = features.lively && features.regions && self.chart.states.len() == 1 && dice.chance(60, true);
         let kind = match dice.below(100) {
+            _ if opens_wide => Kind::And,
             40..58 if features.nesting && has_room => Kind::Or,
             58..78 if features.regions && has_room => Kind::And,
             78..89 if features.finals => Kind::Final,
@@ -115,6 +120,12 @@ impl Grower {
             let mut children = self.states(|it, state| it != 0 && state.parent == holder && is_ordinary(state.kind));
             if children.is_empty() {
                 children.push(self.add(holder, Kind::Basic));
+            }
+            if self.features.lively
+                && children.iter().any(|&it| self.chart.states[it].kind != Kind::Basic)
+                && dice.chance(70, true)
+            {
+                children.retain(|&it| self.chart.states[it].kind != Kind::Basic);
             }
             self.chart.states[holder].default = Some(dice.pick(&children));
             if dice.chance(12, self.features.state_actions) {
@@ -202,6 +213,37 @@ impl Grower {
         {
             transition.route.targets().for_each(|target| self.reach(target));
             self.chart.transitions.push(transition);
+        }
+    }
+
+    /// Gives most basic states that runs can reach a plain way on, by the far ends of the states' genes.
+    fn open_dead_ends(&mut self, genes: &[Vec<u8>]) {
+        let mut genes = genes.iter().flat_map(|gene| gene.rchunks(8).take(2));
+        for place in 0.. {
+            let Some(&source) = self.reached.get(place) else { break };
+            let is_way_on = |it: &Transition| {
+                it.sources == [source] && it.guard.is_none() && it.route.targets().any(|to| to != source)
+            };
+            if self.chart.states[source].kind != Kind::Basic || self.chart.transitions.iter().any(is_way_on) {
+                continue;
+            }
+            let dice = &mut Dice::new(genes.next().unwrap_or_default());
+            let siblings =
+                self.states(|it, state| it != source && it != 0 && state.parent == self.chart.states[source].parent);
+            if !dice.chance(90, self.features.timers) {
+                continue;
+            }
+            let trigger = Trigger::After("EXP[1]");
+            let targets = if siblings.is_empty() { self.targets(dice, source) } else { vec![dice.pick(&siblings)] };
+            let actions = self.actions(dice, self.licence(Some(&trigger)));
+            targets.iter().for_each(|&target| self.reach(target));
+            self.chart.transitions.push(Transition {
+                sources: vec![source],
+                trigger,
+                guard: None,
+                actions,
+                route: Route::To(targets),
+            });
         }
     }
 
@@ -295,6 +337,9 @@ impl Grower {
             70..84 if depth > 0 => Guard::Not(Box::new(inner(dice))),
             84..92 if depth > 0 => Guard::Or(Box::new([inner(dice), inner(dice)])),
             92.. if depth > 0 => Guard::And(Box::new([inner(dice), inner(dice)])),
+            _ if self.features.lively && dice.chance(70, true) => {
+                Guard::In(dice.pick(&self.states(|it, state| is_ordinary(state.kind) && self.reached.contains(&it))))
+            }
             _ => Guard::In(dice.pick(&self.states(|_, state| is_ordinary(state.kind)))),
         }
     }

@@ -49,6 +49,8 @@ pub struct Features {
     pub open_choices: bool,
     /// Without them, values stay in range, steps come to an end, and the queue is long enough.
     pub run_time_errors: bool,
+    /// No feature, but a bias: start in a composite state and leave no dead end, so that runs go far.
+    pub lively: bool,
 }
 
 impl Features {
@@ -75,6 +77,7 @@ impl Features {
         inner_priority: true,
         open_choices: true,
         run_time_errors: true,
+        lively: false,
     };
 
     /// Closed, exponential and without open choices: a continuous-time Markov chain.

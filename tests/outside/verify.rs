@@ -1,1 +1,5 @@
-//! verify
+//! The long seeded runs of `verify`: generated charts, and mutants of correct output.
+
+mod generated;
+mod mutants;
+mod mutations;
