@@ -126,6 +126,9 @@ fn scxml_is_laid_out_with_its_problems_on_their_transitions() {
     assert_eq!(["go / n = 1", "back"].map(|label| &text(&picture, label).group), ["edge error", "edge"]);
     let [left, a, b, c] = ["left", "a", "b", "c"].map(|name| text(&picture, name).at.unwrap());
     assert!(left.1 < a.1 && a.1 < b.1 && a.0 < c.0);
+
+    let picture = render(&scxml.replace(r#"<state id="c"/>"#, r#"<state id="c"><invoke/></state>"#), &["chart"], 1);
+    assert_eq!(["c", "b"].map(|name| &text(&picture, name).group), ["node error", "node"]);
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod errors;
 mod names;
 mod numbers;
 mod structure;
+mod wiring;
 
 use crate::chart::{Action, Chart, Entry, StateId, Target, Transition};
 use crate::diagnostic::codes::normalize::NO_STATES;
