@@ -13,7 +13,6 @@ struct Element {
     name: String,
     class: String,
     group: String,
-    data: String,
     at: Option<(f64, f64)>,
     text: String,
 }
@@ -32,13 +31,12 @@ fn elements(svg: &str) -> Vec<Element> {
                     name: tag.name().as_ref().to_string(),
                     class: attribute("class").unwrap_or_default(),
                     group: open.last().map(|&outer| all[outer].class.clone()).unwrap_or_default(),
-                    data: attribute("d").unwrap_or_default(),
                     at: number("x").zip(number("y")).or(number("cx").zip(number("cy"))),
                     text: String::new(),
                 });
                 open.extend(matches!(event, Event::Start(_)).then_some(all.len() - 1));
             }
-            Event::End(_) => drop(open.pop()),
+            Event::End(_) => _ = open.pop(),
             Event::Text(text) => open.last().iter().for_each(|&&inner| all[inner].text.push_str(text)),
             Event::GeneralRef(name) => {
                 all[*open.last().unwrap()].text += &quick_xml::escape::unescape(&format!("&{};", &**name)).unwrap();

@@ -77,7 +77,7 @@ impl<'a> Resolver<'a> {
             };
             // `input a;` says nothing of arrivals, so another declaration may add them.
             match inputs.get(&id) {
-                None | Some((_, Arrivals::Open)) => drop(inputs.insert(id, (name, arrivals))),
+                None | Some((_, Arrivals::Open)) => _ = inputs.insert(id, (name, arrivals)),
                 Some((_, earlier)) if arrivals == *earlier || arrivals == Arrivals::Open => {}
                 Some((first, _)) => d.push(conflict(&name.text, first.span, name.span)),
             }
@@ -91,7 +91,7 @@ impl<'a> Resolver<'a> {
         let (mut triggers, mut foreign) = (FxHashSet::default(), declared.to_vec());
         for &(user, item) in uses {
             match (item, user.is_some_and(|user| std::ptr::eq(user.part.draft, home.part.draft))) {
-                (Use::Awaits(name), true) => drop(triggers.insert(name.text.as_str())),
+                (Use::Awaits(name), true) => _ = triggers.insert(name.text.as_str()),
                 (Use::Awaits(name) | Use::Sends(name), false) => foreign.push(name),
                 _ => {}
             }

@@ -44,7 +44,7 @@ impl Resolver<'_> {
             }
             can_stay
         };
-        for_each_name(&mut self.chart, &mut |name, ident| drop(keep(name, ident)));
+        for_each_name(&mut self.chart, &mut |name, ident| _ = keep(name, ident));
         let states = self.chart.states.ids().filter(|&id| {
             let state = &mut self.chart.states[id];
             !(is_unique[id.index()] && keep(&state.name, &mut state.ident))

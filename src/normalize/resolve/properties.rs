@@ -51,11 +51,11 @@ impl Resolver<'_> {
     /// A property that means something else in each instance is there for each, as `Region.Name`.
     pub(super) fn add_properties(&mut self, d: &mut Diagnostics) {
         let mut index_of = FxHashMap::default();
-        let mut groups: Vec<(&Name, &label::Query, &String, Vec<(Home, Query)>)> = Vec::new();
+        let mut groups = Vec::new();
         for &(home, declaration) in &self.declarations {
             let Declaration::Property { name, query, text } = declaration else { continue };
             let index = *index_of.entry(&name.text).or_insert_with(|| {
-                groups.push((name, query, text, Vec::new()));
+                groups.push((name, query, text, Vec::<(Home, Query)>::new()));
                 groups.len() - 1
             });
             let (first, earlier, _, meanings) = &mut groups[index];

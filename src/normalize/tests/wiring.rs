@@ -41,6 +41,7 @@ fn random_sketch(rng: &mut Xoshiro256PlusPlus) -> String {
 /// Enters the active state `state` on the way to `targets`, with nothing remembered, by the rules
 /// of the manual. Panics where those leave it stuck.
 fn enter(chart: &Chart, state: StateId, targets: &[Target], defaults_left: usize) {
+    assert!(defaults_left > 0, "defaults lead in a circle");
     let own = &chart.states[state];
     let leads_into = |outer: StateId, target: &Target| match *target {
         Target::State(id) => chart.contains(outer, id),
