@@ -3,7 +3,7 @@
 use super::grammar::{ChartGrammar, DECIMAL_POINT, Failure, NO_ARRAYS, failure};
 use super::scan::{self, first_word, is_word, keyword, shown};
 use super::{Action, Expr, Leaf};
-use crate::diagnostic::codes::label::{ACTION, PROSE_ACTION};
+use crate::diagnostic::codes::label::{ACTION, ASSIGNED_NEGATIVE, PROSE_ACTION};
 use crate::diagnostic::{Diagnostic, Diagnostics, Text};
 use crate::expr::BinaryOp;
 
@@ -63,6 +63,16 @@ fn action<'a>(grammar: &ChartGrammar<'_>, part: &'a str, d: &mut Diagnostics) ->
     let Some((variable, kind, rest)) = assignment(part) else {
         return send(grammar.text, part, d);
     };
+    let operator = &part[..part.len() - rest.len()];
+    if let Some(amount) = rest
+        .strip_prefix('-')
+        .filter(|amount| operator.ends_with(" =") || (matches!(kind, Assignment::Set) && amount.starts_with(' ')))
+    {
+        let amount = shown(amount);
+        let warning = Diagnostic::new(ASSIGNED_NEGATIVE, format!("this is read as `{variable} = -{amount}`"))
+            .help(format!("to subtract, write `{variable} -= {amount}`; to assign, write `{variable} = -{amount}`"));
+        d.push(warning.at(grammar.text.span_of_part(part), "`=-`, not `-=`"));
+    }
     let variable = scan::name(grammar.text, variable);
     let old = Expr::leaf(Leaf::Name(variable.text.clone())).at(variable.span);
     let (rest, value) = match kind {
@@ -95,7 +105,7 @@ fn unmarked(part: &str) -> &str {
 }
 
 /// Whether `part` is surely one action, and no piece of prose.
-fn is_formal(part: &str) -> bool {
+pub(super) fn is_formal(part: &str) -> bool {
     let name = unmarked(part);
     assigns(part) || (name != part && is_word(name)) || scan::wholly_quoted(name).is_some()
 }

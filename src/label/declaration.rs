@@ -43,7 +43,15 @@ pub(crate) fn note(text: &Text, d: &mut Diagnostics) -> Vec<Declaration> {
     let reads_as_declaration = |line: &str| {
         let line = keyword(line, HEADING).map_or(line, |rest| rest.trim_start_matches([':', ' ']));
         let mut problems = Diagnostics::default();
-        line.contains([';', '=', '~']) && !read_all(text, line, &mut problems).is_empty()
+        // Without a sign, `input from the operator` and `real time` are prose.
+        let could_be_prose = |found: &Declaration| {
+            matches!(
+                found,
+                Declaration::Input { .. } | Declaration::Initial(_) | Declaration::Variable { ty: Type::Real, .. }
+            )
+        };
+        let found = read_all(text, line, &mut problems);
+        found.iter().any(|found| line.contains([';', '=', '~']) || (problems.is_empty() && !could_be_prose(found)))
     };
     if let Some(line) = lines.find(|line| line.eq_ignore_ascii_case(HEADING) || reads_as_declaration(line)) {
         let warning = Diagnostic::new(IGNORED_NOTE, "this note reads like declarations, but is ignored")

@@ -5,7 +5,7 @@ use super::delay::{self, distribution_named};
 use super::grammar::{ChartGrammar, Failure, NO_ARRAYS, failure};
 use super::scan::{self, first_word, is_word, keyword, one_line, shown};
 use super::{EdgeLabel, Expr, Guard, Leaf, Name, Trigger, Unit};
-use crate::diagnostic::codes::label::{CONDITION_AS_EVENT, DELAY, EXPRESSION, NEGATED_PROSE, SLASH_IN_WORD, TRIGGER};
+use crate::diagnostic::codes::label::{DELAY, DOUBTFUL_EVENT, EXPRESSION, NEGATED_PROSE, SLASH_IN_WORD, TRIGGER};
 use crate::diagnostic::{Diagnostic, Diagnostics, Text, closest};
 use crate::expr::parse::{SyntaxError, is_word_char, number};
 use crate::expr::{ExprKind, Function};
@@ -14,7 +14,13 @@ const FORM: &str = "write `trigger [guard] / actions`";
 
 /// The label of an edge that does not leave a diamond.
 pub(crate) fn edge(text: &Text, d: &mut Diagnostics) -> Option<EdgeLabel> {
-    label(text, text.as_str(), d)
+    let all = text.as_str().trim();
+    if keyword(all, "entry").is_some_and(|rest| rest.trim_start().starts_with('/')) {
+        let warning = Diagnostic::new(DOUBTFUL_EVENT, "on an edge, `entry` is read as the name of an event")
+            .help("put the line into the state's text, or start the label with `/`; for an event, write `\"entry\"`");
+        d.push(warning.at(text.span_of_part(&all[.."entry".len()]), "no entry action"));
+    }
+    label(text, all, d)
 }
 
 /// The label in `part`, a slice of `text`.
@@ -109,10 +115,8 @@ fn events<'a>(
         return Err(failure(piece, "a label has one guard, which stands last before the slash", help));
     }
     if let Some(help) = advice_for_condition(part) {
-        let (name, typed) = (scan::name(grammar.text, part), shown(part));
-        let warning = Diagnostic::new(CONDITION_AS_EVENT, format!("`{typed}` is read as the name of an event"));
-        d.push(warning.at(name.span, "an event in prose").help(format!("{help}; for an event, write `\"{typed}\"`")));
-        return Ok(vec![name]);
+        d.push(doubtful_event(grammar.text, part, &help));
+        return Ok(vec![scan::name(grammar.text, part)]);
     }
     if let Some((_, and)) = scan::pieces(part).find(|(_, piece)| piece.eq_ignore_ascii_case("and") || *piece == "&") {
         let help = format!(
@@ -130,7 +134,36 @@ fn events<'a>(
         let bare = part.strip_suffix("()").or_else(|| part.strip_suffix('?')).or_else(|| part.strip_prefix('?'));
         Ok(scan::name(grammar.text, bare.filter(|bare| is_word(bare)).unwrap_or(part)))
     };
-    alternatives.into_iter().map(event).collect()
+    let events = alternatives.into_iter().map(event).collect::<Result<_, _>>()?;
+    d.extend(advice_for_prose(part).map(|help| doubtful_event(grammar.text, part, &help)));
+    Ok(events)
+}
+
+fn doubtful_event(text: &Text, part: &str, help: &str) -> Diagnostic {
+    let typed = shown(part);
+    Diagnostic::new(DOUBTFUL_EVENT, format!("`{typed}` is read as the name of an event"))
+        .at(text.span_of_part(part), "an event in prose")
+        .help(format!("{help}; for an event, write `\"{typed}\"`"))
+}
+
+/// What to write instead, if words in the trigger `part` speak of actions, a condition or a delay.
+fn advice_for_prose(part: &str) -> Option<String> {
+    scan::pieces(part).find_map(|(at, piece)| {
+        let (before, rest) = (part[..at].trim_end(), part[at + piece.len()..].trim_start());
+        let holds_number = rest.strip_prefix('(').is_some_and(scan::starts_with_number);
+        let amount = if holds_number { &rest[1..scan::group_length(rest)? - 1] } else { rest };
+        match piece.to_lowercase().as_str() {
+            ";" => Some(format!("actions follow a slash, as in `{} / {}`", shown(before), shown(rest))),
+            "+" if rest.starts_with('+') => Some("actions follow a slash, as in `go / n++`".to_owned()),
+            "if" | "when" if !rest.is_empty() => {
+                Some(format!("for a condition, write `{}`", shown(&format!("{before} [{rest}]"))))
+            }
+            "after" | "tm" | "timeout" | "wait" | "every" | "delay" if scan::starts_with_number(amount) => {
+                Some(format!("for a delay, write `after({})`", shown(amount)))
+            }
+            _ => None,
+        }
+    })
 }
 
 /// What to write instead, if the trigger `part` looks like a guard or an action.

@@ -155,7 +155,7 @@ impl Grammar for ChartGrammar<'_> {
 
     fn skip<'a>(&self, input: &'a str) -> &'a str {
         let mut rest = input.trim_start();
-        while self.comments {
+        while self.comments && rest.starts_with('/') {
             let end = match rest.get(..2) {
                 Some("//") => rest.find('\n').unwrap_or(rest.len()),
                 Some("/*") if let Some(length) = rest[2..].find("*/") => length + 4,

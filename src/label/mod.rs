@@ -29,4 +29,4 @@ use crate::diagnostic::codes::label as codes;
 
 /// The warnings that say how an unclear text was read.
 pub(crate) const GUESSES: &[&Code] =
-    &[codes::SLASH_IN_WORD, codes::CONDITION_AS_EVENT, codes::ONE_VALUE, codes::PROSE_ACTION, codes::NEGATED_PROSE];
+    &[codes::SLASH_IN_WORD, codes::DOUBTFUL_EVENT, codes::ONE_VALUE, codes::PROSE_ACTION, codes::NEGATED_PROSE];

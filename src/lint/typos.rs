@@ -2,7 +2,9 @@
 //!
 //! Each name looks up its own variants in a table, so no two names are ever compared.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::hash::Hasher;
+
+use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
 use crate::chart::{Chart, EventKind};
 use crate::diagnostic::codes::lint::SIMILAR_NAMES;
@@ -57,7 +59,7 @@ fn check_kind<'a>(kind: Kind, names: impl Iterator<Item = Named<'a>>, d: &mut Di
     };
     let mut spellings = FxHashSet::default();
     let mut plain: FxHashMap<String, Named<'_>> = FxHashMap::default();
-    let mut index: FxHashMap<Vec<char>, usize> = FxHashMap::default();
+    let mut index: FxHashMap<u64, usize> = FxHashMap::default();
     let mut distinct = Vec::new();
     for named in
         names.filter(|named| !named.name.is_empty() && named.span != Span::NONE && spellings.insert(named.name))
@@ -70,7 +72,8 @@ fn check_kind<'a>(kind: Kind, names: impl Iterator<Item = Named<'a>>, d: &mut Di
         } else if letters.len() <= LONGEST {
             // Numbered names are one name here.
             let letters: Vec<Letter> = letters.into_iter().filter(|letter| !letter.lower.is_numeric()).collect();
-            index.entry(letters.iter().map(|letter| letter.lower).collect()).or_insert_with(|| {
+            let key = fingerprint(&letters, |at| Some(letters[at].lower));
+            index.entry(key).or_insert_with(|| {
                 distinct.push((named, letters));
                 distinct.len() - 1
             });
@@ -123,29 +126,28 @@ fn letters(name: &str) -> Vec<Letter> {
 
 /// The name with one letter dropped, or two swapped. A word's first letter is seldom mistyped, and
 /// its ending often inflects it: `Locked` and `Blocked`, `close` and `closed`.
-fn slips(kind: Kind, letters: &[Letter]) -> impl Iterator<Item = Vec<char>> {
-    let spelt = || letters.iter().map(|letter| letter.lower).collect::<Vec<char>>();
-    letters.iter().enumerate().filter(|(_, letter)| letter.place > 0).flat_map(move |(at, letter)| {
+fn slips(kind: Kind, letters: &[Letter]) -> impl Iterator<Item = u64> {
+    letters.iter().enumerate().filter(|(_, letter)| letter.place > 0).flat_map(move |(slip, letter)| {
         let is_last = letter.place + 1 == letter.word_length;
         let inflects = is_last && (kind != Kind::Event || matches!(letter.lower, 'd' | 'n' | 'r'));
-        let dropped = (letter.word_length >= 5 && !inflects).then(|| {
-            let mut slip = spelt();
-            slip.remove(at);
-            slip
-        });
-        let swapped = (letter.word_length >= 3 && !is_last).then(|| {
-            let mut slip = spelt();
-            slip.swap(at, at + 1);
-            slip
-        });
-        dropped.into_iter().chain(swapped)
+        let dropped = |at: usize| (at != slip).then_some(letters[at].lower);
+        let swapped =
+            |at: usize| Some(letters[if at == slip || at == slip + 1 { 2 * slip + 1 - at } else { at }].lower);
+        let dropped = (letter.word_length >= 5 && !inflects).then(|| fingerprint(letters, dropped));
+        dropped.into_iter().chain((letter.word_length >= 3 && !is_last).then(|| fingerprint(letters, swapped)))
     })
 }
 
 /// The name with a gap for one letter inside a long word; `ping` and `pong` are too short.
-fn gapped(letters: &[Letter]) -> impl Iterator<Item = Vec<char>> {
+fn gapped(letters: &[Letter]) -> impl Iterator<Item = u64> {
     let is_inside = |letter: &Letter| letter.word_length >= 5 && (1..letter.word_length - 1).contains(&letter.place);
-    (0..letters.len())
-        .filter(move |&gap| is_inside(&letters[gap]))
-        .map(|gap| letters.iter().enumerate().map(|(at, letter)| if at == gap { ' ' } else { letter.lower }).collect())
+    let gaps = (0..letters.len()).filter(move |&gap| is_inside(&letters[gap]));
+    gaps.map(|gap| fingerprint(letters, |at| Some(if at == gap { ' ' } else { letters[at].lower })))
+}
+
+/// Stands for the spelling that has `letter_at` in place of each of `letters`, which saves building it.
+fn fingerprint(letters: &[Letter], letter_at: impl Fn(usize) -> Option<char>) -> u64 {
+    let mut hasher = FxHasher::default();
+    (0..letters.len()).filter_map(letter_at).for_each(|letter| hasher.write_u32(letter.into()));
+    hasher.finish()
 }

@@ -181,6 +181,7 @@ fn what_cannot_be_kept_is_refused_by_name() {
         ("<transition cond='x + 1'/>", "E1601", "condition"),
         ("<transition after='5' target='s'/>", "E1205", "`after`"),
         ("<transition xmlns:o='urn:stochart' o:after='5' target='s'/>", "E1205", "`urn:stochart`"),
+        ("<transition event='after(5)' target='s'/>", "E1205", "delay"),
         ("<transition event='e' st:after='5'/>", "E1205", "not both"),
         ("<transition event='e'><st:branch target='s'/></transition>", "E1205", "`weight`"),
         ("<transition st:after='EXP[1,2]'/>", "E0214", "`EXP`"),

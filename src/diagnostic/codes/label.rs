@@ -62,11 +62,12 @@ codes! {
     /// put the event's name in quotes, or declare the number.
     SLASH_IN_WORD = "W0220";
 
-    /// A trigger looks like a condition, but is read as an event's name.
+    /// A trigger is read as an event's name, but looks like something else.
     ///
-    /// A condition stands in square brackets after the trigger: `[level < min]`. Put the text in
-    /// quotes if it is an event's name.
-    CONDITION_AS_EVENT = "W0221";
+    /// A condition stands in square brackets (`[level < min]`), a delay in `after(...)`, and actions
+    /// after a slash. `entry / ...` and `exit / ...` are spelt so, and each has a line of its own in a
+    /// state's text. Put the text in quotes if it is an event's name.
+    DOUBTFUL_EVENT = "W0221";
 
     /// `UNIF` or `NORM` has only one value.
     ///
@@ -76,7 +77,8 @@ codes! {
     /// An action is read as one event in prose, but looks like something else.
     ///
     /// `set level = 3` assigns nothing; write `level = 3`. Names on separate lines are one name; put
-    /// `;` between them. Put the text in quotes if it is one event's name.
+    /// `;` between them. `defer` defers nothing: note the event in a variable, and send it again later.
+    /// Put the text in quotes if it is one event's name.
     PROSE_ACTION = "W0223";
 
     /// A note reads like declarations, but is ignored.
@@ -88,7 +90,8 @@ codes! {
     /// A line of a state's text looks like an action, but is only a comment.
     ///
     /// After the name, a state takes `entry / actions`, `exit / actions` and
-    /// `trigger [guard] / actions`, each on one line. Other lines mean nothing.
+    /// `trigger [guard] / actions`, each on one line. Other lines mean nothing. Start a line with `//`
+    /// to mark it as a comment.
     IGNORED_LINE = "W0225";
 
     /// A guard in prose is read as the opposite of another.
@@ -96,4 +99,15 @@ codes! {
     /// `[flag not set]` is read as `[not "flag set"]`, so that it never holds together with
     /// `[flag set]`. To be exact, declare a `bool` and write `[flag]` and `[!flag]`.
     NEGATED_PROSE = "W0226";
+
+    /// `=-` assigns a negative value.
+    ///
+    /// `n =- 1` is read as `n = -1`. To subtract, write `n -= 1`.
+    ASSIGNED_NEGATIVE = "W0227";
+
+    /// A line of a state's text has no trigger, and the line above looks like one.
+    ///
+    /// Each line stands alone, so the actions run at once, and again as long as the guard holds. Write
+    /// `trigger [guard] / actions` on one line, or put an empty line between the two.
+    WRAPPED_LINE = "W0228";
 }

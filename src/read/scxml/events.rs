@@ -2,10 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::vocabulary::USE_AFTER;
 use super::{Reader, path_up, words};
 use crate::chart::StateKind;
 use crate::chart::names::Namer;
-use crate::diagnostic::codes::scxml::{INVALID, TWO_QUEUES};
+use crate::diagnostic::codes::scxml::{EXTENSION, INVALID, TWO_QUEUES};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::draft::{Action, Data, Draft};
 use crate::expr::BinaryOp;
@@ -34,7 +35,9 @@ impl Reader<'_> {
         let mut descriptors = words(list);
         for Name { text, span } in &mut descriptors {
             let stem = text.strip_suffix(".*").unwrap_or(text).trim_end_matches('.');
-            if stem != ANY && stem.contains(['*', ',']) {
+            if stem.to_lowercase().starts_with("after(") {
+                self.report(EXTENSION, *span, "a delay is no event in SCXML", USE_AFTER);
+            } else if stem != ANY && stem.contains(['*', ',']) {
                 let help = "separate events by spaces; `*` stands alone or after a dot, as in `error.*`";
                 self.report(INVALID, *span, format!("`{text}` is no event descriptor"), help);
             }

@@ -1,84 +1,11 @@
 //! Each case is a text as typed, and how it is read: in a plain form, then its diagnostic codes.
 
+mod plain;
+
+use plain::*;
+
 use super::*;
 use crate::diagnostic::{Diagnostics, Sources, Text};
-use crate::expr::Measure;
-
-fn show(expr: &Expr) -> String {
-    expr.print(&mut |leaf| match leaf {
-        Leaf::Name(name) => name.clone(),
-        Leaf::IsIn(path) => format!("isIn({})", path.join("|")),
-        Leaf::Prose(words) => format!("'{words}'"),
-        Leaf::Duration(amount, unit) => format!("{{{} {}}}", show(amount), unit.symbol()),
-        Leaf::Unit { unit, .. } => format!("{{{}}}", unit.symbol()),
-    })
-}
-
-fn show_delay(delay: &Delay) -> String {
-    let arguments: Vec<String> = delay.arguments.iter().map(show).collect();
-    let given_as = delay.given_as.map(|name| format!("{name:?}")).unwrap_or_default();
-    format!("{}{given_as}({})", delay.distribution.keyword(), arguments.join(", "))
-}
-
-fn show_actions(actions: &[Action]) -> String {
-    let each = actions.iter().map(|action| match action {
-        Action::Send(event) => format!(" !{}", event.text),
-        Action::Assign { variable, value } => format!(" {}:={}", variable.text, show(value)),
-    });
-    each.collect()
-}
-
-fn show_edge(label: &EdgeLabel) -> String {
-    let trigger = match &label.trigger {
-        Trigger::None => String::new(),
-        Trigger::Events(events) => events.iter().map(|event| format!("<{}>", event.text)).collect(),
-        Trigger::After(delay) => show_delay(delay),
-    };
-    let guard = match &label.guard {
-        None => String::new(),
-        Some(Guard::Else(_)) => " [ELSE]".to_owned(),
-        Some(Guard::Holds(condition)) => format!(" [{}]", show(condition)),
-    };
-    trigger + &guard + &show_actions(&label.actions)
-}
-
-fn show_query(query: &Query) -> String {
-    let measure = match &query.measure {
-        Measure::Reach { goal, within, .. } => format!("reach {} by {:?}", show(goal), within.as_ref().map(show)),
-        Measure::Total { reward, goal } => {
-            format!("total {:?} to {}", reward.as_ref().map(|name| &name.text), show(goal))
-        }
-        Measure::LongRun(value) => format!("mean {}", show(value)),
-        Measure::LongRunReward(name) => format!("rate {}", name.text),
-        Measure::At { time, value } => format!("{} at {}", show(value), show(time)),
-        Measure::Average { time, value } => format!("{} over {}", show(value), show(time)),
-        Measure::Ratio(parts) => format!("{} per {}", show_query(&parts[0]), show_query(&parts[1])),
-    };
-    query.optimum.map(|optimum| format!("{optimum:?} ")).unwrap_or_default() + &measure.replace('"', "")
-}
-
-fn show_declaration(declaration: &Declaration) -> String {
-    let value = |value: &Option<Expr>| value.as_ref().map(|value| format!("={}", show(value))).unwrap_or_default();
-    match declaration {
-        Declaration::Constant { name, ty, value: given } => format!("const {ty:?} {}{}", name.text, value(given)),
-        Declaration::Variable { name, ty, range, initial } => {
-            let range = range.as_ref().map(|(low, high)| format!("({}..{})", show(low), show(high)));
-            format!("{ty}{} {}{}", range.unwrap_or_default(), name.text, value(initial))
-        }
-        Declaration::Input { name, arrivals: Arrivals::Every(gaps) } => format!("<{}> {}", name.text, show_delay(gaps)),
-        Declaration::Input { name, arrivals } => format!("<{}> {arrivals:?}", name.text),
-        Declaration::Initial(path) => format!("initial {}", path.parts.join("|")),
-        Declaration::TimeUnit(unit, _) => format!("{unit:?}"),
-        Declaration::Priority { inner, .. } => format!("inner {inner}"),
-        Declaration::Queue(length, _) => format!("queue {length}"),
-        Declaration::Property { name, text, .. } => format!("{} is {text}", name.text),
-        Declaration::Reward { name, in_states, on_events } => {
-            let states = in_states.iter().map(|(path, amount)| format!(" {}@{}", show(amount), path.parts.join("|")));
-            let events = on_events.iter().map(|(event, amount)| format!(" {}!{}", show(amount), event.text));
-            name.text.clone() + &states.chain(events).collect::<String>()
-        }
-    }
-}
 
 fn run<T>(typed: &str, read: impl Fn(&Text, &mut Diagnostics) -> T) -> (T, Diagnostics) {
     let text = Text::whole(Sources::default().add("label", typed), typed);
@@ -124,7 +51,7 @@ fn every_part_of_a_label_is_optional() {
         ("go / x = min(a, b), y = c ? 1 : 0", "<go> x:=min(a, b) y:=c ? 1 : 0"),
         (
             "[in(Left.Idle) && isIn(Turning(i)) || isIn(min. level)]",
-            "[isIn(Left|Idle) && isIn(Turning(i)) || isIn(min. level)]",
+            "[(isIn(Left|Idle) && isIn(Turning(i))) || isIn(min. level)]",
         ),
     ]);
 }
@@ -165,7 +92,7 @@ fn guards_are_informal_but_operators_are_never_prose() {
     edges(&[
         ("[n = 3]", "[n == 3]"),
         ("/ n == 3", "E0204"),
-        ("[not a and b <> 1 OR c ≤ 2 or d ≥ 3 and e ≠ 4]", "[!a && b != 1 || c <= 2 || d >= 3 && e != 4]"),
+        ("[not a and b <> 1 OR c ≤ 2 or d ≥ 3 and e ≠ 4]", "[(!a && b != 1) || c <= 2 || (d >= 3 && e != 4)]"),
         ("[flag set]", "['flag set']"),
         ("[self-test passed]", "['self-test passed']"),
         ("[\"door open\" and n < 3]", "['door open' && n < 3]"),
@@ -204,6 +131,14 @@ fn triggers_and_sends_have_several_spellings() {
         ("level < min", "<level < min> W0221"),
         ("!rst", "<!rst> W0221"),
         ("isIn(A)", "<isIn(A)> W0221"),
+        ("go; n++", "<go; n++> W0221"),
+        ("fail after 5 h", "<fail after 5 h> W0221"),
+        ("tm(5)", "<tm(5)> W0221"),
+        ("go if ok", "<go if ok> W0221"),
+        ("entry / a", "<entry> !a W0221"),
+        ("timeout, exit / a", "<timeout><exit> !a"),
+        ("/ n =- 1; n=- 1", "n:=-1 n:=-1 W0227 W0227"),
+        ("/ n = -1; n=-1", "n:=-1 n:=-1"),
         ("5 cents", "<5 cents>"),
         ("afternoon", "<afternoon>"),
         ("normal [n < 3]", "<normal> [n < 3]"),
@@ -347,6 +282,16 @@ fn a_state_has_a_name_then_behaviour_and_prose() {
         ("Busy\nEntry / n++; on\nexit/off\nentry / x", "Busy; in n:=n + 1 !on !x; out !off"),
         ("entry / on", "; in !on"),
         ("Busy\ntick [n<3] / n++\nafter(2) / beep", "Busy; <tick> [n < 3] n:=n + 1; DET(2) !beep"),
+        ("A\nentry / a\ntick\n[ok] / b", "A; in !a;  [ok] !b; tick W0225 W0228"),
+        ("A\ntick\n/ b", "A tick;  !b W0228"),
+        ("A\n[ok] / b", "A;  [ok] !b"),
+        ("A\nentry / a\nalarm", "A; in !a; alarm W0225"),
+        ("A\nentry / a\n// alarm\nwaits for the bell", "A; in !a; alarm; waits for the bell"),
+        ("A\n\nexit n++", "A; exit n++ W0225"),
+        ("A\nentry, exit / a", "A; <entry><exit> !a W0221"),
+        ("A\nenter / a\nentyr / a\nexti [ok] / a", "A; <enter> !a; <entyr> !a; <exti> [ok] !a W0221 W0221 W0221"),
+        ("A\nedit / a\n\"enter\" / a", "A; <edit> !a; <enter> !a"),
+        ("A\nrequest / defer", "A; <request> !defer W0223"),
         ("Busy\nentry: n++", "Busy; entry: n++ W0225"),
         ("Busy\nentry / a;\nb", "Busy; in !a; b W0225"),
         ("Busy\nentry / x = 1\ny = 2", "Busy; in x:=1; y = 2 W0225"),
@@ -361,10 +306,6 @@ fn a_state_has_a_name_then_behaviour_and_prose() {
             .chain(state.prose.clone());
         Some(parts.collect::<Vec<_>>().join("; "))
     });
-}
-
-fn show_declarations(found: &[Declaration]) -> String {
-    found.iter().map(show_declaration).collect::<Vec<_>>().join("; ")
 }
 
 #[test]
@@ -403,6 +344,8 @@ fn a_note_declares_only_under_its_heading() {
         ("Declarations:\nint n;", "int n"),
         ("edit thisdeclarations\nint n;", "W0224"),
         ("const int n = 3;", "W0224"),
+        ("timeunit h", "W0224"),
+        ("real time\nqueue 3 is full", ""),
         ("declarations int n;", "W0224"),
         ("input from the operator\nEnvelope (A = Amplitude, F = Filter)", ""),
     ];
