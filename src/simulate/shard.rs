@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::job::{Job, Method, Settings, Share, Tally, checkpoint_after};
+use super::job::{Job, Settings, Share, Tally, checkpoint_after};
 use super::schedule::{Findings, Record};
 use super::stopping;
 use crate::diagnostic::codes::simulate::{FOREIGN_SHARD, MISSING_SHARD, NOT_A_SHARD};
@@ -94,28 +94,8 @@ impl Shard {
             return Err(refuse(&why).help("combine shards with the stochart that made them"));
         }
         let is_intact = envelope.checksum == fingerprint([envelope.shard.to_string().as_str()]);
-        let shard =
-            serde_json::from_value::<Self>(envelope.shard).ok().filter(|shard| is_intact && shard.is_coherent());
+        let shard = serde_json::from_value::<Self>(envelope.shard).ok().filter(|_| is_intact);
         shard.ok_or_else(|| refuse("was changed or damaged after it was written"))
-    }
-
-    /// Whether it has the shape that the estimators rely on.
-    fn is_coherent(&self) -> bool {
-        let shape = |tally: &Tally| -> Vec<[usize; 2]> {
-            tally.samples.iter().map(|sample| [sample.values.len(), sample.drifts.len()]).collect()
-        };
-        let is_coherent = |job: &ShardJob| {
-            let expected = shape(&Tally::new(&job.job));
-            job.rounds.iter().all(|round| {
-                let fits = |sample: &super::job::Sample| {
-                    sample.hits.max(sample.cut_off) <= round.runs
-                        && (sample.hits + sample.cut_off <= round.runs
-                            || job.job.methods.iter().any(|method| matches!(method, Method::Splitting { .. })))
-                };
-                shape(round) == expected && round.samples.iter().all(fits)
-            })
-        };
-        self.share.index < self.share.count && self.jobs.iter().all(is_coherent)
     }
 
     /// How it differs from `other`, if the two do not belong together.

@@ -47,7 +47,7 @@ pub(crate) fn progress(job: &Job, tally: &Tally, checkpoint: u64, settings: &Set
     let Some(by_width) = open.map(|(estimate, tolerance)| part_done(estimate, tolerance)).reduce(f64::min) else {
         return None;
     };
-    if is_fruitless(job, tally, &estimates) {
+    if is_fruitless(tally, &estimates) {
         let is_impossible = matches!(job.methods[0], Method::Binomial { is_impossible: true });
         let is_spent = checkpoint >= MOST_FRUITLESS_RUNS || work >= MOST_FRUITLESS_STEPS as f64;
         if (is_impossible && checkpoint >= TOKEN_RUNS) || (settings.gives_up && is_spent) {
@@ -100,8 +100,8 @@ fn is_futile(estimate: &Estimate, tolerance: f64) -> bool {
 }
 
 /// Whether a property, or a part of a ratio, has been 0 in every run.
-fn is_fruitless(job: &Job, tally: &Tally, estimates: &[Estimate]) -> bool {
+fn is_fruitless(tally: &Tally, estimates: &[Estimate]) -> bool {
     let is_zero = |estimate: &Estimate| estimate.value == 0.0 || estimate.value.is_nan();
     let was_cut_off = tally.samples.iter().any(|sample| sample.cut_off > 0);
-    !job.methods.is_empty() && !was_cut_off && estimates.iter().all(is_zero)
+    !was_cut_off && estimates.iter().all(is_zero)
 }

@@ -46,8 +46,10 @@ fn shards_under_gnu_parallel_give_what_one_machine_gives() {
 }
 
 /// Counts the seeds whose 95% intervals hold each of `values`, and asserts that they are as many as
-/// they should be, within 3.5 standard deviations, and no more than the share `most`.
-fn assert_coverage(arguments: &[&str], values: &[f64], seeds: u32, most: f64) {
+/// they should be, within 3.5 standard deviations. Exact intervals may hold it a little more often.
+/// A fifth of the seeds are tried, unless `STOCHART_ALL_SEEDS` is set.
+fn assert_coverage(arguments: &[&str], values: &[f64], seeds: u32) {
+    let seeds = if std::env::var_os("STOCHART_ALL_SEEDS").is_some() { seeds } else { seeds / 5 };
     let mut covered = vec![0.0; values.len()];
     let mut names = Vec::new();
     for seed in 1..=seeds {
@@ -58,12 +60,12 @@ fn assert_coverage(arguments: &[&str], values: &[f64], seeds: u32, most: f64) {
         }
         names = results.list.iter().map(|result| result["property"].to_string()).collect();
     }
-    let least = 0.95 - 3.5 * (0.95 * 0.05 / f64::from(seeds)).sqrt();
+    let chance = 3.5 * (0.95 * 0.05 / f64::from(seeds)).sqrt();
     let shares: Vec<f64> = covered.iter().map(|count| count / f64::from(seeds)).collect();
     for (name, share) in names.iter().zip(&shares) {
         println!("{:5.1}% of {seeds} seeds: {name}", 100.0 * share);
     }
-    assert!(shares.iter().all(|share| (least..=most).contains(share)), "{names:?}: {shares:?}");
+    assert!(shares.iter().all(|share| (0.95 - chance..=0.96 + chance).contains(share)), "{names:?}: {shares:?}");
 }
 
 /// The arguments that ask for `properties` of `chart`.

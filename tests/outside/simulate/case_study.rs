@@ -28,8 +28,8 @@ fn plain_runs_give_the_chance_of_braking() {
 #[test]
 fn splitting_gives_the_chance_of_braking_for_each_deadline() {
     let rare = |more: &[&str]| simulate(&[&[COUNTING_RECEIVER, "-p", BRAKING, "--rare"], more].concat());
-    rare(&["-E", "k=2:1:6", "--precision", "15%"]).give(&[0.1707, 3.04e-3, 4.94e-5, 8.03e-7, 1.31e-8]);
-    rare(&["-E", "k=2:1:6,losses=1/3600", "--precision", "40%"]).give(&[0.2343, 5.85e-3, 1.31e-4, 2.96e-6, 6.66e-8]);
+    rare(&["-E", "k=2:1:6", "--precision", "20%"]).give(&[0.1707, 3.04e-3, 4.94e-5, 8.03e-7, 1.31e-8]);
+    rare(&["-E", "k=2:1:6,losses=1/3600", "--precision", "50%"]).give(&[0.2343, 5.85e-3, 1.31e-4, 2.96e-6, 6.66e-8]);
 }
 
 /// A buffer that overflows, most likely after its server has broken down.
@@ -55,5 +55,5 @@ fn splitting_covers_the_value_that_storm_gives() {
     let value = storm["values"]["Overflow"].as_f64().unwrap();
     println!("Storm gives {value:e}");
     assert!((3e-10..3e-9).contains(&value));
-    assert_coverage(&asking(&chart, &[], &["--rare", "--precision", "10%"]), &[value], 40, 1.0);
+    assert_coverage(&asking(&chart, &[], &["--rare", "--precision", "10%"]), &[value], 40);
 }

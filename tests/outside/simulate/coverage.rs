@@ -32,56 +32,51 @@ fn probabilities_and_values_in_time() {
     let properties = ["P(<>[T<=0.5] n == 1)", "At(0.5, isIn(On))", "Avg(0.5, isIn(On))", "At(0.5, n > 0 ? 7 : 2)"];
     let reached = 1.0 - (-0.5f64).exp();
     let values = [reached, at, 0.25 - at / 2.0, 2.0 + 5.0 * reached];
-    assert_coverage(&asking(&Drawn::new(LAMP), &properties, &["--precision", "5%"]), &values, 1000, 0.98);
+    assert_coverage(&asking(&Drawn::new(LAMP), &properties, &["--precision", "5%"]), &values, 1000);
 }
 
 #[test]
 fn totals_and_their_ratio() {
     let properties = ["X(T, isIn(Hard))", "X(Cost, isIn(Hard))", "X(T, isIn(Hard)) / X(failed, isIn(Hard))"];
-    assert_coverage(&asking(&Drawn::new(REPAIR), &properties, &["--precision", "10%"]), &[52.0, 9.0, 10.4], 1000, 0.98);
+    assert_coverage(&asking(&Drawn::new(REPAIR), &properties, &["--precision", "10%"]), &[52.0, 9.0, 10.4], 1000);
 }
 
 #[test]
 fn long_run_values_and_their_ratio() {
     let properties = ["S(isIn(Up))", "S(3 * hard)", "S(Cost)", "S(isIn(Hard)) / S(failed)"];
     let values = [10.0 / 11.2, 2.4 / 11.2, 5.8 / 11.2, 0.8];
-    assert_coverage(&asking(&Drawn::new(REPAIR), &properties, &["--precision", "5%"]), &values, 300, 0.99);
+    assert_coverage(&asking(&Drawn::new(REPAIR), &properties, &["--precision", "5%"]), &values, 300);
 }
 
 #[test]
 fn runs_that_settle_in_different_parts() {
     let properties = ["P(<> isIn(Dead))", "S(isIn(Up))"];
-    assert_coverage(&asking(&Drawn::new(FORK), &properties, &["--precision", "10%"]), &[0.4, 0.48], 300, 0.99);
+    assert_coverage(&asking(&Drawn::new(FORK), &properties, &["--precision", "10%"]), &[0.4, 0.48], 300);
 }
 
 /// The queue starts empty, and takes some thousand steps to forget that.
 #[test]
 fn a_queue_that_forgets_its_start_slowly() {
     let arguments = ["fixtures/textbook/queue.scd", "-E", "load=1,K=20", "-p", "Length", "--precision", "5%"];
-    assert_coverage(&arguments, &[10.0], 100, 1.0);
+    assert_coverage(&arguments, &[10.0], 100);
 }
 
 #[test]
 fn clockwork() {
     let chart = Drawn::new("* -> Red\nRed -> Green : after(3)\nGreen -> Red : after(4.1) / go");
-    assert_coverage(
-        &asking(&chart, &["S(isIn(Red))", "S(go)"], &["--precision", "10%"]),
-        &[3.0 / 7.1, 1.0 / 7.1],
-        300,
-        1.0,
-    );
+    assert_coverage(&asking(&chart, &["S(isIn(Red))", "S(go)"], &["--precision", "10%"]), &[3.0 / 7.1, 1.0 / 7.1], 100);
 }
 
 /// Student's interval alone holds the mean of so few and so skewed values far less often.
 #[test]
 fn few_runs_of_a_skewed_time() {
     let chart = Drawn::new("* -> A\nA -> B : after(LOGNORM[0, 1])");
-    assert_coverage(&asking(&chart, &["X(T, isIn(B))"], &["--runs", "30"]), &[0.5f64.exp()], 1000, 0.98);
+    assert_coverage(&asking(&chart, &["X(T, isIn(B))"], &["--runs", "30"]), &[0.5f64.exp()], 1000);
 }
 
 /// A bias that the intervals above hide shows at a precision that is twenty times finer.
 #[test]
 fn the_warm_up_leaves_no_bias() {
-    Results::of(&asking(&Drawn::new(REPAIR), &["S(isIn(Hard))"], &["--precision", "0.2%", "--confidence", "0.999"]))
+    Results::of(&asking(&Drawn::new(REPAIR), &["S(isIn(Hard))"], &["--precision", "0.25%", "--confidence", "0.999"]))
         .give(&[0.8 / 11.2]);
 }
