@@ -84,7 +84,9 @@ impl Estimator {
     /// A run that was cut off counts as a miss for the lower bound, and as a hit for the upper.
     fn probability(&self, sample: &Sample) -> Estimate {
         let noise = binomial(sample.hits, self.runs, self.alpha);
-        let high = binomial(sample.hits + sample.cut_off, self.runs, self.alpha).high;
+        let high =
+            if sample.cut_off == 0 { noise } else { binomial(sample.hits + sample.cut_off, self.runs, self.alpha) }
+                .high;
         let value = if sample.cut_off == self.runs { f64::NAN } else { sample.hits as f64 / self.runs as f64 };
         let is_constant = sample.hits == 0 || sample.hits == self.runs;
         Estimate { interval: Interval { high, ..noise }, ..Estimate::new(value, noise, is_constant) }

@@ -112,8 +112,19 @@ impl Graph {
 
     /// Whether some way from the start loses all prospect of `goal` before reaching it.
     pub fn can_miss(&self, goal: usize) -> bool {
-        let before_goal = distances(&self.successors, [0], |node| self.values[goal][node] == 0.0);
+        let before_goal = self.before(goal);
         before_goal.iter().zip(self.prospects(goal)).any(|(seen, prospect)| seen.is_some() && prospect == Some(false))
+    }
+
+    /// Whether all that can happen before `goal` has been explored.
+    pub fn is_complete_up_to(&self, goal: usize) -> bool {
+        let before_goal = self.before(goal);
+        self.frontier.iter().all(|&node| before_goal[node].is_none() || self.values[goal][node] != 0.0)
+    }
+
+    /// By node, the fewest steps from the start that do not pass `goal`.
+    fn before(&self, goal: usize) -> Vec<Option<u32>> {
+        distances(&self.successors, [0], |node| self.values[goal][node] == 0.0)
     }
 
     /// The bottom strongly connected components, by Kosaraju's order.

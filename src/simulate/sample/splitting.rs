@@ -24,7 +24,7 @@ enum Importance<'a> {
     },
     /// By node of the graph: how many steps nearer to the goal than the start.
     Derived(Vec<usize>),
-    /// For a chart whose goal lies beyond its graph.
+    /// For a chart with too many states for its graph.
     Drawn {
         distance: Distance<'a>,
         at_start: f64,
@@ -180,7 +180,8 @@ impl<'a, M: Model> Splitting<'a, M> {
 
 fn derive_importance<'a, M: Model>(goal: &Goal<'a, M>, start: &mut Walker<M>) -> Result<Importance<'a>, Diagnostic> {
     let distances = goal.graph.distances(goal.probe);
-    if let Some(farthest) = distances[0] {
+    // Runs that left a partial graph would go unsplit, and their share of the hits would be missed.
+    if let Some(farthest) = distances[0].filter(|_| goal.graph.is_complete_up_to(goal.probe)) {
         let level = |distance: &Option<u32>| distance.map_or(0, |steps| farthest.saturating_sub(steps) as usize);
         return Ok(Importance::Derived(distances.iter().map(level).collect()));
     }

@@ -19,17 +19,6 @@ fn splitting_finds_the_gamblers_chance_with_any_importance() {
 }
 
 #[test]
-fn a_chart_with_too_many_states_takes_its_importance_from_the_drawing() {
-    // Counters that no run moves much, and that no search gets to the end of.
-    let counters: String = (0..8)
-        .map(|i| format!("declare int c{i} = 0;\nWalking -> Walking : after(EXP[0.01]) [c{i} >= 0] / c{i}++\n"))
-        .collect();
-    let chart = format!("{WALK}\n{counters}Walking -> Rich : [n >= 12]");
-    let arguments = ["-p", "P(<> isIn(Rich))", "--rare", "--precision", "40%"];
-    roughly(&chart, &arguments).give(&[2.0 / (3f64.powi(12) - 1.0)]);
-}
-
-#[test]
 fn a_goal_without_levels_falls_back_to_plain_runs() {
     let results = roughly("* -> A\nA -> B : after(EXP[1])", &["-p", "P(<>[T<=1] isIn(B))", "--rare"]);
     assert!(results.stderr.contains("W1055") && results.covers(0, 1.0 - (-1f64).exp()), "{results:?}");

@@ -57,3 +57,18 @@ fn splitting_covers_the_value_that_storm_gives() {
     assert!((3e-10..3e-9).contains(&value));
     assert_coverage(&asking(&chart, &[], &["--rare", "--precision", "10%"]), &[value], 40);
 }
+
+/// A gambler's ruin beside counters that a search of the states never gets to the end of.
+#[test]
+fn a_chart_with_too_many_states_takes_its_importance_from_the_drawing() {
+    let counter = |i| format!("declare int c{i} = 0;\nPlaying -> Playing : after(EXP[0.01]) [c{i} >= 0] / c{i}++\n");
+    let game = "declare int n = 1;
+        * -> Playing
+        Playing -> Playing : after(EXP[1]) / n++
+        Playing -> Playing : after(EXP[3]) / n--
+        Playing -> Ruined : [n == 0]
+        Playing -> Rich : [n >= 12]";
+    let chart = Drawn::new(&((0..8).map(counter).collect::<String>() + game));
+    let options = ["--rare", "--precision", "10%", "--confidence", "0.999"];
+    Results::of(&asking(&chart, &["P(<> isIn(Rich))"], &options)).give(&[2.0 / (3f64.powi(12) - 1.0)]);
+}
