@@ -8,6 +8,7 @@ use serde_json::{Map, Value};
 use super::answer::Answer;
 use super::job::{Settings, Subject};
 use super::schedule::Findings;
+use super::statistics::Interval;
 
 const JSON_VERSION: u32 = 1;
 
@@ -153,30 +154,32 @@ fn align(rows: &[Vec<String>]) -> String {
 /// The estimate and its bounds, to the second digit of the interval's half-width. Bounds are
 /// rounded outwards.
 pub(crate) fn figures(answer: &Answer) -> [String; 3] {
-    let (low, high) = (answer.interval.low, answer.interval.high);
-    let size =
-        [answer.estimate, low, high].into_iter().filter(|value| value.is_finite()).map(f64::abs).fold(0.0, f64::max);
-    let resolution = answer.interval.half_width().min(size / 10.0).max(size * 1e-12);
-    let last_digit = if size > 0.0 { resolution.log10().floor() as i32 - 1 } else { 0 };
-    let rounded = |value: f64, round: fn(f64) -> f64| {
-        let unit = 10f64.powi(last_digit);
-        let value = round(value / unit) * unit + 0.0;
-        match value {
-            _ if value.is_nan() => "?".to_owned(),
-            _ if value.is_infinite() || value == 0.0 => value.to_string(),
-            _ if (1e-4..1e9).contains(&size) => format!("{value:.*}", (-last_digit).max(0) as usize),
-            _ => format!(
-                "{value:.*e}",
-                ((value.abs() * (1.0 + 1e-12)).log10().floor() as i32 - last_digit).max(0) as usize
-            ),
-        }
-    };
+    let (estimate, Interval { low, high }) = (answer.estimate, answer.interval);
+    let size = [estimate, low, high].into_iter().filter(|value| value.is_finite()).map(f64::abs).fold(0.0, f64::max);
+    let half_width = answer.interval.half_width();
+    // An estimate that is tiny beside its bounds keeps its own digits.
+    let own_size = if estimate.abs() < size / 10.0 { estimate.abs() } else { size };
     // The slack keeps a bound that is round already from moving by an error of the division.
     [
-        rounded(answer.estimate, f64::round),
-        rounded(low, |units| (units + 1e-6).floor()),
-        rounded(high, |units| (units - 1e-6).ceil()),
+        rounded(estimate, own_size, half_width, f64::round),
+        rounded(low, size, half_width, |units| (units + 1e-6).floor()),
+        rounded(high, size, half_width, |units| (units - 1e-6).ceil()),
     ]
+}
+
+/// `value`, which is at most `size`, to the second digit of `half_width` or the third of `size`.
+fn rounded(value: f64, size: f64, half_width: f64, round: fn(f64) -> f64) -> String {
+    let resolution = half_width.min(size / 10.0).max(size * 1e-12);
+    let last_digit = if size > 0.0 { resolution.log10().floor() as i32 - 1 } else { 0 };
+    let unit = 10f64.powi(last_digit);
+    let value = round(value / unit) * unit + 0.0;
+    let first_digit = (value.abs() * (1.0 + 1e-12)).log10().floor() as i32;
+    match value {
+        _ if value.is_nan() => "?".to_owned(),
+        _ if value.is_infinite() || value == 0.0 => value.to_string(),
+        _ if (1e-4..1e9).contains(&size) => format!("{value:.*}", (-last_digit).max(0) as usize),
+        _ => format!("{value:.*e}", (first_digit - last_digit).max(0) as usize),
+    }
 }
 
 /// `value` without the noise of arithmetic in its last digits.
