@@ -44,9 +44,8 @@ pub(crate) fn progress(job: &Job, tally: &Tally, checkpoint: u64, settings: &Set
     let estimates = estimates(job, tally, settings.confidence);
     let tolerances = tolerances(job, &estimates, aim);
     let open = estimates.iter().zip(tolerances).filter(|&(estimate, tolerance)| !is_futile(estimate, tolerance));
-    let Some(by_width) = open.map(|(estimate, tolerance)| part_done(estimate, tolerance)).reduce(f64::min) else {
-        return None;
-    };
+    // If no estimate can gain from more runs, the job is over.
+    let by_width = open.map(|(estimate, tolerance)| part_done(estimate, tolerance)).reduce(f64::min)?;
     if is_fruitless(tally, &estimates) {
         let is_impossible = matches!(job.methods[0], Method::Binomial { is_impossible: true });
         let is_spent = checkpoint >= MOST_FRUITLESS_RUNS || work >= MOST_FRUITLESS_STEPS as f64;

@@ -50,6 +50,14 @@ struct Fork<R> {
     copies: u64,
 }
 
+/// What the pilot runs at one level have shown.
+struct Trials<R> {
+    /// Some runs as they rose to the next level.
+    next: Vec<Path<R>>,
+    /// How often a run rose, on average.
+    rises: f64,
+}
+
 impl<'a, M: Model> Splitting<'a, M> {
     /// Finds levels and factors by pilot runs. `walker` stands at the start.
     pub fn new(goal: Goal<'a, M>, walker: &mut Walker<M>, stream: Stream) -> Result<Self, Abort> {
@@ -58,11 +66,12 @@ impl<'a, M: Model> Splitting<'a, M> {
             None => derive_importance(&goal, walker).map_err(|error| Abort::Fault(error.into(), 0))?,
         };
         let mut splitting = Self { goal, importance, factors: Vec::new() };
-        let mut entrances = splitting.try_level(walker, 0, &[], stream)?.0;
+        let mut entrances = splitting.try_level(walker, 0, &[], stream)?.next;
         // The expected number of runs that enter a level, for each that enters the first.
         let mut crowd = 1.0;
         while !entrances.is_empty() {
-            let (next, rises) = splitting.try_level(walker, splitting.factors.len() + 1, &entrances, stream)?;
+            let Trials { next, rises } =
+                splitting.try_level(walker, splitting.factors.len() + 1, &entrances, stream)?;
             let factor = if rises > 0.0 { (1.0 / (crowd * rises)).round().max(1.0) } else { 1.0 };
             crowd = (crowd * factor * rises).min(2.0);
             splitting.factors.push(factor as u64);
@@ -72,14 +81,13 @@ impl<'a, M: Model> Splitting<'a, M> {
     }
 
     /// Follows runs from `entrances` to `level`, or from the start, until they fall below it.
-    /// Gives some entrances to the next level, and how often a run rose, on average.
     fn try_level(
         &self,
         walker: &mut Walker<M>,
         level: usize,
         entrances: &[Path<M::Run>],
         stream: Stream,
-    ) -> Result<(Vec<Path<M::Run>>, f64), Abort> {
+    ) -> Result<Trials<M::Run>, Abort> {
         let budget = walker.steps_made().saturating_add(walker.limits.max_steps);
         let (mut next, mut rises, mut trials) = (Vec::new(), 0, 0);
         while (rises < PILOT_RISES || trials < entrances.len()) && walker.steps_made() + (trials as u64) < budget {
@@ -102,7 +110,7 @@ impl<'a, M: Model> Splitting<'a, M> {
                 current = found;
             }
         }
-        Ok((next, rises as f64 / trials.max(1) as f64))
+        Ok(Trials { next, rises: rises as f64 / trials.max(1) as f64 })
     }
 
     /// Follows a run that has started, and all its copies. Gives the weight that hit the goal, and
