@@ -24,6 +24,7 @@ mod sigma;
 mod theta;
 mod weights;
 
+pub(crate) use comments::dialect_of;
 pub(crate) use literal::literally;
 
 use self::build::{Sections, call, par, sequence};

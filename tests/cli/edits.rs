@@ -47,6 +47,18 @@ fn edits_survive_changes_of_the_chart() {
 }
 
 #[test]
+fn a_file_keeps_its_dialect_unless_another_is_asked_for() {
+    let project = Project::new();
+    project.write("pump.scd", pump("UNIF[1, 3]", "Test"));
+    project.run(&format!("{TRANSLATE} --to modest")).exits(0);
+    project.write("pump.scd", pump("UNIF[1, 5]", "Test"));
+    project.run(TRANSLATE).exits(0);
+    assert_eq!(project.read("m.modest"), project.run("translate pump.scd --to modest").exits(0).stdout);
+    project.run(&format!("{TRANSLATE} --to motor")).exits(0);
+    assert_eq!(project.read("m.modest"), generated(&project));
+}
+
+#[test]
 fn a_conflict_is_marked_and_blocks_until_it_is_resolved() {
     let project = edited();
     project.replace("m.modest", "Uniform(1, 3)", "Uniform(2, 3)");

@@ -38,7 +38,8 @@ pub(super) struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// MoDeST for MoTor or for the Modest Toolset, or JANI [default: motor, or jani for `-o *.jani`]
+    /// MoDeST for MoTor or for the Modest Toolset, or JANI [default: what the output holds, jani
+    /// for `-o *.jani`, or else motor]
     #[arg(long, value_enum, value_name = "LANGUAGE")]
     to: Option<Target>,
 
@@ -84,7 +85,12 @@ impl Args {
     fn target(&self) -> Target {
         let is_named_jani =
             self.output_file().and_then(Path::extension).is_some_and(|it| it.eq_ignore_ascii_case("jani"));
-        self.to.unwrap_or(if is_named_jani { Target::Jani } else { Target::default() })
+        // A forgotten `--to` must not change the dialect around someone's edits.
+        let as_before = || {
+            let earlier = files::read_bytes(self.output_file().filter(|path| path.is_file())?).ok()?;
+            crate::translate::dialect_of(&String::from_utf8_lossy(&earlier)).map(Target::Modest)
+        };
+        self.to.or(is_named_jani.then_some(Target::Jani)).or_else(as_before).unwrap_or_default()
     }
 
     /// Every file that the translation reads, as things stand.
