@@ -70,10 +70,16 @@ fn the_translations_of_the_fixtures_give_their_charts_values() {
 }
 
 #[test]
-fn a_model_that_unfolds_without_end_is_refused() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("doubling.modest");
+fn a_model_that_unfolds_or_moves_without_end_is_an_error() {
     let doubling = (0..40).map(|at| format!("process P{at}() {{ alt {{ :: P{0}() :: P{0}() }} }}\n", at + 1));
-    std::fs::write(&path, doubling.collect::<String>() + "process P40() { stop } P0()").unwrap();
-    assert!(stochart(["trace", path.to_str().unwrap()]).exits(1).stderr.contains("E1510"));
+    let doubling = doubling.collect::<String>() + "process P40() { stop } P0()";
+    let zeno = "clock c; when(c >= 1) tau; do { tau }";
+    let creeping = "clock c; do { when(c > 0) {= c = 0 =} }";
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("endless.modest");
+    for (model, code) in [(doubling.as_str(), "E1510"), (zeno, "E1512"), (creeping, "E1512")] {
+        std::fs::write(&path, model).unwrap();
+        let run = stochart(["simulate", path.to_str().unwrap(), "-p", "At(2, 1)", "--runs", "2", "--max-steps", "1e8"]);
+        assert!(run.exits(1).stderr.contains(code), "{model}");
+    }
 }

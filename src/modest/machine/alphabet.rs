@@ -1,6 +1,7 @@
 //! The static alphabets of behaviours, and what `hide`, `relabel` and `restrict` do to a label.
 
 use std::collections::BTreeSet;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -40,10 +41,11 @@ impl<'m> Alphabets<'m> {
         scope: ScopeId,
         label: Label,
     ) -> Result<Option<Label>, Fault> {
-        if !self.renamings.contains_key(&renaming) {
-            self.renamings.insert(renaming, read_renaming(scopes, renaming.0, scope)?);
-        }
-        Ok(self.renamings[&renaming].get(&label).copied().unwrap_or(Some(label)))
+        let map = match self.renamings.entry(renaming) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(read_renaming(scopes, renaming.0, scope)?),
+        };
+        Ok(map.get(&label).copied().unwrap_or(Some(label)))
     }
 
     /// Every action in the text of `root` and of all that it can call, after renaming.
@@ -52,9 +54,9 @@ impl<'m> Alphabets<'m> {
         let mut reaches = Vec::new();
         let mut pending = vec![(root, scope)];
         while let Some((next, scope)) = pending.pop() {
-            if !self.known.contains_key(&next) {
+            if let Entry::Vacant(new) = self.known.entry(next) {
                 let reach = reach(scopes, next, scope)?;
-                self.known.insert(next, Arc::default());
+                new.insert(Arc::default());
                 pending.extend(reach.inner.iter().map(|&(inner, _, scope)| (inner, scope)));
                 reaches.push(reach);
             }

@@ -108,6 +108,9 @@ struct EnvKey {
     shapes: Vec<Vec<u32>>,
 }
 
+/// A function's body, the instance around it, and the shape of each argument.
+type FunctionKey<'m> = (Node<'m, Expr>, EnvId, Vec<Vec<u32>>);
+
 pub(super) struct Data<'m> {
     pub scopes: Arc<Scopes<'m>>,
     pub tables: Arc<Tables<'m>>,
@@ -117,8 +120,8 @@ pub(super) struct Data<'m> {
     pub size: Address,
     pub constants: FxHashMap<(EnvId, &'m str), Constant>,
     constant_depth: usize,
-    /// The number of a function's code, for one instance and one shape of each argument.
-    pub functions: FxHashMap<(Node<'m, Expr>, EnvId, Vec<Vec<u32>>), u32>,
+    /// The number of each function's code.
+    pub functions: FxHashMap<FunctionKey<'m>, u32>,
     pub function_count: u32,
     conditions: FxHashMap<(Node<'m, Expr>, EnvId), Code>,
 }

@@ -243,7 +243,7 @@ impl<'a, 'm> Lowering<'a, 'm> {
                     inner.bound.push((parameter.name.text.clone(), Value { shape: value.shape.clone(), items }));
                     inner.arguments += value.items.len() as u32;
                 }
-                let code = inner.scalar(body).inspect_err(|_| drop(self.data.functions.remove(&key)))?;
+                let code = inner.scalar(body).inspect_err(|_| _ = self.data.functions.remove(&key))?;
                 self.data.tables.functions.set(number, code);
                 number
             }

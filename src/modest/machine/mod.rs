@@ -44,7 +44,6 @@ pub(crate) use probe::Probe;
 pub(crate) use run::{Advance, Policy, Run, Source, Watch};
 use scope::{GLOBAL, Scopes, Sort};
 pub(crate) use state::State;
-pub(crate) use time::Time;
 pub(crate) use untimed::Relevance;
 use walk::Node;
 

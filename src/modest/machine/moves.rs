@@ -123,7 +123,7 @@ impl<'m> Machine<'m> {
     }
 
     /// The synchronisations of a move's leading edge.
-    pub(super) fn joins(&self, moves: &Moves, index: usize) -> &[(Arc<Join>, Slot)] {
+    fn joins(&self, moves: &Moves, index: usize) -> &[(Arc<Join>, Slot)] {
         &self.tables.locations[moves.parts(index)[0].location].lead(moves.list[index].lead).joins
     }
 

@@ -125,11 +125,6 @@ impl<'m> Machine<'m> {
         names
     }
 
-    /// Lets `delay` pass, whether or not the model allows it.
-    pub fn advance(&self, state: &mut State, delay: f64) {
-        state.now += delay;
-    }
-
     /// Appends a compact form of `state`. It has clocks by their values, and no time, and no local
     /// variables that will not be read again.
     pub fn encode(&self, state: &State, bytes: &mut Vec<u8>) {

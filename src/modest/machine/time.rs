@@ -23,15 +23,6 @@ impl Machine<'_> {
         Ok(Time { stopped: stopper.is_some(), next_change: next_change.min(moves.next_change) - state.now })
     }
 
-    /// Whether the deadline of a move holds now.
-    pub fn is_urgent(&self, state: &State, moves: &Moves, index: usize) -> Result<bool, Fault> {
-        let mut evaluator = self.evaluator(state);
-        let mut deadlines = moves.parts(index).iter().map(|&part| evaluator.holds(&self.edge(part).deadline));
-        let is_patient = self.joins(moves, index).last().is_some_and(|(join, _)| join.rule == Rule::Patient);
-        let urgent = if is_patient { deadlines.all(|holds| holds) } else { deadlines.any(|holds| holds) };
-        evaluator.finish(urgent)
-    }
-
     /// What keeps time from passing; if nothing does, the first time at which that can change.
     /// `idle` says that no move is enabled, which rules out a deadline that is also its guard.
     #[inline]

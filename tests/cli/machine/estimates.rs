@@ -6,7 +6,10 @@ use super::{DIALECTS, File, says};
 
 /// The answers, with intervals that miss the true value once in 100,000 times.
 fn answers(file: &File, arguments: &[&str]) -> Vec<Value> {
-    let run = file.run("simulate", &[arguments, &["--json", "--precision", "15%", "--confidence", "0.99999"]].concat());
+    let run = file.run(
+        "simulate",
+        &[arguments, &["--json", "--warm-up", "10", "--precision", "15%", "--confidence", "0.99999"]].concat(),
+    );
     serde_json::from_str::<Value>(&run.exits(0).stdout).unwrap()["results"].as_array().unwrap().clone()
 }
 

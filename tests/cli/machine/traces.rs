@@ -79,8 +79,6 @@ fn a_charts_run_time_error_ends_the_trace_of_its_model() {
     let chart = File::chart("declare int(0..1) n = 0;\n* -> A\nA -> A : after(1) / n++");
     says(chart.translated("modest").run("trace", &[]).exits(1), &["`n` would become 2, outside its range 0..1"]);
     says(chart.translated("motor").run("trace", &[]).exits(1), &["nothing catches the exception `out_of_range`"]);
-    let chart = File::chart("* -> A\nA -> B : after(1)\nB -> C\nC -> B");
-    says(chart.translated("modest").run("trace", &[]).exits(1), &["E1512"]);
 }
 
 const LAMP: &str = "action press, fade; const int N; int(0..N)[] count = [0, 0]; clock c;

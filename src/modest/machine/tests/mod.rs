@@ -98,7 +98,7 @@ impl Tour {
     }
 
     fn wait(mut self, delay: f64) -> Self {
-        self.machine.advance(&mut self.state, delay);
+        self.state.now += delay;
         self
     }
 

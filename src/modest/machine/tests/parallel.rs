@@ -62,10 +62,7 @@ fn a_patient_action_is_urgent_only_if_all_partners_are() {
     for (text, is_urgent) in
         [("p :: urgent p", false), ("urgent p :: urgent p", true), ("urgent p :: par { :: urgent p :: p }", false)]
     {
-        let mut run = tour(&format!("par {{ :: {text} }}"));
-        let index = run.find("p").unwrap();
-        assert_eq!(run.is_stopped(), is_urgent, "{text}");
-        assert_eq!(run.machine.is_urgent(&run.state, &run.moves, index).unwrap(), is_urgent, "{text}");
+        assert_eq!(tour(&format!("par {{ :: {text} }}")).is_stopped(), is_urgent, "{text}");
     }
 }
 
