@@ -148,7 +148,7 @@ impl<'s, 'a> Step<'s, 'a> {
     /// Inside a step the model must have a move, let no time pass, and heed no timer.
     fn check_inner_state(&mut self, run: &mut Run, moves: &Moves) -> Result<(), Halt> {
         let side = &mut *self.side;
-        if moves.len() == 0 {
+        if moves.is_empty() {
             return Err(run.flaw(Flaw::Blocks, Span::NONE));
         }
         if side.assume_urgent {
