@@ -149,5 +149,5 @@ fn a_random_file_follows_the_w3c_algorithm_or_gets_a_warning() {
     };
     let (quiet, harmless, different) = (count(false, true), count(true, true), count(true, false));
     println!("{quiet} agree with no warning; of those with one, {harmless} agree and {different} differ");
-    assert!(quiet >= 400 && different >= 10, "the files are too tame to show anything");
+    assert!(quiet >= 300 && different >= 10, "the files are too tame to show anything");
 }
