@@ -81,6 +81,20 @@ pub(crate) trait Model: Sync {
         observer: &mut impl Observer,
     ) -> Result<Progress, Fault>;
 
+    /// As [`Model::step`], for a caller that need not see each step of an instant: it may add up to
+    /// `spare` steps that take no time, and subtracts those that it completes, also before a fault.
+    #[inline(always)]
+    fn stride(
+        &self,
+        run: &mut Self::Run,
+        until: f64,
+        _spare: &mut u64,
+        random: &mut Random,
+        observer: &mut impl Observer,
+    ) -> Result<Progress, Fault> {
+        self.step(run, until, random, observer)
+    }
+
     fn now(&self, run: &Self::Run) -> f64;
 
     /// The value of `Probes::values[probe]`; a condition is 0 or 1.

@@ -172,6 +172,11 @@ impl<'p> Machine<'p> {
         Values { slots: &self.slots, first_variable: self.program.nodes.len() }
     }
 
+    #[inline]
+    pub fn has_events(&self) -> bool {
+        !self.queue.is_empty()
+    }
+
     /// The oldest event first.
     pub fn queue(&self) -> impl Iterator<Item = EventId> {
         self.queue.iter().copied()

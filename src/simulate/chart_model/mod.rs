@@ -109,10 +109,25 @@ impl<'m> Model for &'m ChartModel<'_> {
         random: &mut Random,
         observer: &mut impl Observer,
     ) -> Result<Progress, Fault> {
+        self.stride(run, until, &mut 0, random, observer)
+    }
+
+    #[inline(always)]
+    fn stride(
+        &self,
+        run: &mut Self::Run,
+        until: f64,
+        spare: &mut u64,
+        random: &mut Random,
+        observer: &mut impl Observer,
+    ) -> Result<Progress, Fault> {
         let mut relay = Relay { model: self, readings: &mut run.readings, observer, time: 0.0 };
         loop {
             match run.timed.advance(until, random, &mut relay) {
                 Ok(Advance::Arrived) => {}
+                Ok(Advance::Stepped(_) | Advance::Fired(_)) if run.timed.machine().has_events() && *spare > 0 => {
+                    *spare -= 1
+                }
                 Ok(Advance::Stepped(_) | Advance::Fired(_)) => break,
                 Ok(Advance::Waiting) => return Ok(Progress::Waiting),
                 Ok(Advance::Halted) => return Ok(Progress::Halted),

@@ -139,7 +139,23 @@ impl<'a, M: Model> Walker<'a, M> {
 
     #[inline(always)]
     pub fn step(&mut self, until: f64, observer: &mut impl Observer) -> Result<Progress, Abort> {
-        match self.model.step(&mut self.path.run, until, &mut self.random, &mut Both(&mut self.log, observer)) {
+        let progress = self.model.step(&mut self.path.run, until, &mut self.random, &mut Both(&mut self.log, observer));
+        self.count(progress)
+    }
+
+    /// One step, and perhaps further ones at the same instant, but never past the next [`Walker::attend`].
+    #[inline(always)]
+    fn stride(&mut self, until: f64, observer: &mut impl Observer) -> Result<Progress, Abort> {
+        let mut spare = self.attention - self.path.steps - 1;
+        let observer = &mut Both(&mut self.log, observer);
+        let progress = self.model.stride(&mut self.path.run, until, &mut spare, &mut self.random, observer);
+        self.path.steps = self.attention - spare - 1;
+        self.count(progress)
+    }
+
+    #[inline(always)]
+    fn count(&mut self, progress: Result<Progress, Fault>) -> Result<Progress, Abort> {
+        match progress {
             Ok(Progress::Stepped) => {
                 self.path.steps += 1;
                 if self.path.steps >= self.attention {
@@ -190,7 +206,7 @@ impl<'a, M: Model> Walker<'a, M> {
         let (mut total, mut squares) = (0.0, 0.0);
         loop {
             let level = self.level(signal);
-            let progress = self.step(until, observer)?;
+            let progress = self.stride(until, observer)?;
             let to = if progress == Progress::Stepped { self.now() } else { until };
             let area = area(level, to - from);
             total += area;
