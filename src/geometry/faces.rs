@@ -151,8 +151,9 @@ impl Faces {
     pub fn at(&self, point: Point) -> Option<usize> {
         let extent = self.edges.0.root().envelope().upper();
         // An odd fraction of a step keeps the ray clear of all vertices.
-        let inside =
-            |offset: f64, extent: f64| (offset * self.scale).floor().min(extent - 1.0).max(0.0) + 0.318_309_886;
+        let inside = |offset: f64, extent: f64| {
+            (offset * self.scale).floor().min(extent - 1.0).max(0.0) + std::f64::consts::FRAC_1_PI
+        };
         let (x, y) = (inside(point.x - self.origin.x, extent[0]), inside(point.y - self.origin.y, extent[1]));
         let mut nodes = Vec::new();
         // Lowest first. Heights are not negative, so their bits are in the same order.
