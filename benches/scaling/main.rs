@@ -15,8 +15,10 @@ use std::process::{Command, ExitCode};
 const SIZES: [usize; 3] = [1_000, 10_000, 100_000];
 const MOST_GROWTH: f64 = 13.0;
 
-/// Each figure is the least of this many runs. The sizes take turns, so that all meet the same load.
+/// Each figure is a mean over these rounds. In a round the sizes take turns, and the small ones
+/// repeat, so that all meet the same load on the machine.
 const ROUNDS: usize = 3;
+const REPEATS: [usize; 3] = [20, 5, 1];
 
 /// CPU seconds, MiB of peak memory, and MiB of output.
 type Figures = [f64; 3];
@@ -80,18 +82,19 @@ fn growth(shape: &str) -> f64 {
         );
         file
     });
-    let mut least = SIZES.map(|_| [f64::INFINITY; 3]);
+    let mut means = SIZES.map(|_| [0.0; 3]);
     for _ in 0..ROUNDS {
-        for (file, least) in files.iter().zip(&mut least) {
-            let figures = translate(file);
-            *least = std::array::from_fn(|column| least[column].min(figures[column]));
+        for ((file, mean), repeats) in files.iter().zip(&mut means).zip(REPEATS) {
+            for figures in std::iter::repeat_with(|| translate(file)).take(repeats) {
+                *mean = std::array::from_fn(|column| mean[column] + figures[column] / (ROUNDS * repeats) as f64);
+            }
         }
     }
     let mut worst = 0.0_f64;
-    for (row, figures) in least.iter().enumerate() {
+    for (row, figures) in means.iter().enumerate() {
         print!("| {shape} | {} | {:.1} |", SIZES[row], mebibytes(&files[row]));
         for (column, (figure, digits)) in figures.iter().zip([3, 0, 2]).enumerate() {
-            let growth = row.checked_sub(1).map(|before| figure / least[before][column]);
+            let growth = row.checked_sub(1).map(|before| figure / means[before][column]);
             worst = worst.max(growth.unwrap_or_default());
             print!(" {figure:.digits$} | {} |", growth.map(|growth| format!("{growth:.1}")).unwrap_or_default());
         }

@@ -93,12 +93,13 @@ fn a_new_chart_is_clean_and_simulates() {
 }
 
 #[test]
-fn new_overwrites_nothing() {
+fn new_overwrites_nothing_and_knows_two_formats() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("mine.scd"), "mine").unwrap();
     for arguments in [&["new", "mine.scd"][..], &["new", "mine"], &["new", "-o", "mine.scd"], &["new", "."]] {
         assert!(in_folder(folder.path(), arguments).exits(1).stderr.contains("exists already"));
     }
+    assert!(in_folder(folder.path(), &["new", "mine.scxml"]).exits(2).stderr.contains("no starter for `.scxml`"));
     assert_eq!(fs::read_to_string(folder.path().join("mine.scd")).unwrap(), "mine");
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
 }

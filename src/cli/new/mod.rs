@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::console::Console;
 use super::{Outcome, files};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::cli::UNWRITABLE;
+use crate::diagnostic::codes::cli::{UNWRITABLE, USAGE};
 
 const FOR_TSCD: &str = include_str!("starter.scd");
 const FOR_DRAWIO: &str = include_str!("starter.drawio");
@@ -26,8 +26,8 @@ Examples:
 #[derive(clap::Args, Debug)]
 #[command(after_help = AFTER_HELP)]
 pub(super) struct Args {
-    /// The file to create, which must not exist: for draw.io if it ends in `.drawio`, and else for
-    /// TSCD. Without one, the diagram is printed
+    /// The file to create, which must not exist: `NAME.scd` for TSCD, or `NAME.drawio` for
+    /// draw.io. Without one, the diagram is printed
     file: Option<PathBuf>,
 
     /// The same as FILE
@@ -43,11 +43,15 @@ pub(super) fn run(args: &Args) -> Outcome {
     // TSCD opens only files that end in `.scd`.
     let names_folder = path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
     let path = if path.extension().is_none() && !names_folder { path.with_extension("scd") } else { path.clone() };
-    let is_drawio = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("drawio"));
-    let text =
-        if is_drawio { FOR_DRAWIO.to_owned() } else { FOR_TSCD.replacen(STARTER_NAME, &document_name(&path), 1) };
+    let (text, editor) = match path.extension().and_then(|extension| extension.to_str()) {
+        Some("drawio") => (FOR_DRAWIO.to_owned(), "draw.io"),
+        Some(other) if other != "scd" && !names_folder => {
+            let error = Diagnostic::new(USAGE, format!("there is no starter for `.{other}` files"));
+            return Err(console.fail(error.help("end the name in `.scd` for TSCD, or in `.drawio` for draw.io")));
+        }
+        _ => (FOR_TSCD.replacen(STARTER_NAME, &document_name(&path), 1), "`tscd`"),
+    };
     console.require(create(&path, &text).map_err(|error| unwritable(&path, &error)))?;
-    let editor = if is_drawio { "draw.io" } else { "`tscd`" };
     console.status(&format!("wrote `{}`; edit it with {editor}, and run it with `stochart simulate`", path.display()));
     Ok(())
 }

@@ -41,6 +41,11 @@ codes! {
     /// coarse for and-lines, and for content over 25 times the container's size. Expand it.
     COLLAPSED = "E1407";
 
+    /// A label, a state's text or a declaration is struck out.
+    ///
+    /// It is unclear whether the struck text still counts. Delete it, or remove the line through it.
+    STRUCK_OUT = "E1408";
+
     /// A draw.io file has several pages, and none was chosen.
     ///
     /// The first is read. `--page` takes the name or the number of a page. Links between pages are

@@ -212,12 +212,16 @@ fn label<'r, 'a: 'r>(
 ) -> Label {
     let value = source.outer.attribute("label").or(source.inner.attribute("value"));
     let Some(mut text) = value.filter(|_| !style.is_on("noLabel")).map(|value| value.text()) else {
-        return Label { text: Text::new("", source.outer.span), bold_until: None };
+        return Label { text: Text::new("", source.outer.span), bold_until: None, struck: None };
     };
     if source.outer.attribute("placeholders").is_some_and(|flag| flag.value() == "1") {
         text = fill_placeholders(&text, |name| lineage.clone().find_map(|cell| Some(cell.attribute(name)?.value())));
     }
-    html::visible(&text, style.is_on("html"), style.number("fontStyle").is_some_and(|flags| flags % 2.0 == 1.0))
+    html::visible(
+        &text,
+        style.is_on("html"),
+        style.get("fontStyle").and_then(|flags| flags.parse().ok()).unwrap_or_default(),
+    )
 }
 
 /// Replaces each `%name%` by the data of the cell or of one around it.

@@ -1,6 +1,6 @@
 //! The text that a person sees in a label, which may be HTML.
 
-use crate::diagnostic::{Text, TextBuilder};
+use crate::diagnostic::{Span, Text, TextBuilder};
 
 const BLOCKS: [&str; 16] =
     ["div", "p", "li", "ul", "ol", "table", "tr", "pre", "blockquote", "center", "h1", "h2", "h3", "h4", "h5", "h6"];
@@ -20,12 +20,16 @@ pub(super) struct Label {
     pub text: Text,
     /// The end of the bold lines at its start, if other lines follow them.
     pub bold_until: Option<usize>,
+    /// The first character that is struck out.
+    pub struck: Option<Span>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Look {
     is_bold: bool,
     is_hidden: bool,
+    is_raised: bool,
+    is_struck: bool,
 }
 
 struct Tag<'a> {
@@ -43,6 +47,10 @@ struct Writer {
     /// The last line break before which all was bold, and whether something that is not has come.
     bold_until: Option<usize>,
     has_plain: bool,
+    /// Whether the last character was a superscript.
+    was_raised: bool,
+    /// The offset in the file of the first character that is struck out.
+    struck: Option<usize>,
 }
 
 impl Writer {
@@ -75,7 +83,13 @@ impl Writer {
                     self.text.push(&space, space_in_file);
                     self.length += space.len();
                 }
+                // Otherwise 10⁻³ would read as 10 - 3.
+                if !std::mem::replace(&mut self.was_raised, look.is_raised) && look.is_raised {
+                    self.text.push("^", in_file);
+                    self.length += 1;
+                }
                 self.has_plain |= !look.is_bold;
+                self.struck = self.struck.or(look.is_struck.then_some(in_file));
                 self.text.push(character.encode_utf8(&mut [0; 4]), in_file);
                 self.length += character.len_utf8();
             }
@@ -83,19 +97,29 @@ impl Writer {
     }
 }
 
-pub(super) fn visible(source: &Text, is_html: bool, is_bold: bool) -> Label {
+/// `font_style` is draw.io's sum of 1 for bold, 2 for italic, 4 for underlined and 8 for struck out.
+pub(super) fn visible(source: &Text, is_html: bool, font_style: u8) -> Label {
+    let plain = Look { is_bold: font_style & 1 != 0, is_struck: font_style & 8 != 0, ..Look::default() };
     let text = TextBuilder::new(source.span());
-    let mut writer = Writer { text, length: 0, pending: (String::new(), 0), bold_until: None, has_plain: false };
+    let mut writer = Writer {
+        text,
+        length: 0,
+        pending: (String::new(), 0),
+        bold_until: None,
+        has_plain: false,
+        was_raised: false,
+        struck: None,
+    };
     let mut open: Vec<(String, Look)> = Vec::new();
     let mut offset = 0;
     while let Some(first) = source.as_str()[offset..].chars().next() {
         let (rest, in_file) = (&source.as_str()[offset..], source.span_of(offset..offset).start as usize);
-        let look = open.last().map_or(Look { is_bold, is_hidden: false }, |(_, look)| *look);
+        let look = open.last().map_or(plain, |(_, look)| *look);
         offset += if is_html && rest.starts_with("<!--") {
             rest.find("-->").map_or(rest.len(), |end| end + "-->".len())
         } else if is_html && let Some((length, tag)) = tag(rest) {
             if !look.is_hidden {
-                lay_out(&tag, &mut writer, in_file, look);
+                lay_out(&tag, &mut writer, in_file);
             }
             if tag.closes {
                 open.truncate(open.iter().rposition(|(name, _)| *name == tag.name).unwrap_or(open.len()));
@@ -114,10 +138,11 @@ pub(super) fn visible(source: &Text, is_html: bool, is_bold: bool) -> Label {
             first.len_utf8()
         };
     }
-    Label { bold_until: writer.bold_until.filter(|_| writer.has_plain), text: writer.text.finish() }
+    let struck = writer.struck.map(|at| Span::new(source.span().file, at..at + 1));
+    Label { struck, bold_until: writer.bold_until.filter(|_| writer.has_plain), text: writer.text.finish() }
 }
 
-fn lay_out(tag: &Tag<'_>, writer: &mut Writer, in_file: usize, look: Look) {
+fn lay_out(tag: &Tag<'_>, writer: &mut Writer, in_file: usize) {
     match &*tag.name {
         "br" => writer.space('\n', in_file),
         // A rule ends a state's name, as an empty line does.
@@ -126,8 +151,6 @@ fn lay_out(tag: &Tag<'_>, writer: &mut Writer, in_file: usize, look: Look) {
             writer.space('\n', in_file);
         }
         "td" | "th" if tag.closes => writer.space(' ', in_file),
-        // Otherwise 10⁻³ would read as 10 - 3.
-        "sup" if !tag.closes => writer.write('^', in_file, look),
         name if BLOCKS.contains(&name) => writer.start_line(in_file),
         _ => {}
     }
@@ -137,13 +160,20 @@ fn look_in(tag: &Tag<'_>, outer: Look) -> Look {
     let style: String = tag.attributes.to_ascii_lowercase().split_whitespace().collect();
     let property =
         |name: &str| style.split([';', '"', '\'']).find_map(|entry| entry.strip_prefix(name)?.strip_prefix(':'));
+    let is_transparent =
+        |colour: &str| colour == "transparent" || colour.starts_with("rgba(") && colour.ends_with(",0)");
     let is_heavy = |weight: &str| weight.starts_with("bold") || weight.parse::<u16>().is_ok_and(|weight| weight >= 600);
     Look {
         is_bold: property("font-weight").map_or(outer.is_bold || BOLD.contains(&&*tag.name), is_heavy),
         is_hidden: outer.is_hidden
             || matches!(&*tag.name, "style" | "script")
             || matches!(property("font-size"), Some("0" | "0px"))
-            || property("display") == Some("none"),
+            || property("display") == Some("none")
+            || property("visibility") == Some("hidden")
+            || property("opacity") == Some("0")
+            || property("color").is_some_and(is_transparent),
+        is_raised: outer.is_raised || tag.name == "sup" || property("vertical-align") == Some("super"),
+        is_struck: outer.is_struck || matches!(&*tag.name, "s" | "strike" | "del") || style.contains("line-through"),
     }
 }
 
@@ -193,7 +223,7 @@ mod tests {
     use crate::diagnostic::Sources;
 
     fn label(html: &str) -> Label {
-        visible(&Text::whole(Sources::default().add("f", html), html), true, false)
+        visible(&Text::whole(Sources::default().add("f", html), html), true, 0)
     }
 
     #[test]
@@ -206,6 +236,8 @@ mod tests {
             ("[a<b && c>=d] & <<x>> &nosuch;", "[a<b && c>=d] & <<x>> &nosuch;"),
             ("go<span style=\"color: red; font-size: 0px\">%3C<b>x</b><br></span><!-- <b> -->!", "go!"),
             ("EXP[10<sup>-3</sup>] S<sub>1</sub>", "EXP[10^-3] S1"),
+            ("10<span style=\"vertical-align: super;\"><b>-</b>3</span>", "10^-3"),
+            ("1<span style=\"color: rgba(0, 0, 0, 0)\">2</span><i style=\"color: rgb(9, 0, 0)\">3</i>", "13"),
             ("<style>p {}</style><table><tr><td>a</td><td>b</td></tr><tr><td>c</td></tr></table>", "a b\nc"),
         ] {
             assert_eq!(label(html).text.as_str(), seen);

@@ -48,6 +48,7 @@ fn drawing(model: &Element<'_>, d: &mut Diagnostics) -> Option<Drawing> {
     let (mut arrows, and_lines) = lines::sort_out(&mut scene, d);
     labels::attach(&mut scene, &mut arrows, d);
     texts::merge_into_states(&mut scene, d);
+    texts::refuse_struck_out(&scene, d);
     arrows::pass_through_points(&mut scene, &mut arrows, d);
 
     let mut number = vec![usize::MAX; scene.figures.len()];

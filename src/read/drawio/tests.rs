@@ -227,6 +227,20 @@ fn a_label_is_put_together_from_its_cells() {
 }
 
 #[test]
+fn struck_out_text_is_refused_except_in_remarks() {
+    for (text, style) in [
+        ("after(<strike>5</strike>8)", "html=1"),
+        ("after(<span style=\"text-decoration-line: line-through\">5</span>8)", "html=1"),
+        ("go", "fontStyle=9"),
+    ] {
+        assert_eq!(beside_two(&[line(text, style, ["a", "b"])]), STRUCK_OUT.id);
+    }
+    let note = |text| beside_two(&[vertex("n", text, "shape=note;html=1", "", [0, 100, 80, 40])]);
+    assert_eq!(note("declarations<br><del>queue 4;</del>"), STRUCK_OUT.id);
+    assert_eq!(note("<s>to do</s>"), "a b");
+}
+
+#[test]
 fn a_state_has_the_text_that_stands_in_it() {
     assert_eq!(seen(&[vertex("a", "<b>Up</b><br>lamp on", STATE, "", [0, 0, 99, 99])]), "Up\n\nlamp on");
     let compartment = vertex("t", "tick / n++", "text", "parent='a'", [0, 20, 100, 20]);

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::cell::Role;
 use super::html::join;
 use super::scene::{Figure, Scene};
 use super::shape::is_statesmith_frame;
-use crate::diagnostic::codes::drawio::TEXT_IN_STATE;
+use crate::diagnostic::codes::drawio::{STRUCK_OUT, TEXT_IN_STATE};
 use crate::diagnostic::{Diagnostic, Diagnostics, Text, TextBuilder};
 use crate::drawing::NodeKind;
 
@@ -63,6 +64,23 @@ pub(super) fn merge_into_states(scene: &mut Scene<'_, '_>, d: &mut Diagnostics) 
     }
     for figure in scene.figures.iter_mut().filter(|figure| figure.is_prose() && figure.text.as_str().is_empty()) {
         figure.kind = None;
+    }
+}
+
+/// Text that is struck out may or may not be meant. Only in a remark does that not matter.
+pub(super) fn refuse_struck_out(scene: &Scene<'_, '_>, d: &mut Diagnostics) {
+    let is_remark = |figure: usize| {
+        scene.figures[figure].is_prose() && !starts_with_word(scene.figures[figure].text.as_str(), "declarations")
+    };
+    for (cell, figure) in scene.cells.iter().zip(&scene.figure_of) {
+        let is_read =
+            matches!(cell.role, Role::Edge | Role::EdgeLabel) || figure.is_some_and(|figure| !is_remark(figure));
+        d.extend(cell.label.struck.filter(|_| is_read).map(|span| {
+            let line = cell.label.text.as_str().lines().next().unwrap_or_default();
+            Diagnostic::new(STRUCK_OUT, format!("the text `{line}` is struck out, wholly or in part"))
+                .at(span, "struck out from here")
+                .help("delete what no longer holds, or remove the line through it")
+        }));
     }
 }
 
