@@ -21,5 +21,6 @@ pub(crate) const GUESSES: &[&Code] = &[
     codes::GUESSED_CONSTANT,
     codes::GUESSED_OUTPUT,
     codes::MIXED_UNITS,
+    codes::BORROWED_SETTING,
     codes::OUTERMOST_HISTORY,
 ];

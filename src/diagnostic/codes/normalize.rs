@@ -210,7 +210,8 @@ codes! {
     /// Delays with and without units are mixed.
     ///
     /// A bare number counts in the model's time unit, which is the second unless `timeunit` is
-    /// declared. Declare it, as in `timeunit h;`, or give each delay a unit.
+    /// declared. Declare it, as in `timeunit h;`, or give each delay a unit. A unit belongs to one
+    /// number only: write `UNIF[5 min, 10 min]`, not `UNIF[5, 10 min]`.
     MIXED_UNITS = "W0355";
 
     /// A transition waits for a region that cannot finish.
@@ -219,7 +220,7 @@ codes! {
     /// region has one. Add a final state to the other regions, or give the edge a trigger.
     NEVER_COMPLETES = "W0356";
 
-    /// Free text stands beside an edge that has no label.
+    /// Free text stands beside an edge that has no label, or reads like a part of its label.
     ///
     /// The text is a comment, and means nothing to the chart. If it is meant as the label, type it
     /// on the edge itself.
@@ -246,4 +247,16 @@ codes! {
     ///
     /// These shapes have no text that means anything. Put triggers, guards and actions on their edges.
     IGNORED_TEXT = "W0361";
+
+    /// One file's `timeunit` or `priority` changes the meaning of another.
+    ///
+    /// These hold for all files that run together. Declare them in each file, or once with
+    /// `--declare`. Delays that have units mean the same under any `timeunit`.
+    BORROWED_SETTING = "W0362";
+
+    /// A rate is named like a mean.
+    ///
+    /// `EXP[x]` takes a rate, so its mean is `1/x`. For the mean `mttf`, write `EXP[mean=mttf]`. If
+    /// it is a rate after all, write `EXP[rate=mttf]`.
+    MEAN_AS_RATE = "W0363";
 }

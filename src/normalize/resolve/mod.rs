@@ -151,6 +151,7 @@ pub(crate) fn resolve(input: &Input, d: &mut Diagnostics) -> Option<(Chart, Vec<
     resolver.add_rewards(d);
     resolver.add_properties(d);
     resolver.warn_of_mixed_units(d);
+    resolver.warn_of_borrowed_settings(d);
     resolver.assign_idents(d);
     let queries: Vec<Option<Query>> = input.questions.iter().map(|question| resolver.answer(question, d)).collect();
     let queries = queries.into_iter().collect::<Option<_>>()?;

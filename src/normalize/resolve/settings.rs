@@ -1,10 +1,10 @@
 //! The declarations that hold for the whole chart: `timeunit`, `priority` and `queue`.
 
-use super::Resolver;
-use crate::chart::Priority;
-use crate::diagnostic::codes::normalize::{BAD_COMPOSITION, CONFLICTING_DECLARATIONS};
+use super::{Instance, Resolver};
+use crate::chart::{Priority, StateKind};
+use crate::diagnostic::codes::normalize::{BAD_COMPOSITION, BORROWED_SETTING, CONFLICTING_DECLARATIONS};
 use crate::diagnostic::{Diagnostic, Diagnostics, Span};
-use crate::label::Declaration;
+use crate::label::{Declaration, Unit};
 
 pub(super) const DEFAULT_QUEUE_LENGTH: usize = 16;
 
@@ -60,5 +60,55 @@ impl Resolver<'_> {
                 );
             }
         }
+    }
+
+    /// Warns of each file that means something else beside another than it does alone.
+    pub(super) fn warn_of_borrowed_settings(&self, d: &mut Diagnostics) {
+        let unit = |declaration: &Declaration| match *declaration {
+            Declaration::TimeUnit(unit, span) if unit != Unit::Second => Some(span),
+            _ => None,
+        };
+        for (home, declared) in self.borrowers(unit) {
+            let Some(&bare) = self.unit_use.bare_in.borrow().get(&home.states[0]) else { continue };
+            let (file, unit) = (home.part.file_name, self.chart.time_unit);
+            d.push(
+                Diagnostic::new(
+                    BORROWED_SETTING,
+                    format!("the delays of `{file}` are taken in `{unit}`, not in seconds"),
+                )
+                .at(bare, "no unit")
+                .at(declared, "another file declares this for all")
+                .help(format!(
+                    "if that is meant, declare `timeunit {unit};` in `{file}` too; if not, give its delays units"
+                )),
+            );
+        }
+        let priority = |declaration: &Declaration| match *declaration {
+            Declaration::Priority { inner: true, span } => Some(span),
+            _ => None,
+        };
+        for (home, declared) in self.borrowers(priority).filter(|(home, _)| !home.is_scxml()) {
+            let (file, mut states) = (home.part.file_name, home.part.draft.states.iter().skip(1));
+            let Some(composite) = states.find(|state| state.kind != StateKind::Basic) else { continue };
+            d.push(
+                Diagnostic::new(
+                    BORROWED_SETTING,
+                    format!("`{file}` gets inner priority, which it does not have alone"),
+                )
+                .at(composite.span, "transitions inside this state win over its own")
+                .at(declared, "another file declares this for all")
+                .help(format!("if that is meant, declare `priority inner;` in `{file}` too")),
+            );
+        }
+    }
+
+    /// The instances that get a setting only from another one, each with the place where that has it.
+    fn borrowers(&self, setting: fn(&Declaration) -> Option<Span>) -> impl Iterator<Item = (&Instance<'_>, Span)> {
+        let found = || self.declarations.iter().filter_map(|&(home, declaration)| Some((home, setting(declaration)?)));
+        let is_for_all = self.gaps.declarations || found().any(|(home, _)| home.is_none());
+        let declared = found().next().filter(|_| !is_for_all).map(|(_, span)| span);
+        let others =
+            self.instances.iter().filter(move |home| home.part.draft.declarations.iter().find_map(setting).is_none());
+        others.filter_map(move |home| Some((home, declared?)))
     }
 }

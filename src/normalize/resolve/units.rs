@@ -1,14 +1,15 @@
 //! Delays and times: their units, rates given as means, and the ranges of their parameters.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeMap;
 
 use num_rational::BigRational;
 
-use super::expressions::{Reach, folded};
+use super::expressions::{Reach, folded, is_literal};
 use super::uses::parameter_type;
 use super::{Home, Resolver};
-use crate::chart::{Delay, Expr};
-use crate::diagnostic::codes::normalize::{BAD_DELAY, BAD_UNIT, MIXED_UNITS};
+use crate::chart::{Delay, Expr, StateId};
+use crate::diagnostic::codes::normalize::{BAD_DELAY, BAD_UNIT, MEAN_AS_RATE, MIXED_UNITS};
 use crate::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::expr::{BinaryOp, Distribution, ExprKind, Function, Type};
 use crate::label::{self, Leaf, RateOrMean, Unit};
@@ -24,6 +25,8 @@ pub(super) const RATE: Dimension = -1;
 pub(super) struct UnitUse {
     united: OnceCell<Span>,
     bare: OnceCell<Span>,
+    /// The first without in each instance, by its root.
+    pub bare_in: RefCell<BTreeMap<StateId, Span>>,
 }
 
 fn describe(dimension: Dimension) -> &'static str {
@@ -44,6 +47,20 @@ fn wrong_unit(span: Span, wanted: Dimension, found: Dimension) -> Diagnostic {
     Diagnostic::new(BAD_UNIT, format!("expected {}, but this is {}", describe(wanted), describe(found)))
         .at(span, describe(found))
         .help(help)
+}
+
+fn warn_of_mean_as_rate(rate: &label::Expr, d: &mut Diagnostics) {
+    const MEANS: [&str; 8] = ["mtt", "mtb", "mean", "avg", "average", "delay", "duration", "lifetime"];
+    let ExprKind::Leaf(Leaf::Name(name)) = &rate.kind else { return };
+    let lowered = name.to_lowercase();
+    let is_mean = lowered.split('_').any(|word| MEANS.iter().any(|start| word.starts_with(start)));
+    if is_mean && !lowered.contains("rate") {
+        d.push(
+            Diagnostic::new(MEAN_AS_RATE, format!("`{name}` sounds like a mean, but is used as a rate"))
+                .at(rate.span, "the larger this is, the shorter the delay")
+                .help(format!("write `mean={name}`, as in `EXP[mean={name}]`; if it is a rate, write `rate={name}`")),
+        );
+    }
 }
 
 impl Resolver<'_> {
@@ -132,10 +149,19 @@ impl Resolver<'_> {
             } else if distribution == Distribution::LogNormal || (wanted != BARE && self.value_of(&value) != Some(0.0))
             {
                 self.unit_use.bare.get_or_init(|| argument.span);
+                if let Some(home) = home {
+                    self.unit_use.bare_in.borrow_mut().entry(home.states[0]).or_insert(argument.span);
+                }
             }
             Some(value)
         });
         let mut arguments: Vec<Expr> = arguments.collect::<Vec<_>>().into_iter().collect::<Option<_>>()?;
+
+        if dimensions == [DURATION; 2] {
+            self.warn_of_lone_unit(&delay.arguments, &arguments, d);
+        } else if delay.given_as.is_none() && matches!(distribution, Distribution::Exponential | Distribution::Erlang) {
+            warn_of_mean_as_rate(last, d);
+        }
 
         let refuse = |rule: &str| {
             let message = format!("this `{}` delay is out of range: {rule}", distribution.keyword());
@@ -157,8 +183,27 @@ impl Resolver<'_> {
         Some(resolved)
     }
 
+    /// In `UNIF[5, 10 min]` people mean minutes twice. Without `timeunit`, there is a warning anyway.
+    fn warn_of_lone_unit(&self, typed: &[label::Expr], values: &[Expr], d: &mut Diagnostics) {
+        let Some(own) = self.declared_unit else { return };
+        let is_foreign = |(leaf, _): (&Leaf, Span)| matches!(leaf, Leaf::Duration(_, unit) if *unit != own);
+        let united = typed.iter().find(|argument| argument.leaves().any(is_foreign));
+        let bare = typed.iter().zip(values).find(|(argument, value)| {
+            self.dimension(argument) == Ok(BARE) && is_literal(value) && self.value_of(value) != Some(0.0)
+        });
+        if let (Some(united), Some((bare, _))) = (united, bare) {
+            let message = format!("one value of this delay has no unit, and is taken in `{}`", own.symbol());
+            d.push(
+                Diagnostic::new(MIXED_UNITS, message)
+                    .at(bare.span, "no unit")
+                    .at(united.span, "this unit is for this value only")
+                    .help("give both values a unit"),
+            );
+        }
+    }
+
     pub(super) fn warn_of_mixed_units(&self, d: &mut Diagnostics) {
-        let UnitUse { united, bare } = &self.unit_use;
+        let UnitUse { united, bare, .. } = &self.unit_use;
         if let (Some(&united), Some(&bare), None, false) =
             (united.get(), bare.get(), self.declared_unit, self.gaps.declarations)
         {

@@ -91,6 +91,8 @@ const SKETCHES: &[(&Code, &str)] = &[
     (WEIGHTS_NOT_ONE, "$D | d -> A : p | d -> B : 0.4"),
     (WEIGHTS_NOT_ONE, "$D | d -> A : 50% | d -> B : 50"),
     (MIXED_UNITS, "state *A | A -> B : after(1 h) | B -> A : after(EXP[2])"),
+    (MIXED_UNITS, "declare timeunit h; | state *A | A -> B : after(UNIF[5 min, 10])"),
+    (MEAN_AS_RATE, "declare const real pump_MTTF = 9; | state *A | A -> B : after(EXP[pump_MTTF])"),
     (NEVER_COMPLETES, "and *Box { | state *A | final f | -- | state B | } | Box -> C"),
     (IDLE_DOT, "state *A | dot d"),
     (OUTERMOST_HISTORY, "state *A | A -> H : go | H -> A : back"),
@@ -116,7 +118,8 @@ fn each_mistake_in_a_drawing_gives_one_message_with_its_place() {
 
 #[test]
 fn every_code_has_a_case() {
-    let tested_apart = [TOO_MANY_BRANCHES, BAD_SETTING, BAD_COMPOSITION, NOT_A_CHART, LOOSE_LABEL, IGNORED_TEXT];
+    let tested_apart =
+        [TOO_MANY_BRANCHES, BAD_SETTING, BAD_COMPOSITION, NOT_A_CHART, LOOSE_LABEL, IGNORED_TEXT, BORROWED_SETTING];
     for code in codes::all().filter(|code| code.id[1..3] == NO_STATES.id[1..3]) {
         assert!(SKETCHES.iter().any(|case| case.0 == code) || tested_apart.contains(&code), "{}", code.id);
     }
@@ -139,6 +142,18 @@ fn mistakes_on_the_command_line() {
     assert_reports(BAD_COMPOSITION, &[("a", scxml)], &[("--declare", "priority outer;")]);
     assert_reports(BAD_COMPOSITION, &[("a", scxml), ("b", scxml)], &[]);
     assert_reports(NOT_A_CHART, &[("test", "? no chart")], &[]);
+}
+
+#[test]
+fn a_setting_that_changes_the_meaning_of_another_file_is_warned_of() {
+    let plain = "state *Box { | state *X | X -> Y : after(2) | }";
+    for setting in ["timeunit h;", "priority inner;"] {
+        let (own, both) = (format!("declare {setting} | state *A"), format!("declare {setting} | {plain}"));
+        assert_reports(BORROWED_SETTING, &[("own", &own), ("plain", plain)], &[]);
+        assert_eq!(run(&[("own", &own), ("plain", plain)], &[("--declare", setting)]).1, []);
+        assert_eq!(run(&[("own", &own), ("both", &both)], &[]).1, []);
+        assert_eq!(run(&[("own", &own), ("united", "state *X | X -> Y : after(2 s)")], &[]).1, []);
+    }
 }
 
 #[test]
@@ -174,6 +189,15 @@ fn text_that_is_no_label_is_warned_of() {
     drawing.nodes[comment].bounds = beside;
     drawing.nodes[diamond].text = crate::diagnostic::Text::whole(file, "[n < 3]");
     assert_eq!(warnings(&drawing), [LOOSE_LABEL, IGNORED_TEXT]);
+
+    // Beside an edge that has a label, only what reads like more of it.
+    for edge in &mut drawing.edges {
+        edge.label = crate::diagnostic::Text::whole(file, "go");
+    }
+    for (text, expected) in [("ready", false), ("[spare ok]", true), ("/ alarm", true)] {
+        drawing.nodes[comment].text = crate::diagnostic::Text::whole(file, text);
+        assert_eq!(warnings(&drawing).contains(&LOOSE_LABEL), expected, "{text}");
+    }
 }
 
 #[test]
@@ -205,6 +229,8 @@ fn ordinary_charts_get_no_warning() {
         "$D | d -> A : [n > 0] / n-- | d -> B : [else] / n++",
         "state *A | A -> B : after(1 h) | B -> A : after(UNIF[0, 5 min])",
         "declare timeunit h; | state *A | A -> B : after(5 min) | B -> A : after(2)",
+        "declare timeunit h; | state *A | A -> B : after(UNIF[5, 10 h]) | B -> A : after(UNIF[0, 5 min])",
+        "declare const real mttf = 9; | state *A | A -> B : after(EXP[1/mttf]) | B -> A : after(EXP[rate=mttf])",
         "$H | * -> h | state A | }",
         "state *A | and Box { | state B | state C | -- | state D | } | A -> B : go",
     ] {
