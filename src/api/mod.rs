@@ -21,7 +21,7 @@ pub fn check_modest(name: &str, text: impl AsRef<[u8]>) -> Result<Vec<Problem>, 
     let mut sources = crate::diagnostic::Sources::default();
     let file = sources.add_bytes(name, problem::within_limit(name, text.as_ref())?);
     let checked = problem::run(&sources, |diagnostics| {
-        modest::parse::parse(&sources, file, diagnostics).map(|model| _ = modest::check::check(&model, diagnostics))
+        modest::parse::parse(&sources, file, diagnostics).map(|model| modest::check::check(&model, diagnostics))
     });
     checked.map(|((), warnings)| warnings)
 }
