@@ -3,11 +3,13 @@
 //! Knows nothing of charts or MoDeST. A diagnostic becomes codespan's type only when shown.
 
 pub(crate) mod codes;
+mod name;
 mod show;
 mod source;
 mod text;
 
 pub(crate) use codes::Code;
+pub(crate) use name::Name;
 pub(crate) use show::{Presenter, Record};
 pub(crate) use source::{FileId, Sources, Span};
 pub(crate) use text::{Text, TextBuilder};

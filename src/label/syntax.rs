@@ -1,20 +1,8 @@
 //! What the texts of a chart say, with their names not yet resolved.
 
+pub(crate) use crate::diagnostic::Name;
 use crate::diagnostic::Span;
 use crate::expr::{Distribution, Type};
-
-/// A name as typed, without quotes and with single spaces. Equality ignores the span.
-#[derive(Clone, Debug)]
-pub(crate) struct Name {
-    pub text: String,
-    pub span: Span,
-}
-
-impl PartialEq for Name {
-    fn eq(&self, other: &Self) -> bool {
-        self.text == other.text
-    }
-}
 
 pub(crate) type Expr = crate::expr::Expr<Leaf>;
 

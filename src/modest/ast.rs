@@ -2,6 +2,7 @@
 //!
 //! It keeps the comments that the emitter can write, so that emitted text parses back to it.
 
+pub(crate) use crate::diagnostic::Name;
 use crate::diagnostic::Span;
 use crate::expr::{self, BinaryOp, Distribution};
 
@@ -10,25 +11,6 @@ pub(crate) type Expr = expr::Expr<Term>;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Model {
     pub items: Vec<Item>,
-}
-
-/// A name where it is declared or used. Equality ignores the span.
-#[derive(Clone, Debug)]
-pub(crate) struct Name {
-    pub text: String,
-    pub span: Span,
-}
-
-impl PartialEq for Name {
-    fn eq(&self, other: &Self) -> bool {
-        self.text == other.text
-    }
-}
-
-impl<T: Into<String>> From<T> for Name {
-    fn from(text: T) -> Self {
-        Self { text: text.into(), span: Span::NONE }
-    }
 }
 
 /// The leaves of MoDeST's expressions.
