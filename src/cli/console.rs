@@ -100,7 +100,12 @@ impl Console {
 
 /// If standard error is gone, there is nowhere left to say so.
 fn tell(text: &str) {
-    io::stderr().write_all(text.as_bytes()).ok();
+    if cfg!(test) {
+        // The test harness captures only what the macro prints.
+        eprint!("{text}");
+    } else {
+        io::stderr().write_all(text.as_bytes()).ok();
+    }
 }
 
 /// Whether `stream` is a terminal whose user has not asked for plain text.
