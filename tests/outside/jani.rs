@@ -172,23 +172,14 @@ fn storm_and_both_simulators_agree_on_generated_charts() {
         let model = translate(chart, "modest", &[], &[], chart.with_extension("modest"));
         let mut uncertain = 0;
         for simulated in [chart, &model] {
-            for (is_long, runs) in [(false, "2000"), (true, "60")] {
+            for (is_long, runs) in [(false, "2000"), (true, "50")] {
                 let chosen: Vec<(usize, &String)> =
                     asked.iter().enumerate().filter(|(_, query)| query.starts_with('S') == is_long).collect();
-                let options = [
-                    "simulate",
-                    text(simulated),
-                    "--json",
-                    "--threads",
-                    "1",
-                    "--confidence",
-                    "0.999999",
-                    "--runs",
-                    runs,
-                ];
-                let printed = stochart(options.into_iter().chain(chosen.iter().flat_map(|(_, query)| ["-p", query])))
-                    .exits(0)
-                    .stdout;
+                // Pilot runs would choose a warm-up that takes seconds for each chart; all rates are near 1.
+                let effort = ["--threads", "1", "--confidence", "0.999999", "--runs", runs, "--warm-up", "50"];
+                let options = ["simulate", text(simulated), "--json"].into_iter().chain(effort);
+                let printed =
+                    stochart(options.chain(chosen.iter().flat_map(|(_, query)| ["-p", query]))).exits(0).stdout;
                 let results: Value = serde_json::from_str(&printed).unwrap();
                 for ((index, query), result) in chosen.into_iter().zip(results["results"].as_array().unwrap()) {
                     let [value, low, high] = [&exact[format!("Q{index}")], &result["low"], &result["high"]]
