@@ -125,17 +125,13 @@ def simpy_peer(regions: int, tally: Tally) -> Callable[[], None]:
 
 
 def sismic_regions(regions: int) -> list[list[dict[str, Any]]]:
-    def timed(
-        lane: int, name: str, rate: float, *edges: dict[str, str]
-    ) -> dict[str, Any]:
+    def timed(lane: int, name: str, rate: float, *edges: dict[str, str]) -> dict[str, Any]:
         due = f"time >= deadlines[{lane}]"
         return {
             "name": name,
             "on entry": f"deadlines[{lane}] = time + exp({rate})",
             "on exit": f"deadlines[{lane}] = never",
-            "transitions": [
-                edge | {"guard": due + edge.get("guard", "")} for edge in edges
-            ],
+            "transitions": [edge | {"guard": due + edge.get("guard", "")} for edge in edges],
         }
 
     def waiting(name: str, event: str, target: str) -> dict[str, Any]:
@@ -180,9 +176,7 @@ def sismic_peer(regions: int, tally: Tally) -> Callable[[], None]:
     }
     deadlines = [math.inf] * len(parts)
     context = {"deadlines": deadlines, "exp": random.expovariate, "never": math.inf}
-    interpreter = Interpreter(
-        import_from_yaml(json.dumps(chart)), initial_context=context
-    )
+    interpreter = Interpreter(import_from_yaml(json.dumps(chart)), initial_context=context)
     interpreter.execute()
     observed = "Up0" if regions else "Warm"
 

@@ -45,9 +45,7 @@ def build_state(state: Json) -> Any:
 def build(chart: Json) -> Any:
     statechart = model.Statechart("generated", preamble="m = n = 0; b = False")
     # Sismic ends a run in a final child of its root, so the chart's root is one level down.
-    statechart.add_state(
-        model.CompoundState("top", initial=chart["states"][0]["name"]), None
-    )
+    statechart.add_state(model.CompoundState("top", initial=chart["states"][0]["name"]), None)
     for state in chart["states"]:
         statechart.add_state(build_state(state), state["parent"] or "top")
     for transition in chart["transitions"]:
@@ -58,9 +56,7 @@ def build(chart: Json) -> Any:
 
 def lie_in_two_regions(statechart: Any, states: list[str]) -> bool:
     def are_parallel(first: str, second: str) -> bool:
-        if first in statechart.ancestors_for(
-            second
-        ) or second in statechart.ancestors_for(first):
+        if first in statechart.ancestors_for(second) or second in statechart.ancestors_for(first):
             return False
         common = statechart.state_for(statechart.least_common_ancestor(first, second))
         return isinstance(common, model.OrthogonalState)
@@ -74,9 +70,7 @@ def run(chart: Json) -> Json:
     log: list[tuple[str, str]] = []
     kind = Interpreter if chart["inner"] else OuterFirst
     interpreter = kind(statechart, initial_context={"log": log})
-    basic = {
-        s["name"]: s["kind"] for s in chart["states"] if s["kind"] in ("basic", "final")
-    }
+    basic = {s["name"]: s["kind"] for s in chart["states"] if s["kind"] in ("basic", "final")}
     inputs = list(chart["events"])
     steps: list[Json] = []
     while True:
@@ -90,21 +84,15 @@ def run(chart: Json) -> Json:
         if step is None:
             interpreter.queue(inputs.pop(0))
         elif step.transitions or not steps:
-            if lie_in_two_regions(
-                statechart, [at for at, what in log if what not in ("x", "y")]
-            ):
+            if lie_in_two_regions(statechart, [at for at, what in log if what not in ("x", "y")]):
                 return {"steps": steps, "whole": False}
             active = [name for name in interpreter.configuration if name in basic]
             steps.append(
                 {
                     "trigger": step.event.name if step.event else None,
-                    "active": sorted(
-                        s if basic[s] == "basic" else "final" for s in active
-                    ),
+                    "active": sorted(s if basic[s] == "basic" else "final" for s in active),
                     "sent": [what for _, what in log if what != "="],
-                    "ordered": not lie_in_two_regions(
-                        statechart, [at for at, _ in log]
-                    ),
+                    "ordered": not lie_in_two_regions(statechart, [at for at, _ in log]),
                     "values": [float(interpreter.context[name]) for name in "mnb"],
                 }
             )
