@@ -79,8 +79,9 @@ class Model:
 
     def run(self, query: Values, horizon: float) -> float:
         kind = query["op"][0]
-        goal = {"P": lambda: query["exp"]["exp"], "E": lambda: query["reach"], "S": lambda: False}[kind]()
+        goal = query["reach"] if kind == "E" else False
         if kind == "P":
+            goal = query["exp"]["exp"]
             horizon = query["exp"].get("time-bounds", {}).get("upper", horizon)
         location, values, now, total = self.start, dict(self.initial), 0.0, 0.0
         while not value(goal, values):
