@@ -103,6 +103,23 @@ struct Resolver<'a> {
 
 /// The chart and the answers to look for; `None` if `d` has an error, also an earlier one.
 pub(crate) fn resolve(input: &Input, d: &mut Diagnostics) -> Option<(Chart, Vec<Query>)> {
+    let earlier = d.clone();
+    let (mut chart, mut queries) = attempt(input, input.settings, d)?;
+    // `-E` may also call a constant by its identifier in the model, which depends on all other names.
+    let by_name = |(typed, value): &(Name, Expr)| {
+        let text = chart.constants.values().find(|constant| constant.ident == typed.text).map(|found| &found.name);
+        (Name { text: text.unwrap_or(&typed.text).clone(), span: typed.span }, value.clone())
+    };
+    let settings: Vec<(Name, Expr)> = input.settings.iter().map(by_name).collect();
+    if settings != input.settings {
+        *d = earlier;
+        (chart, queries) = attempt(input, &settings, d)?;
+    }
+    Some((chart, queries?)).filter(|_| !d.has_errors())
+}
+
+/// As much of the chart as can be made, also after errors.
+fn attempt(input: &Input, settings: &[(Name, Expr)], d: &mut Diagnostics) -> Option<(Chart, Option<Vec<Query>>)> {
     let mut chart = Chart {
         files: input.parts.iter().map(|part| part.file_name.to_owned()).collect(),
         states: Arena::default(),
@@ -143,7 +160,7 @@ pub(crate) fn resolve(input: &Input, d: &mut Diagnostics) -> Option<(Chart, Vec<
     };
     let uses = uses::collect(&instances, &resolver.declarations);
     resolver.apply_settings(d);
-    resolver.declare_values(&uses, input.settings, d);
+    resolver.declare_values(&uses, settings, d);
     resolver.declare_events(&uses, d);
     resolver.add_state_actions(d);
     resolver.add_transitions(d);
@@ -154,8 +171,7 @@ pub(crate) fn resolve(input: &Input, d: &mut Diagnostics) -> Option<(Chart, Vec<
     resolver.warn_of_borrowed_settings(d);
     resolver.assign_idents(d);
     let queries: Vec<Option<Query>> = input.questions.iter().map(|question| resolver.answer(question, d)).collect();
-    let queries = queries.into_iter().collect::<Option<_>>()?;
-    (!d.has_errors()).then_some((resolver.chart, queries))
+    Some((resolver.chart, queries.into_iter().collect()))
 }
 
 impl Resolver<'_> {

@@ -7,7 +7,6 @@ use super::infer::{Typing, infer};
 use super::settings::conflict;
 use super::uses::{Use, names_in};
 use super::{Home, Instance, Resolver};
-use crate::chart::names::Namer;
 use crate::chart::{self, Constant, ConstantId, Ref, Variable, VariableId};
 use crate::diagnostic::codes::normalize::{BAD_COMPOSITION, BAD_SETTING, BAD_VALUE};
 use crate::diagnostic::{Diagnostic, Diagnostics, Span};
@@ -168,10 +167,8 @@ impl<'a> Resolver<'a> {
         let mut earlier = FxHashMap::default();
         for (name, value) in settings {
             let text = name.text.as_str();
-            // A guard in prose also goes by the identifier that the model has for it.
-            let by_ident = || values.list.iter().position(|value| Namer::default().fresh(value.name) == text);
             let refuse = |message: String| Diagnostic::new(BAD_SETTING, message).at(name.span, "");
-            match values.index_of.get(text).copied().or_else(by_ident) {
+            match values.index_of.get(text).copied() {
                 Some(index) if !values.list[index].is_constant => d.push(
                     refuse(format!("`{text}` is a variable, and `-E` sets constants"))
                         .help(format!("declare a constant `{text}_0`, start `{text}` with that, and set it")),

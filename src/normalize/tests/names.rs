@@ -123,3 +123,11 @@ fn a_state_goes_before_the_file_of_its_name() {
     assert_eq!(states_read(&chart, value), ["Pump"]);
     assert_eq!(tree(&chart, Chart::ROOT), "Root(System[Pump_2(Off Pump) other(X)])");
 }
+
+#[test]
+fn a_constant_is_set_by_its_identifier_also_after_a_clash() {
+    let file = "state *A | A -> B : door_open [door is open] | B -> A : door_is_open [door  open]";
+    let chart = loaded(&[("test", file)], &[("-E", "door_open_2=true"), ("-E", "door is open=false")]).chart;
+    let set = chart.constants.values().map(|it| format!("{} = {}", it.name, chart.show(it.value.as_ref().unwrap())));
+    assert_eq!(set.collect::<Vec<_>>(), ["door is open = false", "door open = true"]);
+}
