@@ -17,6 +17,8 @@ pub(super) struct Shortcut {
     first: u32,
     /// Whether either hop has actions. Asking here tells the processor sooner that it guessed wrong.
     acts: bool,
+    /// The same for whether either draws a delay.
+    draws: bool,
 }
 
 /// The one transition that awaits an event, if that is a hop and has no guard.
@@ -51,7 +53,8 @@ impl Program {
             let hops = (0..rule.cases.len()).map(|case| self.hop(TransitionId::new(index), rule, case));
             if let Some((test, hops)) = test.and_then(|test| Some((test, hops.collect::<Option<Vec<Hop>>>()?))) {
                 let acts = hops.iter().any(|hop| !hop.actions.is_empty());
-                self.rules[index].shortcut = Some(Shortcut { test, first: self.hops.len() as u32, acts });
+                let draws = hops.iter().any(|hop| hop.drawn.is_some());
+                self.rules[index].shortcut = Some(Shortcut { test, first: self.hops.len() as u32, acts, draws });
                 self.hops.extend(hops);
             }
         }
@@ -95,23 +98,20 @@ impl Machine<'_> {
     #[inline(always)]
     pub(super) fn hop(&mut self, shortcut: &Shortcut, driver: &mut impl Driver) -> Result<TransitionId, Fault> {
         let hop = shortcut.first as usize + usize::from(!shortcut.test.holds(&self.slots));
-        self.follow(&self.program.hops[hop], shortcut.acts, driver)
+        self.follow(&self.program.hops[hop], [shortcut.acts, shortcut.draws], driver)
     }
 
     #[inline(always)]
     pub(super) fn react(&mut self, reflex: Reflex, driver: &mut impl Driver) -> Result<TransitionId, Fault> {
         let hop = &self.program.hops[reflex.hop as usize];
-        self.follow(hop, !hop.actions.is_empty(), driver)
+        self.follow(hop, [!hop.actions.is_empty(), true], driver)
     }
 
     #[inline(always)]
-    fn follow(&mut self, hop: &Hop, acts: bool, driver: &mut impl Driver) -> Result<TransitionId, Fault> {
+    fn follow(&mut self, hop: &Hop, [acts, draws]: [bool; 2], driver: &mut impl Driver) -> Result<TransitionId, Fault> {
         driver.fired(Way { transition: hop.transition, case: hop.case.into() }, 0);
         self.slots[hop.source.index()] = 0.0;
         driver.left(hop.source);
-        if let Some(timer) = hop.cancelled {
-            driver.cancel(timer);
-        }
         match hop.actions[..] {
             _ if !acts => {}
             [Op::Queue(event)] => self.send(event, driver)?,
@@ -120,8 +120,11 @@ impl Machine<'_> {
         self.child[hop.scope.index()] = hop.target;
         self.slots[hop.target.index()] = 1.0;
         driver.entered(hop.target);
-        if let Some((timer, distribution, arguments)) = hop.drawn {
+        // The two timers share a lane, so drawing the new one cancels the old.
+        if draws && let Some((timer, distribution, arguments)) = hop.drawn {
             driver.draw(timer, distribution, arguments);
+        } else if let Some(timer) = hop.cancelled {
+            driver.cancel(timer);
         }
         Ok(hop.transition)
     }
