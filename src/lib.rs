@@ -41,6 +41,7 @@ mod report;
 mod selection;
 mod simulate;
 mod step;
+mod threads;
 mod trace;
 mod translate;
 mod verify;

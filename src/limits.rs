@@ -21,14 +21,3 @@ pub(crate) const SCXML_EXPANSION: usize = 2_000_000;
 
 /// The largest `queue` that a chart may declare.
 pub(crate) const QUEUE_LENGTH: usize = 1024;
-
-/// The stack of every thread that we start; the limits above keep recursion well within it.
-pub(crate) const STACK_SIZE: usize = 64 << 20;
-
-/// Runs `work` on a stack of [`STACK_SIZE`], or on this thread's if the system grants no other.
-pub(crate) fn with_deep_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
-    std::thread::scope(|scope| match std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, &work) {
-        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        Err(_) => work(),
-    })
-}

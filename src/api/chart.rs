@@ -7,7 +7,7 @@ use crate::diagnostic::{Diagnostics, Sources};
 use crate::generate::{Options, Target, generate};
 use crate::load::{self, ChartFile, Request};
 use crate::modest::Dialect;
-use crate::{chart, limits};
+use crate::{chart, threads};
 
 /// A StoChart that has been read and checked.
 #[derive(Clone, Debug)]
@@ -123,7 +123,7 @@ impl Loader {
     /// Reads and checks it all.
     pub fn load(&self) -> Result<Chart, Error> {
         self.refusal.clone().map_or(Ok(()), Err)?;
-        limits::with_deep_stack(|| {
+        threads::with_deep_stack(|| {
             let (mut sources, mut diagnostics) = (self.sources.clone(), Diagnostics::default());
             let loaded = load::load(&mut sources, &self.request, &mut diagnostics);
             let (loaded, warnings) = problem::conclude(loaded, &sources, &diagnostics)?;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Presenter, Record, Sources};
-use crate::limits;
+use crate::{limits, threads};
 
 /// An error or a warning. It displays as the command prints it, with the source underlined.
 #[derive(Clone, Debug)]
@@ -84,7 +84,7 @@ pub(super) fn run<T: Send>(
     sources: &Sources,
     stage: impl Fn(&mut Diagnostics) -> Option<T> + Sync,
 ) -> Result<(T, Vec<Problem>), Error> {
-    limits::with_deep_stack(|| {
+    threads::with_deep_stack(|| {
         let mut diagnostics = Diagnostics::default();
         let made = stage(&mut diagnostics);
         conclude(made, sources, &diagnostics)

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Chart;
-use crate::{limits, verify};
+use crate::{threads, verify};
 
 /// How far [`Chart::verify_with`] searches, and what it assumes.
 #[derive(Clone, Copy, Debug, Default)]
@@ -84,7 +84,7 @@ impl Chart {
 
     /// As [`Chart::verify`], with options.
     pub fn verify_with(&self, modest: &str, options: VerifyOptions) -> Verdict {
-        match limits::with_deep_stack(|| verify::verify_text(&self.model, modest, &options.0, &mut |_| {})) {
+        match threads::with_deep_stack(|| verify::verify_text(&self.model, modest, &options.0, &mut |_| {})) {
             verify::Verdict::Proved(proof) => {
                 let errors = proof.errors.into_iter().map(|error| error.cause.message).collect();
                 Verdict::Proved { states: proof.states, errors }

@@ -25,7 +25,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::limits;
+use crate::threads;
 
 /// Why a command stopped. It has already told the user.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,7 +98,7 @@ fn run() -> Outcome {
 
 /// Runs the `stochart` command with the arguments of this process.
 pub fn main() -> ExitCode {
-    match limits::with_deep_stack(run) {
+    match threads::with_deep_stack(run) {
         Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
         Err(Failure::Input) => ExitCode::from(1),
         Err(Failure::Usage) => ExitCode::from(2),

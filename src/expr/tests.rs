@@ -91,7 +91,7 @@ fn depth_is_limited_but_lists_of_conditions_are_not() {
             assert!(error.message.contains("levels deep"), "{}", error.message);
         }
     };
-    std::thread::Builder::new().stack_size(crate::limits::STACK_SIZE).spawn(refuse).unwrap().join().unwrap();
+    std::thread::Builder::new().stack_size(crate::threads::STACK_SIZE).spawn(refuse).unwrap().join().unwrap();
     assert_eq!(parse(&("a||".repeat(9999) + "a")).operands().len(), 10_000);
 }
 

@@ -14,7 +14,7 @@ use super::model::Fault;
 use super::sample::{Sampler, Setback, Task};
 use super::stopping;
 use crate::diagnostic::Span;
-use crate::limits;
+use crate::threads;
 
 /// How long a piece of work should take.
 const PIECE: Duration = Duration::from_millis(10);
@@ -124,7 +124,7 @@ pub(crate) fn run(tasks: &[&dyn Task], settings: &Settings, machine: Machine) ->
     };
     std::thread::scope(|scope| {
         let spawn =
-            |_| std::thread::Builder::new().stack_size(limits::STACK_SIZE).spawn_scoped(scope, || scheduler.work());
+            |_| std::thread::Builder::new().stack_size(threads::STACK_SIZE).spawn_scoped(scope, || scheduler.work());
         let workers: Vec<_> = (0..machine.threads).map(spawn).map_while(Result::ok).collect();
         if workers.is_empty() {
             // The system grants no threads: the work gets done, but nobody watches it.

@@ -5,8 +5,6 @@ mod fixture;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use rayon::prelude::*;
-
 use super::console::{Console, wants_colour};
 use super::templates::folders;
 use super::{Failure, Outcome, files};
@@ -16,7 +14,7 @@ use crate::diagnostic::codes::merge::NOTHING_FOUND;
 use crate::generate::Target;
 use crate::golden::layout::{self, Fixture, Shelf};
 use crate::golden::{self, Finding, Status};
-use crate::limits;
+use crate::threads;
 
 const AFTER_HELP: &str = "\
 The golden folder has a folder for each output that is compared: `motor`, `modest`, `jani`. Create
@@ -127,13 +125,8 @@ fn compare(args: &Args, targets: &[Target]) -> Result<(usize, Vec<Finding>), Dia
         let message = format!("no chart under `{place}` has `{}` in its path", args.names.join("` or `"));
         return Err(Diagnostic::new(NOTHING_FOUND, message).help("check the name, or leave it out to compare all"));
     }
-    let compare = |fixture: &&Fixture| fixture::compare(args, targets, fixture);
-    let mut findings: Vec<Finding> = match rayon::ThreadPoolBuilder::new().stack_size(limits::STACK_SIZE).build() {
-        Ok(pool) => pool.install(|| chosen.par_iter().flat_map_iter(compare).collect()),
-        Err(_) => chosen.iter().flat_map(compare).collect(),
-    };
-    findings.extend(orphans);
-    Ok((chosen.len(), findings))
+    let findings = threads::map_in_parallel(&chosen, |fixture| fixture::compare(args, targets, fixture));
+    Ok((chosen.len(), findings.into_iter().flatten().chain(orphans).collect()))
 }
 
 fn orphans(args: &Args, targets: &[Target], fixtures: &[Fixture]) -> Result<Vec<Finding>, Diagnostic> {

@@ -389,6 +389,6 @@ fn words_beside_a_decision_are_offered_as_its_action() {
 #[test]
 fn a_guard_that_is_too_deep_is_no_prose() {
     let guard = format!("[{}true{}]", "(".repeat(201), ")".repeat(201));
-    let (label, d) = crate::limits::with_deep_stack(|| run(&guard, edge));
+    let (label, d) = crate::threads::with_deep_stack(|| run(&guard, edge));
     assert!(label.is_none() && d.iter().all(|problem| problem.message.contains("levels deep")));
 }

@@ -12,16 +12,22 @@ use templates::Templates;
 use super::Dialect;
 use super::ast::{ActionKind, Expr, Item, ItemKind, Model, Parameter, Process, Type};
 use crate::diagnostic::{Diagnostic, FileId, Sources};
+use crate::threads;
 
 /// Text past this many characters is broken into lines where the language has a place for it.
 const WIDTH: usize = 96;
+
+/// Items for one thread at a time. Rendering is most of the work of translating a large chart.
+const BATCH: usize = 4096;
 
 type Emitted = Result<String, Diagnostic>;
 
 /// The text of `model`. `overrides` are the user's templates, by path. Only those can fail.
 pub(crate) fn emit(model: &Model, dialect: Dialect, overrides: &[(String, FileId)], sources: &Sources) -> Emitted {
     let emitter = Emitter { dialect, templates: Templates::new(dialect, overrides, sources)? };
-    let items = emitter.items(&model.items)?;
+    let batches: Vec<&[Item]> = model.items.chunks(BATCH).collect();
+    let texts = threads::map_in_parallel(&batches, |batch| emitter.items(batch));
+    let items = joined(batches.iter().map(|batch| &batch[0]).zip(texts))?;
     Ok(emitter.templates.render("model", [("items", items.into())])? + "\n")
 }
 
@@ -35,16 +41,22 @@ fn each<T>(parts: impl IntoIterator<Item = T>, emit: impl FnMut(T) -> Emitted) -
     parts.into_iter().map(emit).collect()
 }
 
+/// Texts below each other. Each comes with its first item, which may ask for a blank line above.
+fn joined<'a>(parts: impl Iterator<Item = (&'a Item, Emitted)>) -> Emitted {
+    let mut text = String::new();
+    for (index, (first, part)) in parts.enumerate() {
+        if index > 0 {
+            text.push_str(if first.spaced { "\n\n" } else { "\n" });
+        }
+        text.push_str(part?.trim_end());
+    }
+    Ok(text)
+}
+
 impl Emitter<'_> {
     fn items(&self, items: &[Item]) -> Emitted {
-        let mut text = String::new();
-        for (index, item) in items.iter().enumerate() {
-            if index > 0 {
-                text.push_str(if item.spaced { "\n\n" } else { "\n" });
-            }
-            text.push_str(self.commented(&item.comments, self.item(&item.kind)?)?.trim_end());
-        }
-        Ok(text)
+        let text = |item: &Item| self.commented(&item.comments, self.item(&item.kind)?);
+        joined(items.iter().map(|item| (item, text(item))))
     }
 
     /// `text` below its comment lines.

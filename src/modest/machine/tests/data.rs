@@ -74,7 +74,7 @@ fn functions_recurse_and_take_arrays() {
         {= x = fact(5), y = sum([1, 20, 300, 4000, 50000], 4) =}";
     assert_eq!(tour(text).take("tau").xy(), (120.0, 54321.0));
     let endless = || tour("function int g(int k) = g(k + 1); {= x = g(0) =}").fault("tau");
-    assert_eq!(crate::limits::with_deep_stack(endless), FaultKind::Limit);
+    assert_eq!(crate::threads::with_deep_stack(endless), FaultKind::Limit);
 }
 
 #[test]
