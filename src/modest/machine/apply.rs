@@ -109,7 +109,7 @@ impl<'m> Machine<'m> {
     }
 
     /// Takes an edge that has no partner. Transient variables keep what it assigns.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take_alone(
         &self,
         state: &mut State,
@@ -171,12 +171,12 @@ impl<'m> Machine<'m> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn resolve<'a>(&self, next: &'a Next<'m>) -> Result<&'a Jump<'m>, Fault> {
         next.jump.get_or_init(|| self.builder().jump(&next.goal)).as_ref().map_err(Fault::clone)
     }
 
-    #[inline]
+    #[inline(always)]
     fn follow(&self, state: &mut State, next: &Next<'m>, effects: &mut impl Effects) -> Result<(), Fault> {
         let jump = self.resolve(next)?;
         state.make_room(jump.room);
@@ -200,7 +200,7 @@ impl<'m> Machine<'m> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn run_block(&self, state: &mut State, block: &Block, effects: &mut impl Effects) -> Result<(), Fault> {
         if !block.independent && !block.assignments.is_empty() {
             return self.run_at_once(state, block.assignments.iter(), effects);

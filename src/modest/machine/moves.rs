@@ -17,6 +17,9 @@ const LISTED: f64 = 1e5;
 /// Counts of combinations are capped here, to stay finite.
 const COUNTLESS: f64 = 1e300;
 
+/// Up to this many keyed leads are quicker to read through than to bisect.
+const FEW_KEYS: usize = 8;
+
 /// No component is left out of a join.
 pub(super) const NO_SLOT: Slot = Slot::MAX;
 
@@ -149,15 +152,13 @@ impl<'m> Machine<'m> {
                 }
             }
         }
-        let key = self.key.map_or(KEYS.end, |address| state.values[address as usize] as i32);
-        let newest = self.tables.newest_watcher.get(key.wrapping_sub(KEYS.start) as u32);
-        let mut watcher = newest.map_or(0, |newest| newest.load(Ordering::Acquire));
+        let (key, mut watcher) = self.key_and_watcher(state);
         while watcher != 0 {
             let slot;
             (slot, watcher) = self.tables.watchers[watcher];
             let Some(&id) = state.locations.get(slot as usize) else { continue };
             let Location { free, keyed, .. } = &self.tables.locations[id];
-            let first = if keyed.len() > 8 { keyed.partition_point(|&(needed, _)| needed < key) } else { 0 };
+            let first = if keyed.len() > FEW_KEYS { keyed.partition_point(|&(needed, _)| needed < key) } else { 0 };
             for (index, (needed, lead)) in (free.len() + first..).zip(&keyed[first..]) {
                 if *needed == key {
                     search.lead(id, index, lead);
@@ -172,6 +173,43 @@ impl<'m> Machine<'m> {
             self.sort(moves);
         }
         evaluator.finish(())
+    }
+
+    /// The value of the key variable, and the first entry of the list of slots that may wait for it.
+    #[inline(always)]
+    fn key_and_watcher(&self, state: &State) -> (i32, u32) {
+        let key = self.key.map_or(KEYS.end, |address| state.values[address as usize] as i32);
+        let newest = self.tables.newest_watcher.get(key.wrapping_sub(KEYS.start) as u32);
+        (key, newest.map_or(0, |newest| newest.load(Ordering::Acquire)))
+    }
+
+    /// The one move that a scan would find, where the indexes alone show that: only one thread can
+    /// lead, with one edge that has no further guard, partner or rate. Most moves inside a step are such.
+    #[inline(always)]
+    pub(super) fn forced(&self, state: &State) -> Option<(Label, &Edge<'m>)> {
+        let (key, watcher) = self.key_and_watcher(state);
+        let mut mover = match (watcher != 0).then(|| self.tables.watchers[watcher]) {
+            None => None,
+            Some((slot, 0)) => Some(slot as usize),
+            Some(_) => return None,
+        };
+        for (word, &bits) in state.busy.iter().enumerate().filter(|&(_, &bits)| bits != 0) {
+            let slot = word * 64 + bits.trailing_zeros() as usize;
+            if bits & (bits - 1) != 0 || *mover.get_or_insert(slot) != slot {
+                return None;
+            }
+        }
+        let Location { free, keyed, edges, .. } = &self.tables.locations[*state.locations.get(mover?)?];
+        let lead = match (&free[..], keyed.len()) {
+            ([only], 0) => only,
+            ([], 1..=FEW_KEYS) => {
+                let mut leads = keyed.iter().filter(|&&(needed, _)| needed == key);
+                &leads.next().filter(|_| leads.next().is_none())?.1
+            }
+            _ => return None,
+        };
+        let edge = &edges[lead.edge as usize];
+        (lead.guard.is_empty() && lead.joins.is_empty() && edge.rate.is_none()).then_some((lead.label, edge))
     }
 
     /// Slots are numbered as runs happen to reach them, which must not decide what a seed picks.

@@ -125,6 +125,27 @@ impl<'m> Machine<'m> {
         random: &mut impl Rng,
         watch: &mut impl Watch,
     ) -> Result<Advance, Fault> {
+        if let Some((label, edge)) = self.forced(&run.state)
+            && !policy.reports_delays
+            && policy.inputs.binary_search(&label).is_err()
+        {
+            self.count_move(run, policy, |_| edge.span)?;
+            self.take_edge(&mut run.state, label, edge, random, watch)?;
+            end_move(&mut run.state, watch);
+            return Ok(Advance::Moved);
+        }
+        self.search_next(run, until, policy, random, watch)
+    }
+
+    #[inline(never)]
+    fn search_next(
+        &self,
+        run: &mut Run,
+        until: f64,
+        policy: &Policy,
+        random: &mut impl Rng,
+        watch: &mut impl Watch,
+    ) -> Result<Advance, Fault> {
         let since = run.state.now;
         let index = loop {
             self.scan(&run.state, &mut run.moves)?;
@@ -165,13 +186,19 @@ impl<'m> Machine<'m> {
                 break self.winner(run, rate * random.random::<f64>());
             }
         };
+        self.count_move(run, policy, |moves| self.span(moves, index))?;
+        self.take(run, index, random, watch).map(|()| Advance::Moved)
+    }
+
+    #[inline(always)]
+    fn count_move(&self, run: &mut Run, policy: &Policy, span: impl FnOnce(&Moves) -> Span) -> Result<(), Fault> {
         run.moves_in_this_instant += 1;
         if run.moves_in_this_instant > MOVES_IN_AN_INSTANT && (policy.expects_time || self.has_clocks || self.has_rates)
         {
             let message = format!("{MOVES_IN_AN_INSTANT} steps were made at time {}, with no end", run.state.now);
-            return Err(Fault::new(FaultKind::Zeno, self.span(&run.moves, index), message));
+            return Err(Fault::new(FaultKind::Zeno, span(&run.moves), message));
         }
-        self.take(run, index, random, watch).map(|()| Advance::Moved)
+        Ok(())
     }
 
     /// Makes a move with `label` now, and says whether one was enabled.
@@ -256,9 +283,7 @@ impl<'m> Machine<'m> {
         let (label, parts) = (moves.label(index), moves.parts(index));
         let leader = self.edge(parts[0]);
         if parts.len() == 1 {
-            watch.moving(state.now, label, std::iter::once(leader.source()));
-            let branch = self.draw_branch(state, leader, random)?;
-            self.take_alone(state, leader, branch, &mut Sampler { random, watch, span: leader.span })?;
+            self.take_edge(state, label, leader, random, watch)?;
         } else {
             watch.moving(state.now, label, parts.iter().map(|&part| self.edge(part).source()));
             let mut branches = std::mem::take(&mut state.branches);
@@ -269,12 +294,24 @@ impl<'m> Machine<'m> {
             self.take_together(state, parts, &branches, &mut Sampler { random, watch, span: leader.span })?;
             state.branches = branches;
         }
-        watch.moved(state);
-        state.forget_transients();
+        end_move(state, watch);
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
+    fn take_edge(
+        &self,
+        state: &mut State,
+        label: Label,
+        edge: &Edge<'m>,
+        random: &mut impl Rng,
+        watch: &mut impl Watch,
+    ) -> Result<(), Fault> {
+        watch.moving(state.now, label, std::iter::once(edge.source()));
+        let branch = if edge.weights.is_some() { self.draw_branch(state, edge, random)? } else { 0 };
+        self.take_alone(state, edge, branch, &mut Sampler { random, watch, span: edge.span })
+    }
+
     fn draw_branch(&self, state: &State, edge: &Edge<'m>, random: &mut impl Rng) -> Result<usize, Fault> {
         let Some(weights) = &edge.weights else { return Ok(0) };
         let mut evaluator = self.evaluator(state);
@@ -288,6 +325,12 @@ impl<'m> Machine<'m> {
         let branch = share_of(weights.rounded.iter().map(|weight| evaluator.value(weight)), point);
         evaluator.finish(branch)
     }
+}
+
+#[inline(always)]
+fn end_move(state: &mut State, watch: &mut impl Watch) {
+    watch.moved(state);
+    state.forget_transients();
 }
 
 /// The share in which `point` falls; the last that is not empty, if rounding has put it beyond all.
