@@ -8,12 +8,15 @@ mod edges;
 mod losers;
 mod races;
 mod reach;
+mod stale;
 #[cfg(test)]
 mod tests;
 mod typos;
 mod values;
 
-use crate::chart::{Action, Chart, StateId, StateKind, Target, Transition, TransitionId};
+use rustc_hash::FxHashSet;
+
+use crate::chart::{Action, Chart, Ref, StateId, StateKind, Target, Transition, TransitionId, VariableId};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics};
 
 pub(crate) fn lint(chart: &Chart, d: &mut Diagnostics) {
@@ -22,6 +25,7 @@ pub(crate) fn lint(chart: &Chart, d: &mut Diagnostics) {
     reach::check(chart, &is_dead, d);
     cycles::check(chart, &values, &is_dead, d);
     races::check(chart, &values, &is_dead, d);
+    stale::check(chart, &is_dead, d);
     edges::check(chart, &values, d);
     typos::check(chart, d);
 }
@@ -73,4 +77,26 @@ fn actions_of_states(chart: &Chart) -> impl Iterator<Item = &Action> {
 
 fn actions_of(transition: &Transition) -> impl Iterator<Item = &Action> {
     transition.branches().flat_map(|branch| Action::flatten(&branch.actions))
+}
+
+/// What its own actions write, and those of the states that it surely leaves and enters.
+fn written(chart: &Chart, transition: &Transition) -> FxHashSet<VariableId> {
+    let scope = scope_of(chart, transition);
+    let sources = transition.sources.iter().filter(|_| !transition.is_internal());
+    let left = sources.flat_map(|&source| chart.path_up(source).take_while(move |&state| state > scope));
+    let entered = transition.branches().flat_map(|branch| &branch.targets).flat_map(|&target| {
+        let own = if let Target::State(state) = target { Some(state) } else { None };
+        entered_around(chart, target, scope).chain(own)
+    });
+    let lists = left.map(|state| &chart.states[state].exit).chain(entered.map(|state| &chart.states[state].entry));
+    let actions = lists.flat_map(|list| Action::flatten(list)).chain(actions_of(transition));
+    actions
+        .filter_map(|action| if let Action::Assign { variable, .. } = action { Some(*variable) } else { None })
+        .collect()
+}
+
+fn tested(transition: &Transition) -> FxHashSet<VariableId> {
+    let guards = transition.cases.iter().map(|case| &case.guard).chain([&transition.guard]);
+    let leaves = guards.flat_map(|guard| guard.leaves());
+    leaves.filter_map(|(leaf, _)| if let Ref::Variable(variable) = leaf { Some(*variable) } else { None }).collect()
 }

@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::losers::occasions;
 use super::values::Values;
-use super::{actions_of, at_transition, entered_around, scope_of};
-use crate::chart::{Action, Chart, EventId, Ref, StateId, StateKind, Target, Transition, TransitionId, VariableId};
+use super::{at_transition, tested, written};
+use crate::chart::{Chart, EventId, StateId, StateKind, TransitionId, VariableId};
 use crate::diagnostic::codes::lint::RACE;
 use crate::diagnostic::{Diagnostics, Span};
 
@@ -55,28 +55,6 @@ pub(super) fn check(chart: &Chart, values: &Values<'_>, is_dead: &[bool], d: &mu
             .note(format!("the other is {}; {effect}", chart.place_of(other)));
         d.push(warning.help(format!("let one region own `{name}`, and have the other send it an event")));
     }
-}
-
-/// What its own actions write, and those of the states that it surely leaves and enters.
-fn written(chart: &Chart, transition: &Transition) -> FxHashSet<VariableId> {
-    let scope = scope_of(chart, transition);
-    let sources = transition.sources.iter().filter(|_| !transition.is_internal());
-    let left = sources.flat_map(|&source| chart.path_up(source).take_while(move |&state| state > scope));
-    let entered = transition.branches().flat_map(|branch| &branch.targets).flat_map(|&target| {
-        let own = if let Target::State(state) = target { Some(state) } else { None };
-        entered_around(chart, target, scope).chain(own)
-    });
-    let lists = left.map(|state| &chart.states[state].exit).chain(entered.map(|state| &chart.states[state].entry));
-    let actions = lists.flat_map(|list| Action::flatten(list)).chain(actions_of(transition));
-    actions
-        .filter_map(|action| if let Action::Assign { variable, .. } = action { Some(*variable) } else { None })
-        .collect()
-}
-
-fn tested(transition: &Transition) -> FxHashSet<VariableId> {
-    let guards = transition.cases.iter().map(|case| &case.guard).chain([&transition.guard]);
-    let leaves = guards.flat_map(|guard| guard.leaves());
-    leaves.filter_map(|(leaf, _)| if let Ref::Variable(variable) = leaf { Some(*variable) } else { None }).collect()
 }
 
 /// A writer, and another user that can fire in the same step.

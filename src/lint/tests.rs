@@ -183,3 +183,26 @@ fn guards_that_divide_by_zero() {
         ["n / k > 1", "k / (n + 1) > 1", "n != 0 && k / n > 1", "n / up > 1", "n / N > 1", "n % 2 == 0"].map(guard);
     check(DIVISION_BY_ZERO, &warned.each_ref().map(String::as_str), &quiet.each_ref().map(String::as_str));
 }
+
+#[test]
+fn stale_delays() {
+    let beside = |more: &str| {
+        format!(
+            "declare int(1..2) n = 1;; * -> P;; and P {{;; state *A;; state B;; --;; state *X;; state Y;; }};; \
+             A -> B : after(EXP[n]);; {more}"
+        )
+    };
+    let warned = [
+        &*beside("X -> Y : after(1) / n = 2"),
+        &beside("X -> Y : after(1) / n = 2; changed;; B -> B : changed"),
+        "declare int(1..2) n = 1;; * -> A;; state A {;; state *X;; state Y;; };; A -> B : after(n);; X -> Y : go / n = 2",
+    ];
+    let quiet = [
+        &*beside("X -> Y : after(1) / n = 2; changed;; A -> A : changed"),
+        &beside("X -> Y : after(1) / n = 2;; A -> B : [n == 2]"),
+        &beside("B -> A : after(1) / n = 2"),
+        &beside("A -> A : go / n = 2"),
+        &beside("P -> P : go / n = 2"),
+    ];
+    check(STALE_DELAY, &warned, &quiet);
+}

@@ -53,4 +53,11 @@ codes! {
     /// Other tools may stop instead. Test the divisor first, as in `[n != 0 && k / n > 1]`, or give
     /// it a range without 0.
     DIVISION_BY_ZERO = "W0408";
+
+    /// A delay reads a variable that can change while the delay runs.
+    ///
+    /// A delay is drawn once, when its state is entered. A later change of a variable that it read does
+    /// not speed it up or slow it down, as a rate of a Markov chain would. To make it follow, send an
+    /// event with each change, and give the state an edge to itself on that event.
+    STALE_DELAY = "W0409";
 }
