@@ -4,8 +4,11 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Below this share of the squared mean, a variance is only the rounding of the squares.
-const VARIANCE_FLOOR: f64 = 1e-14;
+/// Below this share of the squared mean, a variance is only the rounding of the values.
+const VARIANCE_FLOOR: f64 = 1e-27;
+
+/// Below this share of the mean cube, a third moment is only the rounding of the cubes.
+const SKEW_FLOOR: f64 = 1e-14;
 
 /// A sum kept as floats that do not overlap, smallest first (Shewchuk's expansion).
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -22,6 +25,15 @@ impl ExactSum {
         }
         self.0.truncate(kept);
         self.0.push(value);
+    }
+
+    fn add_product(&mut self, a: f64, b: f64) {
+        let product = a * b;
+        self.add(product);
+        let error = a.mul_add(b, -product);
+        if error != 0.0 {
+            self.add(error);
+        }
     }
 
     /// The nearest float, which depends only on the sum and not on how it is split into parts.
@@ -73,7 +85,7 @@ impl Moments {
         if value != 0.0 {
             self.negative |= value < 0.0;
             self.powers[0].add(value);
-            self.powers[1].add(value * value);
+            self.powers[1].add_product(value, value);
             self.powers[2].add(value * value * value);
         }
     }
@@ -89,15 +101,27 @@ impl Moments {
         self.negative
     }
 
+    /// `count` times the sum of squares, less the squared sum. Rounding comes last, or it would wipe
+    /// out the variance of values such as 0.999999.
+    fn spread(&self, count: f64) -> f64 {
+        let [ExactSum(sum), ExactSum(squares), _] = &self.powers;
+        let mut spread = ExactSum::default();
+        squares.iter().for_each(|&part| spread.add_product(count, part));
+        for &a in sum {
+            sum.iter().for_each(|&b| spread.add_product(-a, b));
+        }
+        spread.rounded()
+    }
+
     pub fn summary(&self, count: u64) -> Summary {
         let count = count as f64;
         let [mean, square, cube] = self.powers.each_ref().map(|sum| sum.rounded() / count);
-        let variance = square - mean * mean;
+        let variance = self.spread(count) / count / count;
         if count < 2.0 || variance <= VARIANCE_FLOOR * square {
             return Summary { mean, error: 0.0, skew: 0.0 };
         }
         let third = cube - 3.0 * mean * variance - mean * mean * mean;
-        let is_measurable = third.abs() > VARIANCE_FLOOR * cube.abs();
+        let is_measurable = third.abs() > SKEW_FLOOR * cube.abs();
         let skew = if is_measurable { third / variance / (variance * count).sqrt() } else { 0.0 };
         Summary { mean, error: (variance / (count - 1.0)).sqrt(), skew: skew.clamp(-1.0, 1.0) }
     }
@@ -140,6 +164,13 @@ mod tests {
         assert_eq!((summary.mean, summary.error), (2.0, 2.0));
         // A Bernoulli variable has the skewness (q - p) / sqrt(pq).
         assert!((summary.skew - 0.5 / (3.0f64 / 16.0).sqrt() / 2.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn a_tiny_spread_near_one_is_measured() {
+        let step = 2f64.powi(-35);
+        let summary = [1.0, 1.0 - 2.0 * step].into_iter().collect::<Moments>().summary(2);
+        assert_eq!((summary.mean, summary.error), (1.0 - step, step));
     }
 
     #[test]

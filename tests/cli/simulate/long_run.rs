@@ -54,3 +54,11 @@ fn clockwork_is_met_in_every_phase() {
     let chart = "* -> Red\nRed -> Green : after(3)\nGreen -> Red : after(4) / go";
     roughly(chart, &["-p", "S(isIn(Red))", "-p", "S(go)"]).give(&[3.0 / 7.0, 1.0 / 7.0]);
 }
+
+#[test]
+fn an_availability_of_six_nines_gets_a_narrow_interval() {
+    let chart = "* -> Up\nUp -> Down : after(EXP[1])\nDown -> Up : after(EXP[1e6])";
+    let results = roughly(chart, &["-p", "S(isIn(Up))", "--precision", "1%"]);
+    results.give(&[1e6 / (1e6 + 1.0)]);
+    assert!(results.list[0]["low"].as_f64().unwrap() > 0.999_998, "{results:?}");
+}
