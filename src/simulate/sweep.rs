@@ -1,7 +1,7 @@
 //! The values of `-E`: one, a list `1,2,5`, or a range `start:step:end`; and all their combinations.
 
 use num_rational::BigRational;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::cli::USAGE;
@@ -69,6 +69,10 @@ fn expand(item: &str) -> Result<Vec<String>, &'static str> {
     if step.is_zero() || ((end - start) / step).is_negative() {
         return Err("has a step that does not lead from the start to the end");
     }
+    let could_be_swapped = !end.is_zero() && (step - start) / end >= BigRational::one();
+    if step.abs() > (end - start).abs() && could_be_swapped {
+        return Err("has a step that leads past the end at once; the step comes second");
+    }
     let steps = ((end - start) / step).to_integer().to_usize().unwrap_or(usize::MAX).min(MOST_POINTS);
     let value = |index: usize| start + step * BigRational::from_integer(index.into());
     Ok((0..=steps).filter_map(|index| value(index).to_f64()).map(|value| value.to_string()).collect())
@@ -94,14 +98,21 @@ mod tests {
     fn ranges_step_exactly_and_include_their_end() {
         assert_eq!(values("0.1:0.1:0.7").unwrap(), "0.1 0.2 0.3 0.4 0.5 0.6 0.7");
         assert_eq!(values("3:-2:-2, min(a, b)").unwrap(), "3 1 -1 min(a, b)");
+        assert_eq!(values("1:1:1").unwrap(), "1");
         assert_eq!(values("a ? 1 : 2").unwrap(), "a ? 1 : 2");
     }
 
     #[test]
     fn bad_ranges_are_refused() {
-        for (text, why) in
-            [("1:5", "three numbers"), ("1:0:5", "step"), ("5:1:1", "step"), ("0:1e-300:1", "1000"), ("1,", "empty")]
-        {
+        for (text, why) in [
+            ("1:5", "three numbers"),
+            ("1:0:5", "step"),
+            ("5:1:1", "step"),
+            ("100:1000:100", "step"),
+            ("1:10:2", "past the end"),
+            ("0:1e-300:1", "1000"),
+            ("1,", "empty"),
+        ] {
             assert!(values(text).unwrap_err().contains(why), "{text}");
         }
     }
