@@ -8,6 +8,10 @@ use crate::diagnostic::codes::cli::{OUTPUT_IS_INPUT, UNREADABLE, UNWRITABLE};
 use crate::diagnostic::{Diagnostic, FileId, Sources};
 use crate::limits;
 
+pub(super) fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
 /// Whether `path` is `-`, which stands for standard input or output.
 pub(super) fn is_standard(path: &Path) -> bool {
     path.as_os_str() == "-"

@@ -1,10 +1,12 @@
 //! `stochart render`: a picture of the chart, with its problems marked.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::console::Console;
 use super::input::InputArgs;
 use super::{Outcome, files};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::cli::USAGE;
 use crate::load::{self, Document};
 use crate::render::{self, Picture};
 
@@ -31,6 +33,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::new(&args.input.messages);
     let output = args.output.as_deref().filter(|path| !files::is_standard(path));
     console.require(output.map_or(Ok(()), |path| files::protect_inputs(path, &args.input.paths())))?;
+    console.require(output.map_or(Ok(()), check_extension))?;
     let request = args.input.request(&mut console.sources);
     let request = console.require(request)?;
     let (loaded, documents) = load::load_with_documents(&mut console.sources, &request, &mut console.diagnostics);
@@ -50,4 +53,14 @@ pub(super) fn run(args: &Args) -> Outcome {
         (None, _) => {}
     }
     outcome
+}
+
+fn check_extension(path: &Path) -> Result<(), Diagnostic> {
+    let Some(other) =
+        ["png", "jpg", "jpeg", "gif", "pdf", "eps"].into_iter().find(|&end| files::has_extension(path, end))
+    else {
+        return Ok(());
+    };
+    let error = Diagnostic::new(USAGE, format!("`render` writes SVG, not `.{other}`"));
+    Err(error.help("write to a `.svg` file, and convert that with a tool such as `rsvg-convert` or Inkscape"))
 }

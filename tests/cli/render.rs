@@ -156,3 +156,10 @@ fn the_output_replaces_neither_an_input_nor_a_picture_by_nothing() {
     }
     files.iter().for_each(|(name, text)| assert_eq!(&fs::read_to_string(folder.path().join(name)).unwrap(), text));
 }
+
+#[test]
+fn svg_is_not_written_under_the_name_of_another_format() {
+    let path = tempfile::tempdir().unwrap().path().join("a.png");
+    let run = stochart(["render", "fixtures/repair.scd", "-o", path.to_str().unwrap()]).exits(2);
+    assert!(run.stderr.contains("writes SVG"), "{}", run.stderr);
+}

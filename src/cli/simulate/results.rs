@@ -23,7 +23,7 @@ pub(in crate::cli) struct OutputArgs {
     #[arg(long, conflicts_with = "json")]
     csv: bool,
 
-    /// Write to this file instead of standard output
+    /// Write to this file instead of standard output; `.json` and `.csv` choose their format
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 }
@@ -60,10 +60,13 @@ impl OutputArgs {
         let answers = findings.answers(settings);
         console.diagnostics.extend(warnings(&findings.records, settings, cause));
         let reported = console.report();
-        let text = match self {
-            Self { json: true, .. } => output::json(&answers, findings, settings),
-            Self { csv: true, .. } => output::csv(&answers),
-            _ => output::table(&answers, settings.confidence),
+        let is_named = |extension| self.file().is_some_and(|path| files::has_extension(path, extension));
+        let text = if self.json || (!self.csv && is_named("json")) {
+            output::json(&answers, findings, settings)
+        } else if self.csv || is_named("csv") {
+            output::csv(&answers)
+        } else {
+            output::table(&answers, settings.confidence)
         };
         self.write(console, &text)?;
         reported?;

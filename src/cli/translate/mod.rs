@@ -83,8 +83,7 @@ impl Args {
     }
 
     fn target(&self) -> Target {
-        let is_named_jani =
-            self.output_file().and_then(Path::extension).is_some_and(|it| it.eq_ignore_ascii_case("jani"));
+        let is_named_jani = self.output_file().is_some_and(|path| files::has_extension(path, "jani"));
         // A forgotten `--to` must not change the dialect around someone's edits.
         let as_before = || {
             let earlier = files::read_bytes(self.output_file().filter(|path| path.is_file())?).ok()?;
