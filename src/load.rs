@@ -40,6 +40,15 @@ pub(crate) struct ChartFile {
     pub declarations: Option<FileId>,
 }
 
+impl ChartFile {
+    /// A chart that is empty or damaged beyond recognition is not, and so is reported as a chart.
+    pub fn is_modest(&self, sources: &Sources) -> bool {
+        let is_named_as_chart = [".scd", ".drawio", ".scxml", ".decl"].iter().any(|end| self.file_name.ends_with(end));
+        let text = sources.text(self.file);
+        read::format_of(text) == Format::Modest && !is_named_as_chart && !text.trim().is_empty()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Loaded {
     pub chart: Chart,
@@ -140,10 +149,14 @@ fn read_document(sources: &mut Sources, chart: &ChartFile, page: Option<&str>, d
         Format::Scxml => (None, read::scxml::read(sources, file, d)),
         Format::Modest => {
             let verdict = if sources.text(file).trim().is_empty() { "is empty" } else { "is not a chart" };
+            let help = match chart.file_name.ends_with(".modest") {
+                true => "give the chart that it came from; `verify CHART --against FILE.modest` compares the two",
+                false => "give a file saved by TSCD or draw.io, or SCXML; declarations go after `--declarations`",
+            };
             d.push(
                 Diagnostic::new(NOT_A_CHART, format!("`{}` {verdict}", sources.name(file)))
                     .at(Span::new(file, 0..0), "neither TCM's format nor XML")
-                    .help("give a file saved by TSCD or draw.io, or SCXML; declarations go after `--declarations`"),
+                    .help(help),
             );
             (None, None)
         }

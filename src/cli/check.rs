@@ -3,7 +3,6 @@
 use super::Outcome;
 use super::console::Console;
 use super::input::InputArgs;
-use crate::read::{self, Format};
 use crate::{load, modest};
 
 const AFTER_HELP: &str = "\
@@ -28,12 +27,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     let mut request = console.require(request)?;
     let Console { sources, diagnostics, .. } = &mut console;
 
-    // A chart that is empty or damaged beyond recognition is better reported as a chart.
-    let models = request.charts.extract_if(.., |given| {
-        let is_named_as_chart = [".scd", ".drawio", ".scxml", ".decl"].iter().any(|end| given.file_name.ends_with(end));
-        let text = sources.text(given.file);
-        read::format_of(text) == Format::Modest && !is_named_as_chart && !text.trim().is_empty()
-    });
+    let models = request.charts.extract_if(.., |given| given.is_modest(sources));
     for file in models.map(|given| given.file).collect::<Vec<_>>() {
         if let Some(model) = modest::parse::parse(sources, file, diagnostics) {
             modest::check::check(&model, diagnostics);

@@ -64,7 +64,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::new(&args.input.messages);
     let request = args.input.request(&mut console.sources);
     let request = console.require(request)?;
-    if request.charts.iter().any(|given| modest::is_modest(&console.sources, given)) {
+    if request.charts.iter().any(|given| given.is_modest(&console.sources)) {
         let model = modest::read(&console.sources, &request, &mut console.diagnostics);
         let model = console.finish(model)?;
         let settings = console.require(args.input.settings())?;

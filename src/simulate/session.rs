@@ -59,7 +59,7 @@ impl Session {
     pub fn load(sources: &mut Sources, order: &Order, d: &mut Diagnostics) -> Option<Self> {
         // The readers know properties, so the importance is read as part of one.
         let importance = order.importance.as_ref().map(|text| sources.add("--importance", format!("At(0, {text})")));
-        if order.request.charts.iter().any(|given| modest::is_modest(sources, given)) {
+        if order.request.charts.iter().any(|given| given.is_modest(sources)) {
             let model = modest::read(sources, &order.request, d)?;
             let (questions, importance) =
                 modest_model::questions(&model, sources, &order.request.queries, importance, d)?;

@@ -48,6 +48,11 @@ pub(crate) fn parse(sources: &Sources, file: FileId, diagnostics: &mut Diagnosti
 
 /// Finds the faults after which every further message would mislead.
 fn check_tokens(text: &str) -> Result<(), Failure<'_>> {
+    let start = text.trim_start_matches('\u{feff}').trim_start();
+    if start.starts_with('{') && text.contains("\"jani-version\"") {
+        let help = "give the chart that it came from; stochart writes JANI for other tools, and does not read it";
+        return Err(SyntaxError::with_help(start, "this is a JANI file", help));
+    }
     tokens(text).try_for_each(|token| match token {
         _ if token.starts_with("/*") => {
             Err(SyntaxError::with_help(token, "this comment never ends", "close it with `*/`"))

@@ -16,18 +16,10 @@ use crate::diagnostic::codes::cli::USAGE;
 use crate::diagnostic::codes::machine::OPEN_DELAY;
 use crate::diagnostic::codes::run::{NO_SUCH_INPUT, OPEN_CHOICE};
 use crate::diagnostic::{Diagnostic, Diagnostics, Sources, Span};
-use crate::load::{ChartFile, Request};
+use crate::load::Request;
 use crate::modest::ast::Model;
 use crate::modest::machine::{Advance, Label};
 use crate::modest::{check, parse};
-use crate::read::{self, Format};
-
-/// Whether `given` is MoDeST. A chart that is empty or damaged beyond recognition is not.
-pub(crate) fn is_modest(sources: &Sources, given: &ChartFile) -> bool {
-    let is_named_as_chart = [".scd", ".drawio", ".scxml", ".decl"].iter().any(|end| given.file_name.ends_with(end));
-    let text = sources.text(given.file);
-    read::format_of(text) == Format::Modest && !is_named_as_chart && !text.trim().is_empty()
-}
 
 /// The MoDeST model that `request` names, if it passes all checks.
 pub(crate) fn read(sources: &Sources, request: &Request, d: &mut Diagnostics) -> Option<Model> {
