@@ -23,6 +23,8 @@ pub(crate) struct Answer {
     pub with_open_choices: u64,
     /// Whether the model has a way to miss the goal of an expected total.
     pub may_be_infinite: bool,
+    /// How many delays and branches split runs stood before, and never took.
+    pub untried: usize,
     /// Whether the precision was reached, if one was asked.
     pub is_precise: Option<bool>,
     /// For a long-run value: the shortest warm-up, and whether that seems to have been enough.
@@ -53,6 +55,7 @@ impl Answer {
             (self.estimate.is_infinite() && self.missed > 0, format!("{} runs miss the goal", self.missed)),
             (self.estimate.is_finite() && self.may_be_infinite, "may be infinite".to_owned()),
             (self.cut_off > 0, format!("{} cut off", self.cut_off)),
+            (self.untried > 0, "untried ways".to_owned()),
             (!self.is_settled, "not settled".to_owned()),
             (self.with_open_choices > 0, "open choices".to_owned()),
             (self.is_precise == Some(false) && self.runs > 0, "precision not reached".to_owned()),
@@ -113,6 +116,7 @@ impl Record {
                 missed: tally.samples.iter().map(|sample| sample.misses).sum(),
                 with_open_choices: tally.runs_with_choices,
                 may_be_infinite: job.methods.contains(&Method::Total(Miss::Perhaps)),
+                untried: tally.untried(job).len(),
                 is_precise: tolerances.as_ref().map(|tolerances| is_within(tolerances[index])),
                 warm_up: long_run.map(|(_, horizon)| horizon.warm_up),
                 is_settled: estimate.doubt.is_none(),

@@ -72,6 +72,7 @@ pub(crate) enum Method {
     /// Each run is a tree of copies, with the weight of its hits as its value.
     Splitting {
         factors: Vec<u64>,
+        chances: Vec<Chance>,
     },
     /// Each run has a total, which is infinite if it misses the goal.
     Total(Miss),
@@ -80,6 +81,21 @@ pub(crate) enum Method {
         columns: Vec<Column>,
         horizon: Horizon,
     },
+}
+
+/// A way that only chance opens. Splitting does not help a run to take it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Chance {
+    pub name: String,
+    pub kind: ChanceKind,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum ChanceKind {
+    /// A transition that waits for a delay or an arrival, in these states.
+    Timer { transition: usize, sources: Vec<usize> },
+    /// As in [`Visited::ways`].
+    Branch([usize; 3]),
 }
 
 /// What the graph of a model says about runs that never reach a goal.
@@ -166,6 +182,32 @@ pub(crate) struct Sample {
     pub drifts: Vec<Moments>,
     /// The number of hits at the times of each [`time_bucket`].
     pub times: BTreeMap<u32, u64>,
+    pub visited: Visited,
+}
+
+/// Where split runs have been.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Visited {
+    /// Those in which time passed.
+    pub states: BTreeSet<usize>,
+    /// Each as a transition, its case, and the branch of that.
+    pub ways: BTreeSet<[usize; 3]>,
+}
+
+impl Visited {
+    /// Whether runs stood before `chance`, and none took it.
+    fn passed_up(&self, chance: &Chance) -> bool {
+        let took_any = |first, last| self.ways.range::<[usize; 3], _>(first..=last).next().is_some();
+        match chance.kind {
+            ChanceKind::Timer { transition, ref sources } => {
+                sources.iter().all(|source| self.states.contains(source))
+                    && !took_any([transition, 0, 0], [transition, usize::MAX, usize::MAX])
+            }
+            ChanceKind::Branch(way @ [transition, case, _]) => {
+                took_any([transition, case, 0], [transition, case, usize::MAX]) && !self.ways.contains(&way)
+            }
+        }
+    }
 }
 
 /// Buckets grow with the time, 64 of them to each doubling.
@@ -193,6 +235,18 @@ impl Tally {
         Self { samples: job.methods.iter().map(sample).collect(), ..Self::default() }
     }
 
+    /// The names of the chances that split runs stood before, and never took.
+    pub fn untried<'j>(&self, job: &'j Job) -> Vec<&'j str> {
+        let mut names = Vec::new();
+        for (method, sample) in job.methods.iter().zip(&self.samples) {
+            if let Method::Splitting { chances, .. } = method {
+                let untried = chances.iter().filter(|chance| sample.visited.passed_up(chance));
+                names.extend(untried.map(|chance| chance.name.as_str()));
+            }
+        }
+        names
+    }
+
     pub fn merge(&mut self, other: &Self) {
         self.runs += other.runs;
         self.steps += other.steps;
@@ -205,6 +259,8 @@ impl Tally {
             sample.values.iter_mut().zip(&other.values).for_each(|(sums, other)| sums.merge(other));
             sample.drifts.iter_mut().zip(&other.drifts).for_each(|(sums, other)| sums.merge(other));
             other.times.iter().for_each(|(&bucket, count)| *sample.times.entry(bucket).or_default() += count);
+            sample.visited.states.extend(&other.visited.states);
+            sample.visited.ways.extend(&other.visited.ways);
         }
     }
 }

@@ -3,6 +3,7 @@
 //! Knows no statistics. The methods of the hot loop (`step`, `now`, `value`, `reward_rate`) should
 //! be `#[inline]` and allocate nothing; the others are called rarely.
 
+use super::job::Chance;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::expr::Expr;
 
@@ -38,6 +39,9 @@ pub(crate) trait Observer {
     fn left(&mut self, _state: usize, _time: f64) {}
     #[inline]
     fn fired(&mut self, _transition: usize) {}
+    /// In a chart: the transition that fired, its case, and the branch of that.
+    #[inline]
+    fn branched(&mut self, _way: [usize; 3]) {}
     #[inline]
     fn dropped(&mut self, _event: usize) {}
     /// An open choice was resolved at random. `places` are two of the rivals, for [`Model::place`].
@@ -129,6 +133,11 @@ pub(crate) trait Model: Sync {
     fn slots(&self, _run: &Self::Run, _slots: &mut Vec<f64>) {}
 
     fn parts(&self) -> Parts;
+
+    /// Known only for a chart.
+    fn chances(&self) -> Vec<Chance> {
+        Vec::new()
+    }
 
     /// A rival in an open choice, in words ("the edge from `A` to `B`") and in the source.
     fn place(&self, place: usize) -> (String, Span);

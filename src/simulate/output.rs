@@ -39,6 +39,7 @@ struct JsonAnswer<'a> {
     cut_off: u64,
     missed: u64,
     open_choices: u64,
+    untried: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     warm_up: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -66,6 +67,7 @@ pub(crate) fn json(answers: &[Answer], findings: &Findings, settings: &Settings)
         cut_off: answer.cut_off,
         missed: answer.missed,
         open_choices: answer.with_open_choices,
+        untried: answer.untried,
         warm_up: answer.warm_up,
         settled: answer.warm_up.map(|_| answer.is_settled),
         holds: answer.verdict,

@@ -6,7 +6,9 @@ use super::estimate::Estimate;
 use super::job::{Doubt, Method, Miss, Sample, Settings};
 use super::output::figure;
 use super::schedule::Record;
-use crate::diagnostic::codes::simulate::{CUT_OFF, IMPRECISE, MISSED_GOAL, NOT_SETTLED, NOT_SPLIT, OPEN_CHOICE};
+use crate::diagnostic::codes::simulate::{
+    CUT_OFF, IMPRECISE, MISSED_GOAL, NOT_SETTLED, NOT_SPLIT, OPEN_CHOICE, UNTRIED,
+};
 use crate::diagnostic::{Diagnostic, Span};
 
 /// Why jobs that have not finished were stopped.
@@ -27,7 +29,8 @@ pub(crate) fn warnings(records: &[Record], settings: &Settings, cause: Cause) ->
         let about_parts = parts.flat_map(|(method, sample)| {
             [cut_off(record, sample, settings), missed(record, method, sample), unsplit(record, method, settings)]
         });
-        let about_all = [unsettled(record, &estimates), imprecise(record, &estimates, settings, cause)];
+        let about_all =
+            [untried(record), unsettled(record, &estimates), imprecise(record, &estimates, settings, cause)];
         for warning in about_parts.chain(about_all).flatten() {
             if told.insert((warning.code.id, &record.job.property)) {
                 let point: Vec<String> =
@@ -81,6 +84,19 @@ fn unsplit(record: &Record, method: &Method, settings: &Settings) -> Option<Diag
         .note("it was estimated from plain runs")
         .help("unless the goal is common, draw the way to it as several states, or give `--importance`");
     (settings.rare && *method == Method::Binomial { is_impossible: false }).then_some(warning)
+}
+
+fn untried(record: &Record) -> Option<Diagnostic> {
+    const MOST_NAMED: usize = 8;
+    let names = record.tally.untried(&record.job);
+    let message = format!("no run for {} took {}", record.job.property, names.first()?);
+    let warning = names
+        .iter()
+        .take(MOST_NAMED)
+        .skip(1)
+        .fold(Diagnostic::new(UNTRIED, message), |warning, name| warning.note(format!("nor {name}")));
+    let warning = warning.note("the estimate and its interval leave out whatever reaches the goal that way");
+    Some(warning.help("if that can matter, raise `--runs` until it is taken, or check the JANI with a model checker"))
 }
 
 fn unsettled(record: &Record, estimates: &[Estimate]) -> Option<Diagnostic> {

@@ -84,4 +84,13 @@ codes! {
     /// is common, or all progress lies in one timer or one branch. Draw a long timer as a chain of
     /// shorter ones, or give `--importance`.
     NOT_SPLIT = "W1055";
+
+    /// With `--rare`, runs stood before a delay or a branch, and none took it.
+    ///
+    /// Splitting multiplies the runs that come closer to the goal step by step. It does nothing for
+    /// one step that is very rare by itself, such as a shock that fails all units at once. If no run
+    /// takes that step, its part of the probability is missing from the estimate and the interval.
+    /// Ignore this if the way cannot lead to the goal, or is much rarer than the estimate. Otherwise
+    /// raise `--runs`, or translate with `--to jani` and use a model checker.
+    UNTRIED = "W1056";
 }

@@ -1,10 +1,12 @@
 //! Charts for the simulator: the timed chart machine, with the probes that properties read.
 
+mod chances;
 mod probes;
 mod untimed;
 
 use probes::{Gauges, Readings};
 
+use super::job::Chance;
 use super::model::{Fault, Model, Observer, Parts, Probes, Progress, Random};
 use crate::chart::{Arrivals, Chart, EventId, EventKind, Ref, RewardRef, StateId, Target, TransitionId, VariableId};
 use crate::diagnostic::codes::run::OPEN_INPUT;
@@ -192,6 +194,10 @@ impl<'m> Model for &'m ChartModel<'_> {
         }
     }
 
+    fn chances(&self) -> Vec<Chance> {
+        chances::chances(self.chart)
+    }
+
     fn place(&self, place: usize) -> (String, Span) {
         match place.checked_sub(self.chart.transitions.len()) {
             Some(event) => TimerKind::Arrival(EventId::new(event)).place(self.chart),
@@ -255,8 +261,9 @@ impl<O: Observer> Listener for Relay<'_, O> {
     }
 
     #[inline(always)]
-    fn fired(&mut self, way: Way, _branch: usize) {
+    fn fired(&mut self, way: Way, branch: usize) {
         self.observer.fired(way.transition.index());
+        self.observer.branched([way.transition.index(), way.case, branch]);
     }
 
     #[inline(always)]

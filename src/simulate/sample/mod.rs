@@ -4,6 +4,7 @@
 //! Knows nothing of threads, or of when there are enough runs.
 
 mod census;
+mod coverage;
 mod goal;
 mod long_run;
 mod pilot;

@@ -78,8 +78,8 @@ impl<'a, M: Model> Plan<'a, M> {
         if splitting.factors.iter().all(|&factor| factor == 1) {
             return Ok((Self::Reach(splitting.goal), Method::Binomial { is_impossible }));
         }
-        let factors = splitting.factors.clone();
-        Ok((Self::Splitting(splitting), Method::Splitting { factors }))
+        let (factors, chances) = (splitting.factors.clone(), splitting.goal.study.model.chances());
+        Ok((Self::Splitting(splitting), Method::Splitting { factors, chances }))
     }
 
     fn long_run(
@@ -123,14 +123,14 @@ impl<'a, M: Model> Plan<'a, M> {
     }
 
     fn measure(&self, walker: &mut Walker<M>, random: Random, sample: &mut Sample) -> Result<(), Abort> {
-        if !matches!(self, Self::LongRun(_)) {
+        if !matches!(self, Self::LongRun(_) | Self::Splitting(_)) {
             walker.start(random.clone(), &mut ())?;
         }
         let value = match self {
             Self::Reach(goal) => return pursue(goal, Signal::Time, walker, sample).map(drop),
             Self::Total(goal, signal) => pursue(goal, *signal, walker, sample)?,
             Self::Splitting(splitting) => {
-                let (weight, was_cut_off) = splitting.weigh(walker)?;
+                let (weight, was_cut_off) = splitting.weigh(walker, random, &mut sample.visited)?;
                 sample.hits += u64::from(weight > 0.0);
                 sample.cut_off += u64::from(was_cut_off);
                 weight

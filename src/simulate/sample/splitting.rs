@@ -4,11 +4,13 @@
 //! ends when it falls below the level at which it was made, and the others take its weight back.
 //! The weight that reaches the goal is an unbiased estimate, whatever the levels and factors are.
 
+use super::coverage::Coverage;
 use super::goal::{End, Goal};
 use super::walker::{Abort, Path, Stream, Walker};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::simulate::NO_IMPORTANCE;
-use crate::simulate::model::{Model, Progress};
+use crate::simulate::job::Visited;
+use crate::simulate::model::{Model, Progress, Random};
 use crate::simulate::reach::Distance;
 
 const MOST_LEVELS: usize = 4096;
@@ -90,6 +92,9 @@ impl<'a, M: Model> Splitting<'a, M> {
     ) -> Result<Trials<M::Run>, Abort> {
         let budget = walker.steps_made().saturating_add(walker.limits.max_steps);
         let (mut next, mut rises, mut trials) = (Vec::new(), 0, 0);
+        // Pilot runs add nothing to the estimate, so where they have been does not count.
+        let mut visited = Visited::default();
+        let coverage = &mut Coverage::new(&mut visited);
         while (rises < PILOT_RISES || trials < entrances.len()) && walker.steps_made() + (trials as u64) < budget {
             match entrances.get(trials % entrances.len().max(1)) {
                 Some(entrance) => walker.branch_from(entrance)?,
@@ -98,7 +103,7 @@ impl<'a, M: Model> Splitting<'a, M> {
             trials += 1;
             let mut current = level;
             while current >= level {
-                let change = self.advance(walker, current)?;
+                let change = self.advance(walker, current, coverage)?;
                 let Change::Level(found) = change else {
                     rises += usize::from(current == level && matches!(change, Change::End(End::Hit)));
                     break;
@@ -113,16 +118,18 @@ impl<'a, M: Model> Splitting<'a, M> {
         Ok(Trials { next, rises: rises as f64 / trials.max(1) as f64 })
     }
 
-    /// Follows a run that has started, and all its copies. Gives the weight that hit the goal, and
-    /// whether any copy was cut off.
-    pub fn weigh(&self, walker: &mut Walker<M>) -> Result<(f64, bool), Abort> {
+    /// Makes a run and all its copies. Gives the weight that hit the goal, and whether any copy was
+    /// cut off.
+    pub fn weigh(&self, walker: &mut Walker<M>, random: Random, visited: &mut Visited) -> Result<(f64, bool), Abort> {
+        let coverage = &mut Coverage::new(visited);
+        walker.start(random, coverage)?;
         let mut forks: Vec<Fork<M::Run>> = Vec::new();
         let (mut total, mut was_cut_off) = (0.0, false);
         let (mut born, mut level) = (0, 0);
         // By level, up to the highest so far.
         let mut weights = vec![1.0];
         loop {
-            match self.advance(walker, level)? {
+            match self.advance(walker, level, coverage)? {
                 Change::Level(found) if found >= born => {
                     for from in level..found {
                         let factor = self.factors.get(from).copied().unwrap_or(1);
@@ -142,6 +149,7 @@ impl<'a, M: Model> Splitting<'a, M> {
             }
             let Some(fork) = forks.last_mut() else { return Ok((total, was_cut_off)) };
             walker.branch_from(&fork.path)?;
+            coverage.turn_back();
             (born, level) = (fork.level, fork.level);
             fork.copies -= 1;
             forks.pop_if(|fork| fork.copies == 0);
@@ -149,21 +157,22 @@ impl<'a, M: Model> Splitting<'a, M> {
     }
 
     /// Goes on until the run ends, or is no longer at `level`.
-    fn advance(&self, walker: &mut Walker<M>, level: usize) -> Result<Change, Abort> {
+    fn advance(&self, walker: &mut Walker<M>, level: usize, coverage: &mut Coverage) -> Result<Change, Abort> {
         let mut go_on = || loop {
             if let Some(end) = self.goal.end(walker) {
                 return Ok(Change::End(end));
             }
             // Levels are read only where time is about to pass: queued events would blur them.
             let now = walker.now();
-            if now > 0.0 && walker.step(now, &mut ())? == Progress::Stepped {
+            if now > 0.0 && walker.step(now, coverage)? == Progress::Stepped {
                 continue;
             }
+            coverage.wait();
             let found = self.level(walker);
             if found != level {
                 return Ok(Change::Level(found));
             }
-            if walker.step(self.goal.within, &mut ())? != Progress::Stepped {
+            if walker.step(self.goal.within, coverage)? != Progress::Stepped {
                 return Ok(Change::End(End::Miss));
             }
         };

@@ -306,6 +306,11 @@ impl<O: Observer> Observer for Both<'_, O> {
     }
 
     #[inline]
+    fn branched(&mut self, way: [usize; 3]) {
+        self.1.branched(way);
+    }
+
+    #[inline]
     fn dropped(&mut self, event: usize) {
         self.0.dropped = Some(event);
         self.1.dropped(event);

@@ -28,3 +28,19 @@ fn a_goal_without_levels_falls_back_to_plain_runs() {
 fn rare_needs_a_probability() {
     assert!(run(WALK, &["-p", "S(n)", "--rare"]).exits(2).stderr.contains("none is asked"));
 }
+
+#[test]
+fn a_way_that_no_split_run_took_is_named() {
+    let with =
+        |more: &str| roughly(&format!("{WALK}\n{more}"), &["-p", "P(<> n == 8)", "--rare", "--precision", "40%"]);
+    let shock = with("Walking -> Shock : after(EXP[1e-12])\nShock -> Walking : after(EXP[1]) / n = 8");
+    assert!(shock.stderr.contains("W1056") && shock.stderr.contains("from `Walking` to `Shock`"), "{shock:?}");
+    assert!(!shock.stderr.contains("from `Shock`"), "no run stood there: {shock:?}");
+
+    let slip = with("diamond d\nWalking -> d : after(EXP[1])\nd -> Walking : 1\nd -> Ruined : 1e-12");
+    assert!(slip.stderr.contains("the branch from `Walking` to `Ruined`"), "{slip:?}");
+
+    // Neither what constants switch off, nor what follows the goal.
+    let quiet = with("Walking -> Off : after(EXP[1]) [false]\nWalking -> Won : [n == 8]\nWon -> Ruined : after(1)");
+    assert!(!quiet.stderr.contains("W1056"), "{quiet:?}");
+}
