@@ -67,6 +67,7 @@ pub(crate) struct Reward {
     pub in_states: Vec<(StateId, Expr)>,
     /// Earned each time that an event is sent or arrives.
     pub on_events: Vec<(EventId, Expr)>,
+    pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -11,6 +11,8 @@ use crate::expr::{Measure, Optimum};
 pub(super) const FORMS: &str =
     "write `P(<> e)`, `P(<>[T<=t] e)`, `X(T, e)`, `S(e)`, `At(t, e)`, `Avg(t, e)`, or one of these divided by another";
 
+const COMPLEMENT: &str = "ask for the chance of failure, `P(<>[T<=t] failed)`; the reliability is 1 minus that";
+
 /// A property, or the name of a declared one.
 pub(crate) fn question(text: &Text, d: &mut Diagnostics) -> Option<Question> {
     let input = text.as_str().trim().trim_end_matches(';');
@@ -36,6 +38,9 @@ pub(super) fn query<'a>(grammar: &ChartGrammar<'_>, input: &'a str) -> Parsed<'a
 
 fn single<'a>(grammar: &ChartGrammar<'_>, input: &'a str) -> Parsed<'a, Query> {
     let start = grammar.skip(input);
+    if start.strip_prefix('1').is_some_and(|rest| rest.trim_start().starts_with('-')) {
+        return Err(failure(start, "a property cannot be subtracted", COMPLEMENT));
+    }
     let unknown = || SyntaxError::expected(start, "`P`, `X`, `S`, `At` or `Avg`");
     let (word, rest) = first_word(start).ok_or_else(unknown)?;
     let lowered = word.to_lowercase();
@@ -48,7 +53,7 @@ fn single<'a>(grammar: &ChartGrammar<'_>, input: &'a str) -> Parsed<'a, Query> {
     let (rest, measure) = match operator {
         "p" => reach(grammar, inside()?)?,
         "x" => total(grammar, inside()?)?,
-        "s" => grammar.expression(inside()?).map(|(rest, value)| (rest, Measure::LongRun(value)))?,
+        "s" => long_run(grammar, inside()?)?,
         "at" => timed(grammar, inside()?).map(|(rest, (time, value))| (rest, Measure::At { time, value }))?,
         "avg" => timed(grammar, inside()?).map(|(rest, (time, value))| (rest, Measure::Average { time, value }))?,
         _ => return Err(unknown()),
@@ -59,6 +64,9 @@ fn single<'a>(grammar: &ChartGrammar<'_>, input: &'a str) -> Parsed<'a, Query> {
 type ChartMeasure = Measure<super::Leaf, super::Name>;
 
 fn reach<'a>(grammar: &ChartGrammar<'_>, input: &'a str) -> Parsed<'a, ChartMeasure> {
+    if grammar.skip(input).starts_with("[]") {
+        return Err(failure(grammar.skip(input), "`[]`, for always, is not supported", COMPLEMENT));
+    }
     let mut rest = grammar.expect(input, "<>")?;
     let mut within = None;
     if let Some(bound) = grammar.skip(rest).strip_prefix('[').map(|bound| grammar.skip(bound)) {
@@ -79,6 +87,16 @@ fn total<'a>(grammar: &ChartGrammar<'_>, input: &'a str) -> Parsed<'a, ChartMeas
     let reward = Some(reward.trim()).filter(|&name| name != "T").map(|name| scan::name(grammar.text, name));
     let (rest, goal) = grammar.expression(rest)?;
     Ok((rest, Measure::Total { reward, goal }))
+}
+
+fn long_run<'a>(grammar: &ChartGrammar<'_>, input: &'a str) -> Parsed<'a, ChartMeasure> {
+    // SCXML's events have dots in their names, which no expression has.
+    let (inside, rest) = input.split_at(input.find(')').unwrap_or(0));
+    let name = inside.trim();
+    if name.contains('.') && !scan::starts_with_number(name) && name.split('.').all(scan::is_word) {
+        return Ok((rest, Measure::LongRunReward(scan::name(grammar.text, name))));
+    }
+    grammar.expression(input).map(|(rest, value)| (rest, Measure::LongRun(value)))
 }
 
 fn timed<'a>(grammar: &ChartGrammar<'_>, input: &'a str) -> Parsed<'a, (Expr, Expr)> {

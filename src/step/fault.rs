@@ -127,7 +127,9 @@ fn bad_delay(chart: &Chart, timer: TimerKind, arguments: [f64; 2], rule: &str) -
     Diagnostic::new(BAD_DELAY, format!("cannot draw `{delay}`: {rule}"))
         .at(span, values.join(", and "))
         .note(format!("for {place}"))
-        .help("a delay is drawn when its state is entered, whatever its guard: keep its parameters valid there")
+        .help(
+            "a delay is drawn when its state is entered, whatever its guard; keep it valid, as in `EXP[n > 0 ? n : 1]`",
+        )
 }
 
 /// The error for a constant that [`super::Program::new`] found open.

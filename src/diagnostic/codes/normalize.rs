@@ -103,7 +103,8 @@ codes! {
     /// A delay's parameter is out of range.
     ///
     /// A rate is greater than 0, a lower bound does not exceed the upper one, and a fixed delay is
-    /// not negative. To switch an edge off, give it a guard, not the rate 0.
+    /// not negative. A delay is drawn whatever its guard, so to switch an edge off by the rate 0, write
+    /// `after(EXP[r > 0 ? r : 1]) [r > 0]`.
     BAD_DELAY = "E0317";
 
     /// Units do not fit.

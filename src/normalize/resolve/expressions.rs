@@ -89,6 +89,10 @@ impl Resolver<'_> {
         if found.is_none() && !may_be_lost {
             let advice = if !self.states_named(name, None).is_empty() {
                 format!("for the state, write `isIn({name})`")
+            } else if self.events.contains_key(name) {
+                format!("`{name}` is an event: `S({name})` gives its rate; for a value, count it in a variable")
+            } else if name == "T" {
+                "to bound the time of a goal, write `P(<>[T<=10] goal)`; a value named `T` must be declared".to_owned()
             } else if name.contains(' ') {
                 "write a condition over declared names in place of the prose".to_owned()
             } else {

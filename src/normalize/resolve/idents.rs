@@ -101,6 +101,13 @@ impl Resolver<'_> {
         for (_, state) in chart.states.iter().filter(|&(id, _)| !self.is_file(id)) {
             d.extend(renamed("state", &state.name, &state.ident, state.span));
         }
+        for reward in chart.rewards.values() {
+            d.extend(renamed("reward", &reward.name, &reward.ident, reward.span));
+        }
+        // A dot in the name of a property is ours, and comes after the name of its instance.
+        for property in chart.properties.iter().filter(|property| !property.name.contains('.')) {
+            d.extend(renamed("property", &property.name, &property.ident, property.span));
+        }
         // What a name is depends on all its uses, and some are missing after an error.
         let is_sure = !self.has_gaps();
         for event in chart.events.values() {

@@ -39,8 +39,8 @@ impl Resolver<'_> {
             };
             let (in_states, on_events) = d.noting(|| format!("in the reward `{}`", name.text), resolve);
             let id = *self.rewards.entry(&name.text).or_insert_with(|| {
-                let (name, ident) = (name.text.clone(), String::new());
-                self.chart.rewards.push(Reward { name, ident, in_states: Vec::new(), on_events })
+                let (name, ident, span) = (name.text.clone(), String::new(), name.span);
+                self.chart.rewards.push(Reward { name, ident, in_states: Vec::new(), on_events, span })
             });
             let terms = in_states.into_iter().enumerate().filter_map(|(index, term)| Some((index, term?)));
             let new = terms.filter(|(index, (state, _))| earned.insert((id, *index, *state)));

@@ -13,7 +13,7 @@ pub(super) fn conflict(what: &str, first: Span, second: Span) -> Diagnostic {
     Diagnostic::new(CONFLICTING_DECLARATIONS, format!("`{what}` is declared twice, in different ways"))
         .at(second, "again here")
         .at(first, "first here")
-        .help("keep one of the two, or make them the same; `-E NAME=VALUE` changes a constant for one run")
+        .help("keep one of the two, or make them the same")
 }
 
 fn agree<T: PartialEq>(slot: &mut Option<(T, Span)>, value: T, span: Span, what: &str, d: &mut Diagnostics) {

@@ -142,8 +142,15 @@ impl Resolver<'_> {
             _ => [DURATION; 2],
         };
         let arguments = delay.arguments.iter().zip(dimensions).enumerate().map(|(index, (argument, wanted))| {
-            let value =
-                self.quantity(argument, (parameter_type(distribution, index), wanted), Reach::Variables, home, d)?;
+            let expected = (parameter_type(distribution, index), wanted);
+            let value = match distribution.parameters() {
+                [first, second] if self.dimension(argument).is_ok_and(|found| found != BARE && found != wanted) => d
+                    .noting(
+                        || format!("`{}` takes the {first}, and then the {second}", distribution.keyword()),
+                        |d| self.quantity(argument, expected, Reach::Variables, home, d),
+                    ),
+                _ => self.quantity(argument, expected, Reach::Variables, home, d),
+            }?;
             if self.dimension(argument) != Ok(BARE) {
                 self.unit_use.united.get_or_init(|| argument.span);
             } else if distribution == Distribution::LogNormal || (wanted != BARE && self.value_of(&value) != Some(0.0))
@@ -165,7 +172,7 @@ impl Resolver<'_> {
 
         let refuse = |rule: &str| {
             let message = format!("this `{}` delay is out of range: {rule}", distribution.keyword());
-            let help = "correct the value; to switch an edge off, give it a guard";
+            let help = "correct the value; to switch an edge off, write as in `after(EXP[r > 0 ? r : 1]) [r > 0]`";
             Diagnostic::new(BAD_DELAY, message).at(delay.span, "").help(help)
         };
         if is_mean {

@@ -144,7 +144,8 @@ impl<'a> Resolver<'a> {
             let essence = |value: &Value<'a>| (value.is_constant, value.typing, value.range, value.value);
             let (span, own) = (value.span, essence(&value));
             if let Some(first) = values.add(value).filter(|first| essence(first) != own) {
-                d.push(conflict(first.name, first.span, span));
+                let error = conflict(first.name, first.span, span);
+                d.push(error.note("`-E NAME=VALUE` changes a constant for one run"));
             }
         }
         values

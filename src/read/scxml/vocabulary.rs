@@ -3,11 +3,11 @@
 use super::{given, problem};
 use crate::diagnostic::codes::scxml::{EXTENSION, INVALID, UNSUPPORTED};
 use crate::diagnostic::{Diagnostic, Diagnostics, Span, closest};
+use crate::read::xml::OUR_NAMESPACE;
 use crate::read::xml::{Attribute, Element};
 
 const SCXML: &str = "http://www.w3.org/2005/07/scxml";
 /// The namespace of delays, weights and declarations.
-const OURS: &str = "urn:stochart:1";
 
 const EXECUTABLE: &str = "raise send assign if log";
 
@@ -65,8 +65,8 @@ fn has(list: &str, word: &str) -> bool {
 pub(super) fn kind<'a>(element: &Element<'a>) -> &'a str {
     match (element.namespace, element.name) {
         ("" | SCXML, name) => name,
-        (OURS, "branch") => "st:branch",
-        (OURS, "declarations") => "st:declarations",
+        (OUR_NAMESPACE, "branch") => "st:branch",
+        (OUR_NAMESPACE, "declarations") => "st:declarations",
         _ => "",
     }
 }
@@ -78,7 +78,7 @@ pub(super) fn children<'a>(element: &'a Element<'a>, wanted: &'a str) -> impl It
 
 /// The `st:after` of a transition.
 pub(super) fn after<'a>(transition: &'a Element<'a>) -> Option<&'a Attribute<'a>> {
-    transition.attributes.iter().find(|attribute| (attribute.namespace, attribute.name) == (OURS, "after"))
+    transition.attributes.iter().find(|attribute| (attribute.namespace, attribute.name) == (OUR_NAMESPACE, "after"))
 }
 
 pub(super) fn check(root: &Element<'_>, d: &mut Diagnostics) {
@@ -132,7 +132,7 @@ fn stray_extension(namespace: &str, name: &str, span: Span) -> Option<Diagnostic
     let is_meant_as_ours =
         namespace.to_lowercase().contains("stochart") || has("after weight branch declarations", name);
     let help = format!(
-        "with `xmlns:st=\"{OURS}\"`, a `<transition>` takes `st:after=\"...\"` and \
+        "with `xmlns:st=\"{OUR_NAMESPACE}\"`, a `<transition>` takes `st:after=\"...\"` and \
          `<st:branch weight=\"...\" target=\"...\"/>`, and `<scxml>` takes `<st:declarations>`"
     );
     let place = if namespace.is_empty() { "without a prefix".to_owned() } else { format!("of `{namespace}`") };
@@ -143,7 +143,7 @@ fn check_attribute(element: &str, allowed: &str, attribute: &Attribute<'_>) -> O
     let &Attribute { namespace, name, span, .. } = attribute;
     match namespace {
         "" if has(allowed, name) => None,
-        OURS if has(allowed, &format!("st:{name}")) => None,
+        OUR_NAMESPACE if has(allowed, &format!("st:{name}")) => None,
         "" | SCXML => refusal(name, &format!("`{name}` in `<{element}>`"), span)
             .or_else(|| stray_extension(namespace, name, span))
             .or_else(|| {

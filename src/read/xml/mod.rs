@@ -15,6 +15,9 @@ use crate::diagnostic::codes::read::{BAD_XML, CUT_SHORT, ENTITY, XML_TOO_DEEP, X
 use crate::diagnostic::{Diagnostic, FileId, Span, Text, TextBuilder};
 use crate::limits::NESTING;
 
+/// Of what stochart adds to SCXML. The manual gives it the prefix `st`.
+pub(super) const OUR_NAMESPACE: &str = "urn:stochart:1";
+
 /// Levels of elements: those of the states, and some for what a state holds.
 const DEPTH: usize = NESTING + 100;
 
@@ -249,11 +252,14 @@ impl<'a> Tree<'a> {
             (Some(namespace), _) => Ok((namespace, local)),
             (None, "") => Ok(("", local)),
             (None, "xml") => Ok(("http://www.w3.org/XML/1998/namespace", local)),
-            (None, _) => Err(bad_xml(
-                self.span(self.range_of(prefix)),
-                &format!("the prefix `{prefix}` is not declared"),
-                &format!("add `xmlns:{prefix}=\"…\"` with its namespace to the root element"),
-            )),
+            (None, _) => {
+                let namespace = if prefix == "st" { OUR_NAMESPACE } else { "…" };
+                Err(bad_xml(
+                    self.span(self.range_of(prefix)),
+                    &format!("the prefix `{prefix}` is not declared"),
+                    &format!("add `xmlns:{prefix}=\"{namespace}\"` to the root element"),
+                ))
+            }
         }
     }
 

@@ -50,6 +50,11 @@ fn bad_options_are_refused_before_any_run() {
         (["--time-limit", "soon"], 2, "`10min`"),
         (["--shard", "0/4"], 2, "from 1 to N"),
         (["-E", "rate=1:2"], 2, "start, step and end"),
+        (["-E", "rate=100:1000:100"], 2, "the step comes second"),
+        (["-p", "1 - P(<> isIn(Gone))"], 1, "the reliability is 1 minus that"),
+        (["-p", "P([] isIn(There))"], 1, "the reliability is 1 minus that"),
+        (["-p", "P(<> T > 3)"], 1, "`P(<>[T<=10] goal)`"),
+        (["--declare", "input x ~ WEIBULL[2 h, 3];"], 1, "takes the shape, and then the scale"),
         (["-o", "no/such/folder.csv"], 1, "does not exist"),
         (["-p", "S(isIn(Gon))"], 1, "`Gone`"),
     ] {
@@ -127,4 +132,34 @@ fn ctrl_c_prints_what_is_known() {
     let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     assert_eq!(output.status.code(), Some(3), "{stderr}");
     assert!(stderr.contains("interrupted") && stdout.contains("Early") && !stdout.contains('?'), "{stdout}{stderr}");
+}
+
+#[test]
+fn the_name_of_the_output_chooses_its_format() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, start) in [("a.csv", "property,estimate,"), ("a.JSON", "{"), ("a.txt", "property  estimate")] {
+        let path = folder.path().join(name);
+        run(DECAY, &["-p", "Life", "--runs", "2", "-o", path.to_str().unwrap()]).exits(0);
+        assert!(std::fs::read_to_string(path).unwrap().starts_with(start), "{name}");
+    }
+}
+
+#[test]
+fn an_event_with_dots_has_a_rate_but_no_value() {
+    let chart = "* -> A\nA -> A : after(EXP[4]) / \"power.lost\", alarm";
+    roughly(chart, &["-p", "S(power.lost)"]).give(&[4.0]);
+    assert!(run(chart, &["-p", "At(1, alarm)"]).exits(1).stderr.contains("`S(alarm)` gives its rate"));
+}
+
+#[test]
+fn files_that_stochart_writes_are_named_where_they_do_not_belong() {
+    assert!(stochart(["simulate", "golden/jani/repair.jani"]).exits(1).stderr.contains("this is a JANI file"));
+    assert!(stochart(["verify", "golden/motor/repair.modest"]).exits(1).stderr.contains("--against"));
+}
+
+#[test]
+fn a_property_or_reward_that_the_model_must_rename_is_reported() {
+    let declared = "property U = S(isIn(Gone)); reward clock = 1 in There;";
+    let stderr = run(DECAY, &["--declare", declared, "-p", "Life", "--runs", "2"]).exits(0).stderr;
+    assert!(stderr.contains("property `U` is called `U_`") && stderr.contains("reward `clock` is called"), "{stderr}");
 }
