@@ -148,8 +148,9 @@ fn read_document(sources: &mut Sources, chart: &ChartFile, page: Option<&str>, d
         Format::Drawio => (read::drawio::read(sources, file, page, d), None),
         Format::Scxml => (None, read::scxml::read(sources, file, d)),
         Format::Modest => {
-            let verdict = if sources.text(file).trim().is_empty() { "is empty" } else { "is not a chart" };
-            let help = match chart.file_name.ends_with(".modest") {
+            let is_empty = sources.text(file).trim().is_empty();
+            let verdict = if is_empty { "is empty" } else { "is not a chart" };
+            let help = match chart.file_name.ends_with(".modest") && !is_empty {
                 true => "give the chart that it came from; `verify CHART --against FILE.modest` compares the two",
                 false => "give a file saved by TSCD or draw.io, or SCXML; declarations go after `--declarations`",
             };

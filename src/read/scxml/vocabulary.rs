@@ -7,8 +7,6 @@ use crate::read::xml::OUR_NAMESPACE;
 use crate::read::xml::{Attribute, Element};
 
 const SCXML: &str = "http://www.w3.org/2005/07/scxml";
-/// The namespace of delays, weights and declarations.
-
 const EXECUTABLE: &str = "raise send assign if log";
 
 /// Each element with its attributes and its children. Our own have the prefix `st:` here.
