@@ -4,6 +4,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Chart, EventId, RewardRef, StateId, TransitionId};
 
+/// The lines above the properties and the rewards that stand in comments, which `simulate` reads back.
+pub(crate) const PROPERTIES_HEADING: &str = "Properties of the chart that this dialect cannot state:";
+pub(crate) const REWARDS_HEADING: &str = "Rewards of the chart, for each unit of time or on each event:";
+
 /// The token that orders the regions during a step. It is at most 0 between steps.
 pub(crate) const TURN: &str = "turn";
 /// The value of [`TURN`] while time may pass.

@@ -12,7 +12,7 @@ use crate::diagnostic::codes::translate::PROPERTY_LEFT_OUT;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::expr::{BinaryOp, Measure, Optimum, Type};
 
-/// A variable for each reward that a property names, and the name of the property for errors.
+/// A variable for each reward that is declared or that a property names, and the name of the property for errors.
 pub(super) struct Rewards {
     variables: Vec<(RewardRef, String, Earnings)>,
     failure_property: String,
@@ -21,11 +21,11 @@ pub(super) struct Rewards {
 impl Rewards {
     pub fn new(chart: &Chart, namer: &mut Namer) -> Self {
         let mut variables: Vec<(RewardRef, String, Earnings)> = Vec::new();
-        for property in &chart.properties {
-            let (Measure::Total { reward: Some(reward), .. } | Measure::LongRunReward(reward)) = property.query.measure
-            else {
-                continue;
-            };
+        let named = chart.properties.iter().filter_map(|property| match property.query.measure {
+            Measure::Total { reward: Some(reward), .. } | Measure::LongRunReward(reward) => Some(reward),
+            _ => None,
+        });
+        for reward in named.chain(chart.rewards.ids().map(RewardRef::Declared)) {
             if variables.iter().all(|(known, ..)| *known != reward) {
                 variables.push((reward, chart.reward_name(reward, namer), chart.earnings(reward)));
             }

@@ -1,17 +1,17 @@
-//! The chart's properties in the Modest Toolset's notation. MoTor has none, so there they are comments.
+//! The chart's properties and rewards in the Modest Toolset's notation. MoTor has none, so there they are comments.
 
 use std::collections::BTreeMap;
 
 use super::build::{Sections, assign, expression, is_in, item, name};
 use super::comments::comment;
 use super::plan::Plan;
-use crate::chart::names::{DONE, Namer, TURN};
+use crate::chart::names::{DONE, Namer, PROPERTIES_HEADING, REWARDS_HEADING, TURN};
 use crate::chart::{self, Chart, EventId, RewardRef};
 use crate::diagnostic::codes::translate::PROPERTY_LEFT_OUT;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::expr::{BinaryOp, Measure, Optimum};
 use crate::modest::Dialect;
-use crate::modest::ast::{Accumulation, Assignment, Expr, Item, ItemKind, Property, Query, Type};
+use crate::modest::ast::{Accumulation, Assignment, Expr, Item, ItemKind, Property, Query, Term, Type};
 
 /// The transient variables through which properties sum rewards on events.
 #[derive(Default)]
@@ -72,9 +72,29 @@ pub(super) fn declare(plan: &Plan<'_>, sections: &mut Sections, diagnostics: &mu
     }
     sections.headed("Properties", items);
     if !left_out.is_empty() {
-        left_out.insert(0, "Properties of the chart that this dialect cannot state:".to_owned());
+        left_out.insert(0, PROPERTIES_HEADING.to_owned());
     }
     sections.remark(left_out);
+    sections.remark(rewards(plan.chart));
+}
+
+/// MoDeST has no named rewards, so they stand in comments.
+fn rewards(chart: &Chart) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (id, reward) in chart.rewards.iter() {
+        let earned = chart.earnings(RewardRef::Declared(id));
+        let in_time = (!earned.in_states.is_empty()).then(|| (String::new(), earned.rate()));
+        let on_events =
+            earned.on_events.into_iter().map(|(event, amount)| (format!(" on {}", chart.events[event].ident), amount));
+        for (occasion, amount) in in_time.into_iter().chain(on_events) {
+            let mut leaf = |term: &Term| if let Term::Name(name) = term { name.clone() } else { String::new() };
+            lines.push(format!("{}{occasion} = {}", reward.ident, expression(chart, &amount).print(&mut leaf)));
+        }
+    }
+    if !lines.is_empty() {
+        lines.insert(0, REWARDS_HEADING.to_owned());
+    }
+    lines
 }
 
 fn query(plan: &Plan<'_>, query: &chart::Query) -> Option<Query> {

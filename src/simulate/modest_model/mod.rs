@@ -25,8 +25,8 @@ pub(crate) struct ModestModel<'m> {
     rates: Vec<Option<Probe>>,
     /// The rewards that moves earn, each with its amount.
     per_move: Vec<(usize, Probe)>,
-    /// The rewards that count an action, each with that action.
-    counts: Vec<(usize, u32)>,
+    /// The rewards that an action earns, each with that action and its amount.
+    counts: Vec<(usize, u32, f64)>,
     /// The probes that are read after each step, since [`Model::value`] cannot report a fault.
     fallible: Vec<Probe>,
     /// Clocks, their timers, and the constant rates of the exponential delays in those.
@@ -77,6 +77,7 @@ impl<'m> ModestModel<'m> {
         if stepper.outline.form == Form::Plain {
             d.extend(first_open_delay(&mut stepper).map(open_delay));
         }
+        let one = ast::Expr::int(1);
         let (machine, mut watched) = (&stepper.machine, Vec::new());
         let mut compile = |expr| {
             watched.push(expr);
@@ -85,15 +86,22 @@ impl<'m> ModestModel<'m> {
         let values: Vec<Probe> = probes.values.iter().filter_map(&mut compile).collect();
         let (mut rates, mut per_move, mut counts) = (vec![None; probes.rewards.len()], Vec::new(), Vec::new());
         for (index, reward) in probes.rewards.iter().enumerate() {
+            let mut on_actions = Vec::new();
             match reward {
                 Reward::Sum(Accumulation::Time(rate)) => rates[index] = compile(rate),
                 Reward::Sum(Accumulation::Steps(amount)) => {
                     per_move.extend(compile(amount).map(|probe| (index, probe)))
                 }
-                Reward::Count(name) => {
-                    if let Some(Label::Action(action)) = machine.action(name) {
-                        counts.push((index, action));
-                    }
+                Reward::Count(name) => on_actions.push((name, &one)),
+                Reward::Declared(rate, amounts) => {
+                    rates[index] = compile(rate);
+                    on_actions.extend(amounts.iter().map(|(name, amount)| (name, amount)));
+                }
+            }
+            for (name, amount) in on_actions {
+                if let Some(Label::Action(action)) = machine.action(name) {
+                    // An amount that is no constant has been refused.
+                    counts.extend(compile(amount).map(|probe| (index, action, probe.constant().unwrap_or(f64::NAN))));
                 }
             }
         }
@@ -325,8 +333,8 @@ impl<O: Observer> Hearer for Relay<'_, '_, O> {
         if self.model.stepper.outline.form == Form::Plain {
             self.observer.fired(action as usize);
         }
-        for &(reward, counted) in &self.model.counts {
-            self.impulses[reward] += f64::from(counted == action);
+        for &(reward, _, amount) in self.model.counts.iter().filter(|&&(_, counted, _)| counted == action) {
+            self.impulses[reward] += amount;
         }
     }
 

@@ -1,11 +1,12 @@
 //! Finds the parts of a chart in the MoDeST that was generated from it. Nothing else does.
 //!
 //! It goes by the names of `chart::names` and the shapes that the translation writes, so that it
-//! holds for edited files too. Comments only supply the names that users gave.
+//! holds for edited files too. Comments only supply what MoDeST cannot say: the names that users
+//! gave, some properties, and rewards.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::chart::names::{DECISION, DONE, PROCEED, STABLE, TURN};
+use crate::chart::names::{DECISION, DONE, PROCEED, PROPERTIES_HEADING, REWARDS_HEADING, STABLE, TURN};
 use crate::diagnostic::Span;
 use crate::expr::{BinaryOp, Distribution, ExprKind};
 use crate::label::Unit;
@@ -14,9 +15,6 @@ use crate::modest::machine::walk;
 
 /// The headings of the sections whose variables are the translation's own.
 const OWN_SECTIONS: [&str; 2] = ["What histories remember", "Which of the transitions that could conflict"];
-
-/// The line above the properties that stand in comments.
-const LEFT_OUT: &str = "Properties of the chart that this dialect cannot state:";
 
 /// How moves make up steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -73,6 +71,8 @@ pub(crate) struct Outline<'m> {
     pub time_unit: Option<Unit>,
     /// The names and texts of the properties that stand in comments.
     pub properties: Vec<(&'m str, &'m str)>,
+    /// The parts of the rewards that stand in comments, as `Cost = rate` or `Cost on event = amount`.
+    pub rewards: Vec<&'m str>,
 }
 
 impl<'m> Outline<'m> {
@@ -178,8 +178,12 @@ impl<'m> Outline<'m> {
     fn read_comments(&mut self, comments: &'m [String]) {
         let unit = comments.iter().find_map(|line| line.strip_prefix("The unit of time is 1 ")?.strip_suffix('.'));
         self.time_unit = self.time_unit.or(unit.and_then(Unit::named));
-        let left_out = comments.iter().skip_while(|line| *line != LEFT_OUT).skip(1);
-        self.properties.extend(left_out.filter_map(|line| line.split_once(" = ")));
+        let below = |heading: &'static str| {
+            let lines = comments.iter().map(String::as_str).skip_while(move |&line| line != heading).skip(1);
+            lines.take_while(|line| ![PROPERTIES_HEADING, REWARDS_HEADING].contains(line))
+        };
+        self.properties.extend(below(PROPERTIES_HEADING).filter_map(|line| line.split_once(" = ")));
+        self.rewards.extend(below(REWARDS_HEADING).filter(|line| line.contains(" = ")));
     }
 
     fn read_behaviours(&mut self, model: &'m Model) {

@@ -1,7 +1,8 @@
 //! Each kind of property against a closed form.
 
-use super::support::check_known_values;
+use super::support::{Drawn, Results, check_known_values};
 use super::{roughly, run};
+use crate::common::stochart;
 
 const LAMP: &str = "declare int n = 0; reward Cost = 3 in On, 10 on flash;
     * -> Off
@@ -72,5 +73,21 @@ fn values_that_are_no_numbers_are_errors() {
     for (property, code) in [("At(0, 1 / n)", "E1001"), ("S(1 / (n - n))", "E1001")] {
         let stderr = run(LAMP, &["-p", property, "--max-steps", "1000"]).exits(1).stderr;
         assert!(stderr.contains(code) && stderr.contains(property), "{stderr}");
+    }
+}
+
+#[test]
+fn a_declared_reward_works_on_the_generated_model() {
+    let chart =
+        Drawn::new(&LAMP.replace("declare", "declare const real h = 2; reward Small = h in On, 1 / h on flash;"));
+    for dialect in ["motor", "modest"] {
+        let model = chart.beside(&format!("{dialect}.modest"));
+        stochart(["translate", chart.path(), "--to", dialect, "-o", &model]).exits(0);
+        let asked = ["-p", "S(Cost)", "-p", "X(Cost, n == 3)", "-p", "S(Small) / S(flash)"];
+        Results::of(&[&[&model, "--precision", "10%", "--confidence", "0.999"], &asked[..]].concat()).give(&[
+            0.75 + 7.5,
+            2.0 + 30.0,
+            (0.5 + 0.375) / 0.75,
+        ]);
     }
 }

@@ -1,21 +1,19 @@
 //! What to ask of a MoDeST model: its own properties, or texts in a chart's notation or in Modest's.
 
+mod rewards;
+
+use rewards::Earning;
+pub(crate) use rewards::Reward;
+
 use crate::diagnostic::codes::machine::{BAD_PROPERTY, PROPERTY_SKIPPED};
 use crate::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span, Text, closest};
 use crate::expr::{self, BinaryOp, ExprKind, Measure};
 use crate::label::{self, Leaf, Question, Unit};
-use crate::modest::ast::{Accumulation, BehaviourKind, Expr, Item, ItemKind, Model, Property, Term, Type};
+use crate::modest::ast::{BehaviourKind, Expr, Item, ItemKind, Model, Property, Term, Type};
 use crate::modest::machine::walk;
 use crate::modest::{check, parse};
 use crate::simulate::question::Questions;
 use crate::trace::modest::outline::{Form, Outline, Role};
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Reward {
-    Sum(Accumulation),
-    /// How often the action of this name happens, or its event is sent or arrives.
-    Count(String),
-}
 
 type Query = expr::Query<Term, Reward>;
 
@@ -30,7 +28,9 @@ pub(crate) fn questions(
     importance: Option<FileId>,
     d: &mut Diagnostics,
 ) -> Option<(Questions<Term, Reward>, Option<Query>)> {
-    let names = Names { model, outline: Outline::new(model) };
+    let outline = Outline::new(model);
+    let earnings = outline.rewards.iter().map(|line| Earning::read(line, sources)).collect();
+    let names = Names { model, outline, earnings };
     let is_flag = |term: &Term| names.type_of(term) == Some(expr::Type::Bool);
     let (mut questions, errors) = (Questions::default(), d.error_count());
     let mut ask = |text: &str, (query, comparison): Asked| questions.ask(text, &query, comparison.as_ref(), &is_flag);
@@ -108,6 +108,7 @@ fn unknown<'a>(span: Span, what: &str, name: &str, known: impl Iterator<Item = &
 struct Names<'m> {
     model: &'m Model,
     outline: Outline<'m>,
+    earnings: Vec<Earning<'m>>,
 }
 
 impl<'m> Names<'m> {
@@ -216,7 +217,7 @@ impl<'m> Names<'m> {
             let [Measure::LongRun(time), Measure::LongRun(value)] = parts.clone().map(|part| part.measure) else {
                 return None;
             };
-            d.ok(self.require_constant(&time));
+            d.ok(self.require_constant(&time, "a property's time"));
             query.measure =
                 if operator == "At" { Measure::At { time, value } } else { Measure::Average { time, value } };
         }
@@ -231,11 +232,15 @@ impl<'m> Names<'m> {
                 return Ok(Query { optimum: None, measure });
             }
             Measure::LongRun(label::Expr { kind: ExprKind::Leaf(Leaf::Name(text)), span })
-                if self.value(text).is_none_or(|(.., transient)| transient == Some(true)) =>
+                if self.is_declared_reward(text)
+                    || self.value(text).is_none_or(|(.., transient)| transient == Some(true)) =>
             {
                 let reward = self.reward(&label::Name { text: text.clone(), span: *span });
-                let known = self.actions().chain(self.user_values()).map(|name| self.outline.spelling(name));
-                let reward = reward.map_err(|_| unknown(*span, "variable or action", text, known))?;
+                let known = self.reward_names().chain(self.user_values().map(|name| self.outline.spelling(name)));
+                let reward = match self.is_declared_reward(text) {
+                    true => reward?,
+                    false => reward.map_err(|_| unknown(*span, "variable or action", text, known))?,
+                };
                 return Ok(Query { optimum: query.optimum, measure: Measure::LongRunReward(reward) });
             }
             _ => {}
@@ -245,7 +250,7 @@ impl<'m> Names<'m> {
         if let Measure::Reach { within: Some(time), .. } | Measure::At { time, .. } | Measure::Average { time, .. } =
             &query.measure
         {
-            self.require_constant(time)?;
+            self.require_constant(time, "a property's time")?;
         }
         Ok(query)
     }
@@ -254,24 +259,12 @@ impl<'m> Names<'m> {
         self.values().map(|(name, ..)| name).filter(|name| self.outline.role(name) == Role::User)
     }
 
-    fn require_constant(&self, time: &Expr) -> Result<(), Diagnostic> {
+    fn require_constant(&self, value: &Expr, what: &str) -> Result<(), Diagnostic> {
         let mut variable = None;
-        walk::names(time, &mut |name| variable = variable.or(self.value(name).filter(|(.., kind)| kind.is_some())));
+        walk::names(value, &mut |name| variable = variable.or(self.value(name).filter(|(.., kind)| kind.is_some())));
         variable.map_or(Ok(()), |(name, ..)| {
-            Err(refusal(time.span, format!("a property's time must be constant, but this reads `{name}`")))
+            Err(refusal(value.span, format!("{what} must be constant, but this reads `{name}`")))
         })
-    }
-
-    fn reward(&self, name: &label::Name) -> Result<Reward, Diagnostic> {
-        let ident = self.outline.ident(&name.text);
-        match (self.actions().find(|&action| action == ident), self.value(&name.text)) {
-            (Some(action), _) => Ok(Reward::Count(action.to_owned())),
-            (_, Some((ident, _, Some(true)))) => {
-                Ok(Reward::Sum(Accumulation::Steps(Expr::leaf(Term::Name(ident.to_owned())).at(name.span))))
-            }
-            _ => Err(unknown(name.span, "action", &name.text, self.actions().map(|name| self.outline.spelling(name)))
-                .note("a reward is an action, a transient variable, `S(e)` or `T(e)`; a chart's `reward` stays in the chart")),
-        }
     }
 
     fn goal(&self, goal: &label::Expr) -> Result<Expr, Diagnostic> {
