@@ -2,12 +2,56 @@
 
 use similar::{Algorithm, DiffTag, MergeResolution, TextMerge, capture_diff_slices};
 
+use super::renaming::caught;
+use crate::modest::parse::tokens::tokens;
+
 pub(super) enum Piece {
     Agreed(String),
     Conflict { ours: String, theirs: String },
 }
 
+/// Ends the tag before a line.
+const TAG_END: char = '\u{1}';
+
+/// The handlers of one state share most of their lines, so a plain merge could slide an edit from
+/// one into another. Tags keep them apart.
 pub(super) fn merge(base: &str, ours: &str, theirs: &str) -> Vec<Piece> {
+    let [base, ours, theirs] = [base, ours, theirs].map(tagged);
+    let without_tags = |piece| match piece {
+        Piece::Agreed(text) => Piece::Agreed(untagged(&text)),
+        Piece::Conflict { ours, theirs } => Piece::Conflict { ours: untagged(&ours), theirs: untagged(&theirs) },
+    };
+    merge_plainly(&base, &ours, &theirs).into_iter().map(without_tags).collect()
+}
+
+/// Puts before each line the handler that it is in, and the alternative that it continues.
+fn tagged(text: &str) -> String {
+    let (mut tagged, mut handler, mut alternative) = (String::new(), "", String::new());
+    for line in text.split_inclusive('\n') {
+        let start = line.trim_start();
+        if start.starts_with([':', '}']) {
+            alternative.clear();
+        }
+        match caught(line) {
+            Some(id) => handler = id,
+            None if start.starts_with('}') => {}
+            None if start.starts_with("//") => tagged += handler,
+            None => tagged.extend([handler, &alternative]),
+        }
+        tagged.push(TAG_END);
+        tagged += line;
+        if start.starts_with(':') {
+            alternative = tokens(line).collect::<String>().replace(TAG_END, "");
+        }
+    }
+    tagged
+}
+
+fn untagged(text: &str) -> String {
+    text.split_inclusive('\n').map(|line| line.split_once(TAG_END).map_or(line, |(_, line)| line)).collect()
+}
+
+fn merge_plainly(base: &str, ours: &str, theirs: &str) -> Vec<Piece> {
     let merge = TextMerge::from_lines(base, ours, theirs);
     let [base, ours, theirs] = [
         (0..merge.base_len()).filter_map(|index| merge.base_line(index)).collect::<Vec<_>>(),

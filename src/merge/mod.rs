@@ -8,10 +8,9 @@ pub(crate) mod diff;
 mod items;
 mod layout;
 mod lines;
+mod renaming;
 #[cfg(test)]
 mod tests;
-
-use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,6 +18,7 @@ use self::items::{Item, Items, Key};
 pub(crate) use self::layout::laid_out_like;
 use self::layout::{adds_nothing, has_same_words};
 use self::lines::Piece;
+pub(crate) use self::renaming::Renaming;
 
 const OURS_MARKER: &str = "<<<<<<<";
 const THEIRS_MARKER: &str = ">>>>>>>";
@@ -53,8 +53,10 @@ pub(crate) fn merge(base: &str, edited: &str, generated: &str) -> Merged {
     if edited == base || edited == generated || base == generated {
         return Merged { text: if base == generated { edited } else { generated }.to_owned(), conflicts: Vec::new() };
     }
-    let edited = if edited.ends_with('\n') { Cow::Borrowed(edited) } else { Cow::Owned(format!("{edited}\n")) };
-    let base = Items::split(base, None);
+    let renaming = Renaming::between(base, generated);
+    let (base, edited) =
+        (renaming.apply(base), renaming.apply(edited) + if edited.ends_with('\n') { "" } else { "\n" });
+    let base = Items::split(&base, None);
     let (ours, theirs) = (Items::split(&edited, Some(&base)), Items::split(generated, None));
     let is_reordered = !ours.keys().filter_map(|key| base.position(key)).is_sorted();
     let mut merged = Merged::default();

@@ -1,7 +1,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-use super::{Cause, descends_from, laid_out_like, merge, unresolved};
+use super::{Cause, Renaming, descends_from, laid_out_like, merge, unresolved};
 use crate::diagnostic::{Diagnostics, Sources};
 use crate::generate::{Options, Target, generate};
 use crate::modest::Dialect;
@@ -191,6 +191,9 @@ fn no_edited_line_is_ever_lost() {
     for seed in 0..60 {
         let random = &mut Random::seed_from_u64(seed);
         let (base, generated) = regeneration(random);
+        // A deleted state shifts the ids of the edges, and the merge follows them.
+        let renaming = Renaming::between(&base, &generated);
+        let renamed_base = renaming.apply(&base);
         for _ in 0..25 {
             let (edited, written) = edited_at_random(&base, random);
             let merged = merge(&base, &edited, &generated);
@@ -201,9 +204,10 @@ fn no_edited_line_is_ever_lost() {
             for part in
                 written.iter().flat_map(|line| line.split_inclusive([';', '}', '\t'])).filter(|it| it.contains("mine"))
             {
-                assert!(whole.contains(&squeezed(part)), "the edit `{part}` is lost: {}", context());
+                let is_kept = [part, &renaming.apply(part)].iter().any(|part| whole.contains(&squeezed(part)));
+                assert!(is_kept, "the edit `{part}` is lost: {}", context());
             }
-            for line in generated.lines().filter(|line| !base.contains(line.trim())) {
+            for line in generated.lines().filter(|line| !renamed_base.contains(line.trim())) {
                 assert!(whole.contains(&squeezed(line)), "the new line `{line}` is lost: {}", context());
             }
             assert_eq!(unresolved(&merged.text).len(), merged.conflicts.len(), "{}", context());
@@ -228,4 +232,92 @@ fn edits_to_processes_that_the_chart_leaves_alone_never_conflict() {
         edits += untouched.len();
     }
     assert!(edits > 60, "{edits}");
+}
+
+/// Each edge's number, which its label shows, its source and target, and whether it has a delay.
+type Edges = Vec<(usize, [usize; 2], bool)>;
+
+/// SCXML's ids go by position, and those of a drawing by number. An edge to state 3 is internal.
+fn model_of_edges(edges: &Edges, is_scxml: bool) -> String {
+    let state = |state: usize| {
+        let own = edges.iter().filter(|edge| edge.1[0] == state).map(|&(number, [_, to], is_timed)| {
+            let trigger = if is_timed { format!("st:after='EXP[{number}]'") } else { format!("event='ev{number}'") };
+            let target = if to < 3 { format!("target='S{to}x'") } else { String::new() };
+            format!("<transition {trigger} {target}><raise event='out'/></transition>")
+        });
+        format!("<state id='S{state}x'>{}</state>", own.collect::<String>())
+    };
+    let edge = |&(number, [from, to], is_timed): &(usize, [usize; 2], bool)| {
+        let label = if is_timed { format!("after(EXP[{number}])") } else { format!("ev{number}") };
+        format!("S{from}x -> S{}x #{} : {label} / out\n", to % 3, 100 + number)
+    };
+    let text = match is_scxml {
+        true => format!(
+            "<scxml xmlns='http://www.w3.org/2005/07/scxml' xmlns:st='urn:stochart:1'>{}</scxml>",
+            (0..3).map(state).collect::<String>()
+        ),
+        false => {
+            sketch::draw(&format!("state *S0x\nstate S1x\nstate S2x\n{}", edges.iter().map(edge).collect::<String>()))
+        }
+    };
+    let options = Options { target: Target::Modest(Dialect::Modest), ..Options::default() };
+    generate(&load::for_test(&text), &options, &Sources::default(), &mut Diagnostics::default()).unwrap()
+}
+
+/// The number in the last label before `place`.
+fn edge_before(text: &str, place: usize) -> usize {
+    let comment = text[..place].lines().rfind(|line| line.trim_start().starts_with("// ")).unwrap();
+    let (_, number) = comment.split_once("EXP[").or(comment.split_once("ev")).unwrap();
+    number.split(|c: char| !c.is_ascii_digit()).next().unwrap().parse().unwrap()
+}
+
+#[test]
+fn an_edit_stays_with_its_transition() {
+    let (mut clean, mut conflicted) = (0, 0);
+    for seed in 0..400 {
+        let random = &mut Random::seed_from_u64(seed);
+        let mut edge =
+            |number| (number, [random.random_range(0..2), random.random_range(0..4)], random.random_bool(0.7));
+        let (mut edges, added): (Edges, _) = ((1..7).map(&mut edge).collect(), edge(20));
+        let is_scxml = random.random();
+        let base = model_of_edges(&edges, is_scxml);
+        let places: Vec<usize> = base
+            .match_indices("out")
+            .map(|(at, _)| at + 3)
+            .filter(|&at| base[..at].ends_with("  out") || base[..at].ends_with("urgent out"))
+            .collect();
+        let place = places[random.random_range(0..places.len())];
+        let owner = edge_before(&base, place);
+        let timer = base.split("timer_").find_map(|rest| Some(rest.split_once(&format!(" = Exponential({owner})"))?.0));
+        let read = timer.map_or("0".to_owned(), |id| format!("timer_{id}"));
+        let separator = [" ", ";\n        tau "][random.random_range(0..2)];
+        let edited = format!("{}{separator}{{= mine = {read} =}}{}", &base[..place], &base[place..]);
+
+        let [from, to] = [0; 2].map(|_| random.random_range(0..edges.len()));
+        match random.random_range(0..3) {
+            0 => edges.insert(to, added),
+            1 => drop(edges.remove(from)),
+            _ => edges.swap(from, to),
+        }
+        let merged = merge(&base, &edited, &model_of_edges(&edges, is_scxml));
+        let (text, place) = (&merged.text, merged.text.find("mine = ").unwrap());
+        if merged.conflicts.is_empty() {
+            assert_eq!(edge_before(text, place), owner, "seed {seed}\n{edited}\n{text}");
+            let read = text[place + "mine = ".len()..].split(' ').next().unwrap();
+            assert!(read == "0" || text.contains(&format!("{read} = Exponential({owner})")), "seed {seed}\n{text}");
+        }
+        *(if merged.conflicts.is_empty() { &mut clean } else { &mut conflicted }) += 1;
+    }
+    assert!(clean > 300 && conflicted > 15, "{clean} clean, {conflicted} with conflicts");
+}
+
+#[test]
+fn an_id_is_trusted_only_where_no_other_transition_could_be_meant() {
+    let parallel = |rates: &[usize]| model_of_edges(&rates.iter().map(|&rate| (rate, [0, 1], true)).collect(), true);
+    let with_edit = |text: String| text.replacen("urgent out;", "urgent out {= mine++ =};", 1);
+    let base = parallel(&[1, 2]);
+    assert_eq!(merge(&base, &with_edit(base.clone()), &parallel(&[3, 4])).text, with_edit(parallel(&[3, 4])));
+    for rates in [&[3, 4, 2][..], &[3]] {
+        assert!(!merge(&base, &with_edit(base.clone()), &parallel(rates)).conflicts.is_empty(), "{rates:?}");
+    }
 }
