@@ -6,6 +6,9 @@ use super::statistics::{Interval, Moments, binomial, ratio, student_quantile};
 /// The chance that a job's runs are taken to drift although they do not.
 const FALSE_DRIFT: f64 = 1e-5;
 
+/// The weights of fewer split runs with a hit can all be too small by orders of magnitude.
+const FEW_SPLIT_HITS: u64 = 20;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Estimate {
     /// NaN if there is none.
@@ -69,10 +72,7 @@ impl Estimator {
                 return (0..columns.len()).map(estimate).collect();
             }
             Method::Binomial { .. } => Some(self.probability(sample)),
-            Method::Splitting { .. } => values.map(|weights| {
-                let estimate = self.mean(weights, Scale::Share, 1.0, true);
-                Estimate { value: estimate.value, ..self.allow_for_cut_off(estimate, sample, Scale::Share) }
-            }),
+            Method::Splitting { .. } => values.map(|weights| self.split_probability(weights, sample)),
             Method::Total(miss) => values.map(|totals| self.total(totals, sample, *miss)),
             Method::Mean(scale) => {
                 values.map(|values| self.allow_for_cut_off(self.mean(values, *scale, 1.0, true), sample, *scale))
@@ -90,6 +90,16 @@ impl Estimator {
         let value = if sample.cut_off == self.runs { f64::NAN } else { sample.hits as f64 / self.runs as f64 };
         let is_constant = sample.hits == 0 || sample.hits == self.runs;
         Estimate { interval: Interval { high, ..noise }, ..Estimate::new(value, noise, is_constant) }
+    }
+
+    /// One copy in each tree is a plain run, so the share of trees with a hit bounds the probability.
+    fn split_probability(&self, weights: &Moments, sample: &Sample) -> Estimate {
+        let mut estimate = self.mean(weights, Scale::Share, 1.0, true);
+        if sample.hits < FEW_SPLIT_HITS {
+            let interval = Interval { low: 0.0, high: binomial(sample.hits, self.runs, self.alpha).high };
+            estimate = Estimate::new(estimate.value, interval.hull(estimate.interval), estimate.is_constant);
+        }
+        Estimate { value: estimate.value, ..self.allow_for_cut_off(estimate, sample, Scale::Share) }
     }
 
     /// A run that was cut off counts with what it had by then, which bounds the mean from below.

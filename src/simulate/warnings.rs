@@ -131,9 +131,10 @@ fn imprecise(record: &Record, estimates: &[Estimate], settings: &Settings, cause
         _ if is_impossible && is_zero => {
             ("its goal cannot be reached".to_owned(), "check the goal, and the guards on the way to it")
         }
-        _ if is_zero => {
-            (format!("all {runs} runs gave 0"), "the upper bound holds; for a small probability, try `--rare`")
+        _ if is_zero && !settings.rare && matches!(record.job.methods[..], [Method::Binomial { .. }]) => {
+            (format!("all {runs} runs gave 0"), "the upper bound holds; for a small `P`, try `--rare`")
         }
+        _ if is_zero => (format!("all {runs} runs gave 0"), "raise `--time-limit` or `--runs`"),
         _ if record.is_finished => (format!("it stopped after {runs} runs"), "raise `--runs`"),
         Cause::TimeLimit => {
             (format!("the time was up after {runs} runs"), "raise `--time-limit`, or ask for less `--precision`")

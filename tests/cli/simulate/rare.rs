@@ -44,3 +44,15 @@ fn a_way_that_no_split_run_took_is_named() {
     let quiet = with("Walking -> Off : after(EXP[1]) [false]\nWalking -> Won : [n == 8]\nWon -> Ruined : after(1)");
     assert!(!quiet.stderr.contains("W1056"), "{quiet:?}");
 }
+
+#[test]
+fn a_few_split_runs_never_give_a_bound_below_the_truth() {
+    let chance = 2.0 / (3f64.powi(12) - 1.0);
+    let chart = super::Drawn::new(WALK);
+    for seed in 1..=4 {
+        // With such wide levels, few runs hit the goal, and their weights differ greatly.
+        let options = ["--rare", "--importance", "n / 3", "--runs", "3", "--seed", &seed.to_string()];
+        let results = super::Results::of(&[&[chart.path(), "-p", "P(<> n == 12)"], &options[..]].concat());
+        assert!(results.covers(0, chance) && results.list[0]["high"].as_f64().unwrap() > 0.5, "{results:?}");
+    }
+}
