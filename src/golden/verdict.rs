@@ -2,16 +2,21 @@
 
 use std::fmt;
 
+use rustc_hash::FxHashSet;
+
 use crate::chart::Chart;
 use crate::diagnostic::{Diagnostics, Sources};
-use crate::modest::ast::{ItemKind, Property};
+use crate::label::Unit;
+use crate::merge::Renaming;
+use crate::modest::ast::ItemKind;
 use crate::modest::parse::parse;
+use crate::trace::modest::outline::Outline;
 use crate::verify;
 
 pub(crate) enum Verdict {
     /// The stored and the new text both mean what the chart means.
     TextOnly {
-        properties_changed: bool,
+        results_may_differ: bool,
     },
     /// Which of the two does not, and the shortest trace that shows it.
     Differs(&'static str, String),
@@ -22,14 +27,19 @@ impl Verdict {
     /// The new text is verified too: else a fault in it would pass as a change of text only.
     pub fn of(chart: &Chart, stored: &str, new: &str, max_states: usize) -> Self {
         let options = verify::Options { max_states, ..verify::Options::default() };
-        for (text, which) in [(stored, "the old golden file"), (new, "the new translation")] {
-            match verify::verify_text(chart, text, &options, &mut |_| {}) {
+        let judge = |text: &str| verify::verify_text(chart, text, &options, &mut |_| {});
+        // `verify` goes by the ids of timers, which in SCXML change with the order of the transitions.
+        let renamed = Some(Renaming::between(stored, new).apply(stored)).filter(|renamed| renamed != stored);
+        let is_proved = renamed.is_some_and(|renamed| matches!(judge(&renamed), verify::Verdict::Proved(_)));
+        let texts = [(stored, "the old golden file"), (new, "the new translation")];
+        for (text, which) in texts.into_iter().skip(usize::from(is_proved)) {
+            match judge(text) {
                 verify::Verdict::Proved(_) => {}
                 verify::Verdict::Differs(difference) => return Self::Differs(which, difference.to_string()),
                 verify::Verdict::Undecided(reason) => return Self::Undecided(format!("for {which}, {reason}")),
             }
         }
-        Self::TextOnly { properties_changed: properties(stored) != properties(new) }
+        Self::TextOnly { results_may_differ: Reading::of(chart, stored) != Reading::of(chart, new) }
     }
 
     pub fn name(&self) -> &'static str {
@@ -45,8 +55,12 @@ impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: ", self.name())?;
         match self {
-            Self::TextOnly { properties_changed } => {
-                let caveat = if *properties_changed { ", but its properties have changed" } else { "" };
+            Self::TextOnly { results_may_differ } => {
+                let caveat = if *results_may_differ {
+                    ", but its properties, constants or unit of time have changed"
+                } else {
+                    ""
+                };
                 write!(f, "the old golden file still means what the chart means{caveat}")
             }
             Self::Differs(which, trace) => {
@@ -57,9 +71,29 @@ impl fmt::Display for Verdict {
     }
 }
 
-fn properties(text: &str) -> Vec<Property> {
-    let mut sources = Sources::default();
-    let file = sources.add("", text);
-    let items = parse(&sources, file, &mut Diagnostics::default()).unwrap_or_default().items;
-    items.into_iter().filter_map(|item| if let ItemKind::Property(it) = item.kind { Some(*it) } else { None }).collect()
+/// What the results of a model depend on, besides the behaviour that `verify` compares.
+#[derive(PartialEq)]
+struct Reading {
+    /// The properties, and the chart's constants.
+    items: Vec<ItemKind>,
+    /// The properties and rewards that stand in comments.
+    comments: Vec<String>,
+    time_unit: Option<Unit>,
+}
+
+impl Reading {
+    fn of(chart: &Chart, text: &str) -> Self {
+        let mut sources = Sources::default();
+        let file = sources.add("", text);
+        let model = parse(&sources, file, &mut Diagnostics::default()).unwrap_or_default();
+        let Outline { properties, rewards, time_unit, .. } = Outline::new(&model);
+        let properties = properties.into_iter().flat_map(|(name, text)| [name, text]);
+        let comments = properties.chain(rewards).map(str::to_owned).collect();
+        let constants: FxHashSet<&str> = chart.constants.values().map(|constant| constant.ident.as_str()).collect();
+        let items = model.items.iter().map(|item| &item.kind).filter(|kind| match kind {
+            ItemKind::Constant { name, .. } => constants.contains(name.text.as_str()),
+            kind => matches!(kind, ItemKind::Property(_)),
+        });
+        Self { items: items.cloned().collect(), comments, time_unit }
+    }
 }

@@ -78,7 +78,41 @@ fn a_new_text_that_is_wrong_or_asks_another_question_is_not_waved_through() {
     project.write("fixtures/mine/motor/throw.tera", "stop");
     assert!(project.run("golden").exits(1).stdout.contains("behaviour differs: the new translation does not mean"));
     project.write("fixtures/pump.toml", "version = 1\ndeclare = 'property up = S(isIn(Up));'");
-    assert!(project.run("golden").exits(1).stdout.contains("but its properties have changed"));
+    assert!(project.run("golden").exits(1).stdout.contains("but its properties"));
+}
+
+#[test]
+fn whatever_changes_the_results_gets_a_remark_in_both_dialects() {
+    let declared = "const real mission = 10; reward Cost = 2 in Up; property R = P(<>[T<=mission] isIn(Down));";
+    for (old, new) in [("= 10", "= 1000"), ("2 in", "3 in"), ("isIn(Down)", "isIn(Up)"), ("const", "timeunit h; const")]
+    {
+        let project = Project::new();
+        project.write("fixtures/pump.scd", pump("EXP[2]", "Test"));
+        project.write("fixtures/pump.decl", declared);
+        project.run("golden --bless").exits(0);
+        project.replace("fixtures/pump.decl", old, new);
+        assert_eq!(project.run("golden").exits(1).stdout.matches("but its properties").count(), 2, "{new}");
+    }
+}
+
+#[test]
+fn the_order_of_racing_delays_in_scxml_is_text_only() {
+    let chart = |rates: [u32; 2]| {
+        let edges = rates.map(|rate| format!("<transition st:after='EXP[{rate}]' target='B{rate}'/>")).concat();
+        format!(
+            "<scxml xmlns='http://www.w3.org/2005/07/scxml' xmlns:st='urn:stochart:1'>\
+             <state id='A'>{edges}</state><state id='B1'/><state id='B2'/></scxml>"
+        )
+    };
+    let project = Project::new();
+    project.write("fixtures/race.scxml", chart([1, 2]));
+    project.run("golden --bless").exits(0);
+    project.write("fixtures/race.scxml", chart([2, 1]));
+    assert!(project.run("golden").exits(1).stdout.ends_with("2 changed (2 text only)\n"));
+
+    project.write("fixtures/race.toml", "version = 1\n[constants]\nrat = 1");
+    project.run("golden --bless").exits(0);
+    assert!(project.read("golden/diagnostics/race.txt").contains("the constants of race.toml"));
 }
 
 #[test]

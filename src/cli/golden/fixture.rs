@@ -46,8 +46,10 @@ fn findings(
         None => Settings::default(),
     };
     let folder = root.join(&fixture.name).with_file_name("");
-    let request =
+    let mut request =
         arguments(fixture.chart.as_ref().map(|chart| root.join(chart)), &settings, &folder).request(sources)?;
+    let place = format!("the constants of {}.toml", fixture.name);
+    request.constants = settings.constants().into_iter().map(|setting| sources.add(&place, setting)).collect();
     if request.charts.is_empty() {
         return Err(Settings::without_charts(&fixture.name));
     }
@@ -92,7 +94,6 @@ fn arguments(chart: Option<PathBuf>, settings: &Settings, folder: &Path) -> Inpu
         files: chart.into_iter().chain(further).collect(),
         declarations: settings.declarations.iter().map(|path| folder.join(path)).collect(),
         declare: settings.declare.iter().cloned().collect(),
-        constants: settings.constants(),
         page: settings.page(),
         ..InputArgs::default()
     }
