@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::console::Console;
 use super::input::InputArgs;
+use super::translate::stored::protect_model;
 use super::{Outcome, files};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::cli::USAGE;
@@ -32,8 +33,11 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::new(&args.input.messages);
     let output = args.output.as_deref().filter(|path| !files::is_standard(path));
-    console.require(output.map_or(Ok(()), |path| files::protect_inputs(path, &args.input.paths())))?;
-    console.require(output.map_or(Ok(()), check_extension))?;
+    if let Some(path) = output {
+        console.require(files::protect_inputs(path, &args.input.paths()))?;
+        console.require(protect_model(path))?;
+        console.require(check_extension(path))?;
+    }
     let request = args.input.request(&mut console.sources);
     let request = console.require(request)?;
     let (loaded, documents) = load::load_with_documents(&mut console.sources, &request, &mut console.diagnostics);

@@ -241,3 +241,39 @@ fn jani_replaces_only_jani() {
     assert_eq!(project.files(), before);
     assert!(!before.contains_key("m.jani.base"));
 }
+
+#[test]
+fn the_base_keeps_the_dialect_of_a_file_without_its_header() {
+    let project = Project::new();
+    project.write("pump.scd", pump("UNIF[1, 3]", "Test"));
+    let model = project.run("translate pump.scd --to modest").exits(0).stdout;
+    project.run(&format!("{TRANSLATE} --to modest")).exits(0);
+    let titled = model.replace(model.lines().next().unwrap(), "// My pump");
+    project.write("m.modest", &titled);
+    project.run(TRANSLATE).exits(0);
+    assert_eq!(project.read("m.modest"), titled);
+    project.remove("m.modest");
+    project.run(TRANSLATE).exits(0);
+    assert_eq!(project.read("m.modest"), model);
+}
+
+#[test]
+fn check_warns_of_edits_that_do_not_load() {
+    let project = edited();
+    project.run(&format!("{TRANSLATE} --check --strict")).exits(0);
+    project.replace("m.modest", "int runs;", "");
+    assert!(project.run(&format!("{TRANSLATE} --check")).exits(0).stderr.contains("W0908"));
+    project.run(&format!("{TRANSLATE} --check --strict")).exits(1);
+}
+
+#[test]
+fn other_commands_do_not_write_over_an_edited_model() {
+    let project = edited();
+    let before = project.files();
+    for command in
+        ["render pump.scd -o m.modest", "simulate pump.scd -o m.modest", "simulate pump.scd --report m.modest"]
+    {
+        assert!(project.run(command).exits(1).stderr.contains("may have hand edits"), "{command}");
+    }
+    assert_eq!(project.files(), before);
+}

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::cli::console::Console;
+use crate::cli::translate::stored::protect_model;
 use crate::cli::{Failure, Outcome, files};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::cli::{UNWRITABLE, USAGE};
@@ -78,6 +79,7 @@ impl OutputArgs {
 /// Finds the usual mistakes in the name of an output before the runs, which may take hours.
 pub(super) fn check_target(path: &Path, inputs: &[PathBuf]) -> Result<(), Diagnostic> {
     files::protect_inputs(path, inputs)?;
+    protect_model(path)?;
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
     let why = match folder {
         _ if path.is_dir() => "it is a folder",

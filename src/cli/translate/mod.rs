@@ -85,10 +85,12 @@ impl Args {
     fn target(&self) -> Target {
         let is_named_jani = self.output_file().is_some_and(|path| files::has_extension(path, "jani"));
         // A forgotten `--to` must not change the dialect around someone's edits.
-        let as_before = || {
-            let earlier = files::read_bytes(self.output_file().filter(|path| path.is_file())?).ok()?;
+        let named_in = |path: &Path| {
+            let earlier = files::read_bytes(Some(path).filter(|path| path.is_file())?).ok()?;
             crate::translate::dialect_of(&String::from_utf8_lossy(&earlier)).map(Target::Modest)
         };
+        let as_before =
+            || self.output_file().and_then(|path| named_in(path).or_else(|| named_in(&stored::base_of(path))));
         self.to.or(is_named_jani.then_some(Target::Jani)).or_else(as_before).unwrap_or_default()
     }
 

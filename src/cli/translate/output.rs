@@ -5,7 +5,9 @@ use std::path::Path;
 use super::stored::{Disk, Stored, StoredBase, beside};
 use crate::cli::Outcome;
 use crate::cli::console::{Console, wants_colour};
-use crate::diagnostic::codes::merge::{CHANGED_MEANWHILE, CONFLICT, NOT_CHECKED, NOT_OURS, OUT_OF_DATE, UNRESOLVED};
+use crate::diagnostic::codes::merge::{
+    BROKEN_EDITS, CHANGED_MEANWHILE, CONFLICT, NOT_CHECKED, NOT_OURS, OUT_OF_DATE, UNRESOLVED,
+};
 use crate::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span};
 use crate::merge::base::{Base, Pending, Unusable};
 use crate::merge::{self, Cause, Conflict, Merged};
@@ -31,7 +33,10 @@ impl Output<'_> {
         let found = console.require(self.read())?;
         let merged = self.merged(&found, generated, console)?;
         if merged.text == found.file.text {
-            return Ok(());
+            if merged.text != generated {
+                warn_of_broken_edits(self.path, &merged.text, generated, console);
+            }
+            return console.report();
         }
         let name = self.path.display().to_string();
         let problem = if found.file.bytes.is_empty() { "has not been generated" } else { "is out of date" };
@@ -192,21 +197,34 @@ fn conflict_error(Conflict { item, cause, offset }: &Conflict, file: FileId) -> 
     Diagnostic::new(CONFLICT, format!("conflict in {item}: {problem}")).at(marker, "").help(help)
 }
 
+fn problems(sources: &Sources, file: FileId) -> Diagnostics {
+    let mut found = Diagnostics::default();
+    modest::parse::parse(sources, file, &mut found).inspect(|model| modest::check::check(model, &mut found));
+    found
+}
+
+fn is_readable(text: &str) -> bool {
+    let mut sources = Sources::default();
+    let file = sources.add("", text);
+    !problems(&sources, file).has_errors()
+}
+
+/// Hand edits alone never fail `--check`, so this is only a warning.
+fn warn_of_broken_edits(path: &Path, edited: &str, generated: &str, console: &mut Console) {
+    if !is_readable(edited) && is_readable(generated) {
+        let name = path.display();
+        let warning = Diagnostic::new(BROKEN_EDITS, format!("`{name}` is up to date, but its hand edits have errors"));
+        console.diagnostics.push(warning.help(format!("`stochart check {name}` shows them")));
+    }
+}
+
 /// Reports what is wrong with the merged `file`, unless the generated text has errors of its own.
 fn check_edits(file: FileId, generated: &str, console: &mut Console) {
-    let problems = |sources: &Sources, file| {
-        let mut found = Diagnostics::default();
-        modest::parse::parse(sources, file, &mut found).inspect(|model| modest::check::check(model, &mut found));
-        found
-    };
     let found = problems(&console.sources, file);
-    if found.has_errors() {
-        let unedited = console.sources.add("", generated);
-        if problems(&console.sources, unedited).has_errors() {
-            let unchecked = Diagnostic::new(NOT_CHECKED, "the hand edits are kept, but not checked");
-            let unchecked = unchecked.note("the generated text is itself not MoDeST as stochart reads it");
-            return console.diagnostics.push(unchecked.help("check the file with the tool that it is meant for"));
-        }
+    if found.has_errors() && !is_readable(generated) {
+        let unchecked = Diagnostic::new(NOT_CHECKED, "the hand edits are kept, but not checked");
+        let unchecked = unchecked.note("the generated text is itself not MoDeST as stochart reads it");
+        return console.diagnostics.push(unchecked.help("check the file with the tool that it is meant for"));
     }
     console
         .diagnostics

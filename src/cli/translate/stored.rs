@@ -77,6 +77,19 @@ pub(super) fn beside(output: &Path, suffix: &str) -> PathBuf {
     path.into()
 }
 
+pub(super) fn base_of(output: &Path) -> PathBuf {
+    beside(output, ".base")
+}
+
+/// Keeps other commands from writing over a model that may have hand edits.
+pub(in crate::cli) fn protect_model(output: &Path) -> Result<(), Diagnostic> {
+    if !(output.is_file() && base_of(output).is_file()) {
+        return Ok(());
+    }
+    let message = format!("`{}` is a generated model, and may have hand edits", output.display());
+    Err(Diagnostic::new(NOT_OURS, message).help("give the output another name"))
+}
+
 /// The base of an output.
 pub(in crate::cli) struct StoredBase {
     pub path: PathBuf,
@@ -87,7 +100,7 @@ pub(in crate::cli) struct StoredBase {
 
 impl StoredBase {
     pub fn read(disk: &dyn Disk, output: &Path, output_text: &str) -> Result<Self, Diagnostic> {
-        let path = beside(output, ".base");
+        let path = base_of(output);
         let file = Stored::read(disk, &path)?;
         let text =
             file.as_ref().map_or(Ok(None), |file| Base::parse(&file.text).map(|base| base.text_for(output_text)));

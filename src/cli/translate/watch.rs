@@ -50,7 +50,9 @@ pub(super) fn watch(args: &Args, output: &Path) -> Outcome {
         loop {
             std::thread::sleep(QUIET);
             let previous = std::mem::replace(&mut latest, look());
-            if latest == translated {
+            // An editor that has emptied the output is about to write it, and would lose to a new file.
+            let is_being_saved = latest.0 == translated.0 && matches!(latest.1, (_, Some((0, _))));
+            if latest == translated || is_being_saved {
                 wakeups.recv_timeout(POLL).ok();
                 latest = look();
             } else if latest == previous {

@@ -45,6 +45,13 @@ codes! {
     /// templates spell something their own way. Check the file with the tool that it is meant for.
     NOT_CHECKED = "W0907";
 
+    /// The output is up to date, but its hand edits have errors.
+    ///
+    /// `translate --check` fails only where the chart has changed, or with `--strict`. The model will
+    /// not load as it is, for example because an edit names an event that has left the chart. Run
+    /// `stochart check` on it.
+    BROKEN_EDITS = "W0908";
+
     /// There is nothing to work on.
     ///
     /// `golden` needs a `.scd`, `.drawio` or `.scxml` chart under its `--fixtures` folder, and each

@@ -30,6 +30,13 @@ fn each_save_regenerates_and_an_error_does_not_end_it() {
     await_line("is updated");
     assert_eq!(project.read("m.modest"), counting(&generated(&project)));
 
+    // A slow editor empties the file, and writes it some time later.
+    let model = project.read("m.modest");
+    project.write("m.modest", "");
+    std::thread::sleep(Duration::from_millis(500));
+    assert_eq!(project.read("m.modest"), "");
+    project.write("m.modest", model);
+
     project.write("pump.scd", pump("UNIF[1", "Test"));
     await_line("error");
 
