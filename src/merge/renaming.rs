@@ -119,7 +119,7 @@ fn keeping_their_ids<'a>(old: &[Seen<'a>], new: &[Seen<'a>]) -> FxHashSet<&'a st
     let keeps_its_id = |before: &&Seen<'a>| {
         let Some(&after) = new_by_id.get(before.id) else { return false };
         let (olds, news) = (&old_by_source[before.source], &new_by_source[after.source]);
-        if olds.len().max(news.len()) > MOST_RIVALS {
+        if likeness(before, after) == 0 || olds.len().max(news.len()) > MOST_RIVALS {
             return false;
         }
         // Where none came or went, a rival must be more alike, so that all rates can change at once.

@@ -320,4 +320,6 @@ fn an_id_is_trusted_only_where_no_other_transition_could_be_meant() {
     for rates in [&[3, 4, 2][..], &[3]] {
         assert!(!merge(&base, &with_edit(base.clone()), &parallel(rates)).conflicts.is_empty(), "{rates:?}");
     }
+    let replaced = model_of_edges(&vec![(3, [0, 2], true), (2, [0, 1], true)], true);
+    assert!(!merge(&base, &with_edit(base.clone()), &replaced).conflicts.is_empty());
 }
