@@ -253,7 +253,7 @@ impl Model for ModestModel<'_> {
 
     fn untimed_key(&self, run: &Run, key: &mut Vec<u64>) {
         let mut bytes = Vec::new();
-        self.stepper.machine.encode_untimed(run.steps.state(), &self.relevance, &mut bytes);
+        self.stepper.machine.encode_untimed(&self.stepper.after_step(&run.steps), &self.relevance, &mut bytes);
         key.extend(bytes.chunks(8).map(|chunk| chunk.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte))));
     }
 

@@ -1,5 +1,7 @@
 //! Runs a MoDeST model in steps: those of the chart if it was generated from one, else move by move.
 
+use std::borrow::Cow;
+
 use rand::Rng;
 use rustc_hash::FxHashSet;
 
@@ -191,9 +193,18 @@ impl<'m> Stepper<'m> {
         self.step(run, run.state().now(), random, hearer).map(|_| true)
     }
 
+    /// The state of `run` as its last step left it. Since then, the dispatcher may have let time pass.
+    pub fn after_step<'r>(&self, run: &'r Run) -> Cow<'r, State> {
+        let mut state = Cow::Borrowed(run.state());
+        if let Some((turn, done)) = self.turn.filter(|&(turn, done)| self.machine.get(&state, turn) < done) {
+            self.machine.set(state.to_mut(), turn, done);
+        }
+        state
+    }
+
     /// Visits each run that one step could lead to, whatever the clocks hold. False if there are too many.
     pub fn untimed_successors(&self, run: &Run, relevance: &Relevance, visit: &mut dyn FnMut(&Run)) -> bool {
-        let mut pending = vec![(run.state().clone(), run.step)];
+        let mut pending = vec![(self.after_step(run).into_owned(), run.step)];
         let (mut seen, mut next) = (FxHashSet::default(), Run::default());
         while let Some((state, step)) = pending.pop() {
             let mut nobody = ();

@@ -1,6 +1,7 @@
 //! Long-run values of models that are slow to forget their start.
 
-use super::roughly;
+use super::{Drawn, Results, roughly};
+use crate::common::stochart;
 
 const FLICKER: &str = "--\nstate *On\nstate Off\n}\nOn -> Off : after(EXP[20])\nOff -> On : after(EXP[20])";
 
@@ -61,4 +62,18 @@ fn an_availability_of_six_nines_gets_a_narrow_interval() {
     let results = roughly(chart, &["-p", "S(isIn(Up))", "--precision", "1%"]);
     results.give(&[1e6 / (1e6 + 1.0)]);
     assert!(results.list[0]["low"].as_f64().unwrap() > 0.999_998, "{results:?}");
+}
+
+#[test]
+fn a_generated_model_that_waits_is_still_found_in_its_graph() {
+    let simulate = |slow: &str, property: &str| {
+        let chart = Drawn::new(&format!("and All {{\nstate *Up\nstate Down\n{FLICKER}\n{slow}"));
+        let model = chart.beside("chart.modest");
+        stochart(["translate", chart.path(), "--to", "modest", "-o", &model]).exits(0);
+        Results::of(&[&model, "-p", property, "--max-steps", "10000", "--runs", "64"])
+    };
+    let doomed = simulate("Up -> Down : after(EXP[1e-9])", "S(isIn(Up) && isIn(On))");
+    assert!(doomed.list[0]["settled"] == false && doomed.covers(0, 0.0), "{doomed:?}");
+    let ended = simulate("Up -> Down : after(EXP[1])", "S(isIn(Down))");
+    assert!(ended.list[0]["settled"] == true && ended.figures(0)[0] > 0.9, "{ended:?}");
 }
