@@ -101,7 +101,7 @@ codes! {
     /// A property in a comment of a generated model cannot be measured there.
     ///
     /// The translation keeps a property as a comment where the dialect has no notation for it, and
-    /// `simulate` reads those comments. This one needs something that stayed in the chart, such as a
-    /// declared `reward`. Simulate the chart itself.
+    /// `simulate` reads those comments. This one names something that the model does not have, perhaps
+    /// after an edit. Simulate the chart itself.
     PROPERTY_SKIPPED = "W1516";
 }

@@ -91,3 +91,15 @@ fn a_declared_reward_works_on_the_generated_model() {
         ]);
     }
 }
+
+#[test]
+fn each_use_of_a_file_has_its_own_properties_in_motor() {
+    let chart = Drawn::new(
+        "declare property Av = S(isIn(Up));\n* -> Up\nUp -> Down : after(EXP[1])\nDown -> Up : after(EXP[3])",
+    );
+    let model = chart.beside("two.modest");
+    stochart(["translate", &format!("A={}", chart.path()), &format!("B={}", chart.path()), "-o", &model]).exits(0);
+    let options = [&model, "--precision", "10%", "--confidence", "0.999"];
+    Results::of(&options).give(&[0.75, 0.75]);
+    Results::of(&[&options[..], &["-p", "B_Av"]].concat()).give(&[0.75]);
+}

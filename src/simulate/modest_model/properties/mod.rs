@@ -29,8 +29,8 @@ pub(crate) fn questions(
     d: &mut Diagnostics,
 ) -> Option<(Questions<Term, Reward>, Option<Query>)> {
     let outline = Outline::new(model);
-    let earnings = outline.rewards.iter().map(|line| Earning::read(line, sources)).collect();
-    let names = Names { model, outline, earnings };
+    let earnings: Vec<_> = outline.rewards.iter().map(|line| Earning::read(line, sources)).collect();
+    let names = Names { model, outline: &outline, earnings: &earnings, home: "" };
     let is_flag = |term: &Term| names.type_of(term) == Some(expr::Type::Bool);
     let (mut questions, errors) = (Questions::default(), d.error_count());
     let mut ask = |text: &str, (query, comparison): Asked| questions.ask(text, &query, comparison.as_ref(), &is_flag);
@@ -107,8 +107,10 @@ fn unknown<'a>(span: Span, what: &str, name: &str, known: impl Iterator<Item = &
 /// The global names of a model.
 struct Names<'m> {
     model: &'m Model,
-    outline: Outline<'m>,
-    earnings: Vec<Earning<'m>>,
+    outline: &'m Outline<'m>,
+    earnings: &'m [Earning<'m>],
+    /// For the property `A.Name` of a file that serves twice, `A.`: its states are the ones meant.
+    home: &'m str,
 }
 
 impl<'m> Names<'m> {
@@ -148,10 +150,11 @@ impl<'m> Names<'m> {
         })
     }
 
-    fn read_comment(&self, sources: &mut Sources, name: &str, text: &str, d: &mut Diagnostics) -> Option<Asked> {
+    fn read_comment(&self, sources: &mut Sources, name: &'m str, text: &str, d: &mut Diagnostics) -> Option<Asked> {
         let file = sources.add(format!("property {name}"), text);
         let Question::Query(query) = label::question(&Text::whole(file, text), d)? else { return None };
-        d.ok(self.resolve(&query)).map(|query| (query, None))
+        let home = &name[..name.rfind('.').map_or(0, |dot| dot + 1)];
+        d.ok(Self { home, ..*self }.resolve(&query)).map(|query| (query, None))
     }
 
     /// A chart's notation comes first. Modest's adds arrays, functions, `U`, `S(r)` and `T(r)`.
@@ -181,7 +184,7 @@ impl<'m> Names<'m> {
             return Some(adopt(property));
         }
         let commented = self.outline.properties.iter();
-        if let Some((name, text)) = commented.clone().find(|(known, _)| *known == name.text) {
+        if let Some((name, text)) = commented.clone().find(|(known, _)| known.replace('.', "_") == name.text) {
             return self.read_comment(sources, name, text, d);
         }
         let known = self.declared().map(|property| property.name.text.as_str()).chain(commented.map(|&(name, _)| name));
@@ -306,7 +309,12 @@ impl<'m> Names<'m> {
 
     fn is_in(&self, path: &str, span: Span) -> Result<Expr, Diagnostic> {
         let states = &self.outline.states;
-        let named: Vec<usize> = (0..states.len()).filter(|&at| states[at].endings().any(|end| end == path)).collect();
+        let mut named: Vec<usize> =
+            (0..states.len()).filter(|&at| states[at].endings().any(|end| end == path)).collect();
+        let is_at_home = |&at: &usize| states[at].path.starts_with(self.home);
+        if named.iter().any(is_at_home) {
+            named.retain(is_at_home);
+        }
         let by_ident = states.iter().position(|state| state.variable.strip_prefix("isIn") == Some(path));
         let state = match named[..] {
             [state] => state,
