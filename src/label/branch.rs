@@ -7,7 +7,7 @@ use super::{BranchLabel, Choice, Expr, Guard, edge};
 use crate::diagnostic::codes::label::{SLASH_IN_WORD, WEIGHT};
 use crate::diagnostic::{Diagnostic, Diagnostics, Text};
 use crate::expr::parse::{Parsed, number};
-use crate::expr::{BinaryOp, Decimal, ExprKind};
+use crate::expr::{BinaryOp, Decimal, ExprKind, Function};
 
 const FORMS: &str = "write a weight such as `0.9 / actions`, `1/3` or `1-p`, or a guard such as `[n < 3] / actions`";
 
@@ -17,7 +17,10 @@ pub(crate) fn branch(text: &Text, is_number: &dyn Fn(&str) -> bool, d: &mut Diag
     d.ok(scan::check_brackets(text, label))?;
     let divides = |rest: &str| {
         let rest = rest.trim_start();
-        let is_divisor = |(name, _)| is_number(name) && !assigns(rest);
+        let is_call = |name: &str, after: &str| {
+            Function::named(&name.to_lowercase()).is_some() && after.starts_with('(') && !after.starts_with("()")
+        };
+        let is_divisor = |(name, after)| (is_number(name) && !assigns(rest)) || is_call(name, after);
         scan::starts_with_number(rest) || rest.starts_with('(') || first_word(rest).is_some_and(is_divisor)
     };
     let grammar = ChartGrammar { divides: Some(&divides), ..ChartGrammar::new(text) };

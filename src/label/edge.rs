@@ -171,7 +171,7 @@ fn advice_for_condition(part: &str) -> Option<String> {
     let asks_state = ["isIn", "in"].iter().any(|word| keyword(part, word).is_some_and(|rest| rest.starts_with('(')));
     let has_operator = scan::pieces(part)
         .any(|(_, piece)| scan::wholly_quoted(piece).is_none() && piece.contains(['<', '>', '=', '≤', '≥', '≠']));
-    let typed = shown(part);
+    let typed = shown(["when", "if"].iter().find_map(|word| keyword(part, word)).unwrap_or(part));
     if has_brackets(part) {
         Some("square brackets are a guard only at the end of the trigger".to_owned())
     } else if super::action::assigns(part) {

@@ -145,6 +145,9 @@ fn lost_action(text: &Text, above: Above<'_>, line: &str) -> Option<Diagnostic> 
     let is_action = |part: &str| is_word(part) || is_formal(part);
     let unslashed = moment(line)
         .and_then(|(moment, rest)| Some((moment, rest.strip_prefix(':').or(is_action(rest).then_some(rest))?)));
+    // As Stateflow abbreviates them.
+    let mut abbreviated = [(Moment::Entry, "en:"), (Moment::Exit, "ex:")].into_iter();
+    let unslashed = unslashed.or(abbreviated.find_map(|(moment, word)| Some((moment, line.strip_prefix(word)?))));
     let help = match (unslashed, above) {
         (Some((Moment::Entry, tail)), _) => format!("write `entry / {}`", shown(tail)),
         (Some((Moment::Exit, tail)), _) => format!("write `exit / {}`", shown(tail)),

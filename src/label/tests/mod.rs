@@ -392,3 +392,16 @@ fn a_guard_that_is_too_deep_is_no_prose() {
     let (label, d) = crate::threads::with_deep_stack(|| run(&guard, edge));
     assert!(label.is_none() && d.iter().all(|problem| problem.message.contains("levels deep")));
 }
+
+#[test]
+fn a_weight_divides_by_a_function() {
+    let weight = |typed| run(typed, |text, d| branch(text, &|_| false, d).unwrap().actions.len()).0;
+    assert_eq!(["1/pow(2, 3)", "1/max(2, 3) / a", "1 / log()", "1 / log"].map(weight), [0, 1, 1, 1]);
+}
+
+#[test]
+fn other_editors_habits_get_advice_that_works() {
+    let help = |d: Diagnostics| d.iter().next().unwrap().help.clone().unwrap();
+    assert!(help(run("when(n>2)", edge).1).contains("write `[(n>2)]`"));
+    assert!(help(run("A\nen: n++", state).1).contains("write `entry / n++`"));
+}

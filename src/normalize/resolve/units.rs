@@ -113,6 +113,7 @@ impl Resolver<'_> {
             d.push(wrong_unit(expr.span, wanted, found));
             return None;
         }
+        d.extend(self.lone_unit_in_sum(expr));
         let resolved = self.typed(expr, ty, reach, home, d)?;
         Some(if found == BARE { resolved } else { folded(resolved) })
     }
@@ -188,6 +189,22 @@ impl Resolver<'_> {
         let values = resolved.values(&mut |leaf| *leaf.constant_in(&self.known)?);
         d.ok(values.map_or(Ok(()), |values| distribution.check_delay(values)).map_err(refuse))?;
         Some(resolved)
+    }
+
+    /// In `a + b min`, the unit looks as if it were that of the sum.
+    fn lone_unit_in_sum(&self, expr: &label::Expr) -> Option<Diagnostic> {
+        let ExprKind::Binary(BinaryOp::Add | BinaryOp::Subtract, parts) = &expr.kind else { return None };
+        let own = self.declared_unit.unwrap_or(Unit::Second);
+        let is_foreign = |(leaf, _): (&Leaf, Span)| matches!(leaf, Leaf::Duration(_, unit) | Leaf::Unit { unit, .. } if *unit != own);
+        let has_unit = parts.each_ref().map(|part| self.dimension(part) != Ok(BARE));
+        (has_unit == [false, true] && parts[1].leaves().any(is_foreign)).then(|| {
+            Diagnostic::new(
+                MIXED_UNITS,
+                format!("one part of this sum has no unit, and is taken in `{}`", own.symbol()),
+            )
+            .at(parts[0].span, "no unit")
+            .help("put the sum in brackets, as in `(a + b) min`, or give each part a unit")
+        })
     }
 
     /// In `UNIF[5, 10 min]` people mean minutes twice. Without `timeunit`, there is a warning anyway.

@@ -131,3 +131,13 @@ fn undeclared_names_get_kinds_and_types_from_their_use() {
     assert!(chart.constants.values().all(|constant| constant.value.is_none()));
     assert!(chart.variables.values().all(|variable| variable.initial.value(&mut |_| None) == Some(0.0)));
 }
+
+#[test]
+fn a_unit_at_the_end_of_a_sum_is_doubted() {
+    let warns = |delay: &str| {
+        let notation = format!("declare timeunit h; const real a = 1; | state *A | A -> B : after({delay})");
+        run(&[("a", &notation)], &[]).1.iter().any(|warning| warning.code.id == "W0355")
+    };
+    let delays = ["a + 2 min", "EXP[a + 2/d]", "(a + 2) min", "a + 2 h", "a h + 2 min"];
+    assert_eq!(delays.map(warns), [true, true, false, false, false]);
+}
