@@ -27,3 +27,13 @@ fn a_file_from_windows_passes() {
     project.write("m.modest", b"// St\xf6rung\r\naction a;\r\ndo { a }\r\n");
     project.run("check m.modest --strict").exits(0);
 }
+
+#[test]
+fn restricting_a_binary_action_as_a_whole_is_doubted() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("m.modest");
+    for (set, code) in [("s", 1), ("s!, s?", 0)] {
+        std::fs::write(&path, format!("binary action s; restrict {{ {set} }} par {{ :: s! :: s? }}")).unwrap();
+        crate::common::stochart(["check", "--strict", path.to_str().unwrap()]).exits(code);
+    }
+}

@@ -14,10 +14,11 @@ codes! {
     /// the construct as the message suggests.
     UNSUPPORTED = "E0602";
 
-    /// Some text has no effect.
+    /// Some text has no effect, or not the one that it seems to have.
     ///
     /// A `;` with nothing after it is skipped, though other tools may refuse it. An `option` line
-    /// is skipped too. Remove either to silence the warning.
+    /// is skipped too. Remove either to silence the warning. For a binary action, `restrict { a }`
+    /// forbids the meeting of `a!` and `a?`; to force it, write `restrict { a!, a? }`.
     DOUBTFUL_SYNTAX = "W0603";
 
     /// A name is not declared.

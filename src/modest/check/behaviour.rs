@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Checker;
 use super::expression::Place;
 use super::scope::{Kind, Meaning, Role};
-use crate::diagnostic::codes::modest::{ACTION_KIND, ASSIGNED_TWICE, DUPLICATE};
+use crate::diagnostic::codes::modest::{ACTION_KIND, ASSIGNED_TWICE, DOUBTFUL_SYNTAX, DUPLICATE};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::expr::ExprKind;
 use crate::modest::ast::{Action, Assignment, Behaviour, BehaviourKind, Name, Term};
@@ -66,7 +66,11 @@ impl<'m> Checker<'m, '_> {
                 self.number(rate, Place::Rate);
                 self.behaviour(body, position);
             }
-            Hide(actions, body) | Extend(actions, body) | Restrict(actions, body) => {
+            Restrict(actions, body) => {
+                actions.iter().for_each(|action| self.restricted(action, behaviour.span));
+                self.behaviour(body, position);
+            }
+            Hide(actions, body) | Extend(actions, body) => {
                 actions.iter().for_each(|action| _ = self.listed(action, behaviour.span));
                 self.behaviour(body, position);
             }
@@ -124,6 +128,15 @@ impl<'m> Checker<'m, '_> {
             self.misplaced(owner, "`tau` is in no alphabet, so this set cannot name it", "remove it");
         }
         self.is_binary(action)
+    }
+
+    fn restricted(&mut self, action: &'m Action, owner: Span) {
+        if let (Some(true), Action::Plain(Name { text, span })) = (self.listed(action, owner), action) {
+            let warning = Diagnostic::new(DOUBTFUL_SYNTAX, format!("this forbids `{text}!` and `{text}?` to meet"))
+                .at(*span, "each can still happen alone")
+                .help(format!("to make them meet, write `restrict {{ {text}!, {text}? }}`"));
+            self.diagnostics.push(warning);
+        }
     }
 
     fn renaming(&mut self, pairs: &'m [(Action, Action)], owner: Span) {
