@@ -59,6 +59,8 @@ pub(crate) struct Chart {
     /// SCXML's matching: an input that the chart does not name counts as the event with its
     /// longest dotted prefix, or else as the event named `*`. Triggers are already expanded.
     pub matches_prefixes: bool,
+    /// Whether the keys of some transitions are their positions, which change as others come and go.
+    pub has_positional_keys: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -77,6 +79,8 @@ pub(crate) struct State {
     pub name: String,
     /// Its identifier in generated models, from [`names::Namer`].
     pub ident: String,
+    /// From its id in the file; empty for the root and for regions.
+    pub key: String,
     pub kind: StateKind,
     pub parent: Option<StateId>,
     /// The children of an and-state are its regions. They and the root are or-states that have

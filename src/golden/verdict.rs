@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use crate::chart::Chart;
 use crate::diagnostic::{Diagnostics, Sources};
 use crate::label::Unit;
-use crate::merge::Renaming;
+use crate::merge::{Ids, Renaming};
 use crate::modest::ast::ItemKind;
 use crate::modest::parse::parse;
 use crate::trace::modest::outline::Outline;
@@ -29,7 +29,8 @@ impl Verdict {
         let options = verify::Options { max_states, ..verify::Options::default() };
         let judge = |text: &str| verify::verify_text(chart, text, &options, &mut |_| {});
         // `verify` goes by the ids of timers, which in SCXML change with the order of the transitions.
-        let renamed = Some(Renaming::between(stored, new).apply(stored)).filter(|renamed| renamed != stored);
+        let renamed =
+            Some(Renaming::between(stored, new, Ids::of(chart)).apply(stored)).filter(|renamed| renamed != stored);
         let is_proved = renamed.is_some_and(|renamed| matches!(judge(&renamed), verify::Verdict::Proved(_)));
         let texts = [(stored, "the old golden file"), (new, "the new translation")];
         for (text, which) in texts.into_iter().skip(usize::from(is_proved)) {

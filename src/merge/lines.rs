@@ -1,5 +1,6 @@
 //! The merge of one item's lines.
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use similar::{Algorithm, DiffTag, MergeResolution, TextMerge, capture_diff_slices};
 
 use super::renaming::caught;
@@ -16,7 +17,15 @@ const TAG_END: char = '\u{1}';
 /// The handlers of one state share most of their lines, so a plain merge could slide an edit from
 /// one into another. Tags keep them apart.
 pub(super) fn merge(base: &str, ours: &str, theirs: &str) -> Vec<Piece> {
-    let [base, ours, theirs] = [base, ours, theirs].map(tagged);
+    // Weights count relative to each other, so where both sides change some, all branches conflict.
+    let mut weights = [base, ours, theirs].map(weights);
+    let differs = |handler: &str| {
+        let [base, ours, theirs] = weights.each_ref().map(|weights| weights.get(handler));
+        base != ours && base != theirs
+    };
+    let contested: FxHashSet<&str> = weights[0].keys().copied().filter(|handler| differs(handler)).collect();
+    weights.iter_mut().for_each(|weights| weights.retain(|handler, _| contested.contains(handler)));
+    let [base, ours, theirs] = [tagged(base, &weights[0]), tagged(ours, &weights[1]), tagged(theirs, &weights[2])];
     let without_tags = |piece| match piece {
         Piece::Agreed(text) => Piece::Agreed(untagged(&text)),
         Piece::Conflict { ours, theirs } => Piece::Conflict { ours: untagged(&ours), theirs: untagged(&theirs) },
@@ -24,8 +33,25 @@ pub(super) fn merge(base: &str, ours: &str, theirs: &str) -> Vec<Piece> {
     merge_plainly(&base, &ours, &theirs).into_iter().map(without_tags).collect()
 }
 
-/// Puts before each line the handler that it is in, and the alternative that it continues.
-fn tagged(text: &str) -> String {
+/// The weight of the branch that starts on `line`.
+fn weight(line: &str) -> Option<&str> {
+    let (weight, _) = line.trim_start().strip_prefix(':')?.split_once(':')?;
+    Some(weight.trim()).filter(|weight| !weight.is_empty() && !weight.contains(TAG_END))
+}
+
+/// By handler, all its weights.
+fn weights(text: &str) -> FxHashMap<&str, String> {
+    let (mut weights, mut handler) = (FxHashMap::<&str, String>::default(), "");
+    for line in text.lines() {
+        handler = caught(line).unwrap_or(handler);
+        weight(line).into_iter().for_each(|weight| weights.entry(handler).or_default().extend([weight, ":"]));
+    }
+    weights
+}
+
+/// Puts before each line the handler that it is in, and the alternative that it continues; before a
+/// branch also its handler's `weights`.
+fn tagged(text: &str, weights: &FxHashMap<&str, String>) -> String {
     let (mut tagged, mut handler, mut alternative) = (String::new(), "", String::new());
     for line in text.split_inclusive('\n') {
         let start = line.trim_start();
@@ -38,6 +64,7 @@ fn tagged(text: &str) -> String {
             None if start.starts_with("//") => tagged += handler,
             None => tagged.extend([handler, &alternative]),
         }
+        tagged.extend(weight(line).and(weights.get(handler)).map(String::as_str));
         tagged.push(TAG_END);
         tagged += line;
         if start.starts_with(':') {

@@ -18,7 +18,7 @@ use self::items::{Item, Items, Key};
 pub(crate) use self::layout::laid_out_like;
 use self::layout::{adds_nothing, has_same_words};
 use self::lines::Piece;
-pub(crate) use self::renaming::Renaming;
+pub(crate) use self::renaming::{Ids, Renaming};
 
 const OURS_MARKER: &str = "<<<<<<<";
 const THEIRS_MARKER: &str = ">>>>>>>";
@@ -49,11 +49,11 @@ pub(crate) enum Cause {
 }
 
 /// Carries the hand edits, from `base` to `edited`, over to `generated`.
-pub(crate) fn merge(base: &str, edited: &str, generated: &str) -> Merged {
+pub(crate) fn merge(base: &str, edited: &str, generated: &str, ids: Ids) -> Merged {
     if edited == base || edited == generated || base == generated {
         return Merged { text: if base == generated { edited } else { generated }.to_owned(), conflicts: Vec::new() };
     }
-    let renaming = Renaming::between(base, generated);
+    let renaming = Renaming::between(base, generated, ids);
     let (base, edited) =
         (renaming.apply(base), renaming.apply(edited) + if edited.ends_with('\n') { "" } else { "\n" });
     let base = Items::split(&base, None);

@@ -1,10 +1,11 @@
 //! Follows transitions whose ids differ between two generated texts.
 //!
-//! An SCXML transition's id is its position, and a redrawn edge gets a new one. So transitions are
-//! recognised by their comments, and the id alone is trusted only where nothing speaks against it.
+//! A redrawn edge gets a new id, and an SCXML transition's id is its position. So transitions are also
+//! recognised by their comments, and a position is trusted only where nothing speaks against it.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::chart::Chart;
 use crate::modest::parse::tokens::{offset, tokens};
 
 /// What stands before a transition's id in the names that it gives rise to.
@@ -12,6 +13,19 @@ const PREFIXES: [&str; 3] = ["trans_", "timer_", "clock_"];
 
 /// With more changed transitions in one state than this, no id is trusted.
 const MOST_RIVALS: usize = 256;
+
+/// What the ids of a chart's transitions are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ids {
+    Lasting,
+    Positional,
+}
+
+impl Ids {
+    pub fn of(chart: &Chart) -> Self {
+        if chart.has_positional_keys { Self::Positional } else { Self::Lasting }
+    }
+}
 
 /// A transition as a generated text shows it.
 #[derive(Clone, Copy)]
@@ -24,20 +38,39 @@ struct Seen<'a> {
     body: &'a str,
 }
 
+impl<'a> Seen<'a> {
+    fn route(&self) -> [&'a str; 2] {
+        [self.source, self.targets]
+    }
+}
+
+/// How many of their targets and their labels are the same.
+fn likeness(a: &Seen<'_>, b: &Seen<'_>) -> u8 {
+    u8::from(a.targets == b.targets) + u8::from(a.label == b.label)
+}
+
 /// The new id for each old one that must change.
 pub(crate) struct Renaming<'a>(FxHashMap<&'a str, String>);
 
 impl<'a> Renaming<'a> {
     /// A transition that is gone, and whose id now means another, gets an id that nothing uses.
-    pub fn between(old_text: &'a str, new_text: &'a str) -> Self {
+    pub fn between(old_text: &'a str, new_text: &'a str, ids: Ids) -> Self {
         let (mut old, mut new) = (transitions(old_text), transitions(new_text));
         let taken: FxHashSet<&str> = new.iter().map(|seen| seen.id).collect();
+        if ids == Ids::Lasting {
+            drop_those_with_one_id(&mut old, &mut new);
+        }
         let mut pairs = pair_alike(&mut old, &mut new, |seen| [seen.source, seen.targets, seen.label, seen.body]);
         pairs.extend(pair_alike(&mut old, &mut new, |seen| [seen.source, seen.targets, seen.label, ""]));
-        let moved = pairs.into_iter().filter(|(old, new)| old != new).map(|(old, new)| (old, new.to_owned()));
+
+        // Beside parallel edges that came and went, a label may have passed on, as when all rates double.
+        let [went, came] = [&old, &new].map(|left| left.iter().map(Seen::route).collect::<FxHashSet<_>>());
+        let (doubtful, moved): (Vec<_>, Vec<_>) = (pairs.into_iter().filter(|(old, new)| old.id != *new))
+            .partition(|(old, _)| went.contains(&old.route()) && came.contains(&old.route()));
         let kept = keeping_their_ids(&old, &new);
-        let gone = old.iter().map(|seen| seen.id).filter(|id| taken.contains(id) && !kept.contains(id));
-        Self(moved.chain(gone.map(|id| (id, format!("{id}_gone")))).collect())
+        let gone = old.iter().chain(doubtful.iter().map(|(old, _)| old)).map(|seen| seen.id);
+        let gone = gone.filter(|id| taken.contains(id) && !kept.contains(id)).map(|id| (id, format!("{id}_gone")));
+        Self(moved.into_iter().map(|(old, new)| (old.id, new.to_owned())).chain(gone).collect())
     }
 
     pub fn apply(&self, text: &str) -> String {
@@ -83,16 +116,26 @@ fn transitions(text: &str) -> Vec<Seen<'_>> {
     found
 }
 
+/// Takes out the pairs with one id, unless they are so unlike that an editor may have used it again.
+fn drop_those_with_one_id<'a>(old: &mut Vec<Seen<'a>>, new: &mut Vec<Seen<'a>>) {
+    let mut new_by_id: FxHashMap<&str, Seen<'a>> = new.iter().map(|seen| (seen.id, *seen)).collect();
+    old.retain(|before| {
+        let is_same = |after: &Seen<'a>| likeness(before, after) + u8::from(before.source == after.source) >= 2;
+        !(new_by_id.get(before.id).is_some_and(is_same) && new_by_id.remove(before.id).is_some())
+    });
+    new.retain(|seen| new_by_id.contains_key(seen.id));
+}
+
 /// Takes out the pairs that agree in `traits`: first those that have one id, then in their order.
 fn pair_alike<'a>(
     old: &mut Vec<Seen<'a>>,
     new: &mut Vec<Seen<'a>>,
     traits: fn(&Seen<'a>) -> [&'a str; 4],
-) -> Vec<(&'a str, &'a str)> {
+) -> Vec<(Seen<'a>, &'a str)> {
     let offered: FxHashSet<_> = new.iter().map(|seen| (seen.id, traits(seen))).collect();
     let unchanged = old.extract_if(.., |seen| offered.contains(&(seen.id, traits(seen))));
-    let mut pairs: Vec<_> = unchanged.map(|seen| (seen.id, seen.id)).collect();
-    let mut paired: FxHashSet<&str> = pairs.iter().map(|&(id, _)| id).collect();
+    let mut pairs: Vec<_> = unchanged.map(|seen| (seen, seen.id)).collect();
+    let mut paired: FxHashSet<&str> = pairs.iter().map(|&(_, id)| id).collect();
     let mut free: FxHashMap<_, Vec<&str>> = FxHashMap::default();
     for seen in new.iter().rev().filter(|seen| !paired.contains(seen.id)) {
         free.entry(traits(seen)).or_default().push(seen.id);
@@ -100,7 +143,7 @@ fn pair_alike<'a>(
     old.retain(|seen| {
         let partner = free.get_mut(&traits(seen)).and_then(Vec::pop);
         paired.extend(partner);
-        pairs.extend(partner.map(|partner| (seen.id, partner)));
+        pairs.extend(partner.map(|partner| (*seen, partner)));
         partner.is_none()
     });
     new.retain(|seen| !paired.contains(seen.id));
@@ -115,7 +158,6 @@ fn keeping_their_ids<'a>(old: &[Seen<'a>], new: &[Seen<'a>]) -> FxHashSet<&'a st
         groups
     });
     let new_by_id: FxHashMap<&str, &Seen<'a>> = new.iter().map(|seen| (seen.id, seen)).collect();
-    let likeness = |a: &Seen<'_>, b: &Seen<'_>| u8::from(a.targets == b.targets) + u8::from(a.label == b.label);
     let keeps_its_id = |before: &&Seen<'a>| {
         let Some(&after) = new_by_id.get(before.id) else { return false };
         let (olds, news) = (&old_by_source[before.source], &new_by_source[after.source]);

@@ -1,7 +1,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-use super::{Cause, Renaming, descends_from, laid_out_like, merge, unresolved};
+use super::{Cause, Ids, Merged, Renaming, descends_from, laid_out_like, unresolved};
 use crate::diagnostic::{Diagnostics, Sources};
 use crate::generate::{Options, Target, generate};
 use crate::modest::Dialect;
@@ -29,6 +29,10 @@ process Q() {
 
 P()
 ";
+
+fn merge(base: &str, edited: &str, generated: &str) -> Merged {
+    super::merge(base, edited, generated, Ids::Positional)
+}
 
 type Edits<'a> = &'a [(&'a str, &'a str)];
 
@@ -192,7 +196,7 @@ fn no_edited_line_is_ever_lost() {
         let random = &mut Random::seed_from_u64(seed);
         let (base, generated) = regeneration(random);
         // A deleted state shifts the ids of the edges, and the merge follows them.
-        let renaming = Renaming::between(&base, &generated);
+        let renaming = Renaming::between(&base, &generated, Ids::Positional);
         let renamed_base = renaming.apply(&base);
         for _ in 0..25 {
             let (edited, written) = edited_at_random(&base, random);
@@ -299,7 +303,8 @@ fn an_edit_stays_with_its_transition() {
             1 => drop(edges.remove(from)),
             _ => edges.swap(from, to),
         }
-        let merged = merge(&base, &edited, &model_of_edges(&edges, is_scxml));
+        let ids = if is_scxml { Ids::Positional } else { Ids::Lasting };
+        let merged = super::merge(&base, &edited, &model_of_edges(&edges, is_scxml), ids);
         let (text, place) = (&merged.text, merged.text.find("mine = ").unwrap());
         if merged.conflicts.is_empty() {
             assert_eq!(edge_before(text, place), owner, "seed {seed}\n{edited}\n{text}");
@@ -322,4 +327,28 @@ fn an_id_is_trusted_only_where_no_other_transition_could_be_meant() {
     }
     let replaced = model_of_edges(&vec![(3, [0, 2], true), (2, [0, 1], true)], true);
     assert!(!merge(&base, &with_edit(base.clone()), &replaced).conflicts.is_empty());
+}
+
+#[test]
+fn a_rate_that_passes_to_a_parallel_edge_takes_no_edit_along() {
+    let with_edit = |text: String| {
+        let (before, after) = text.rsplit_once("urgent out;").unwrap();
+        format!("{before}urgent out {{= mine++ =}};{after}")
+    };
+    let [base, doubled] =
+        [[1, 2], [2, 4]].map(|rates| model_of_edges(&rates.map(|rate| (rate, [0, 1], true)).into(), true));
+    let edited = with_edit(base.clone());
+    assert_eq!(super::merge(&base, &edited, &doubled, Ids::Lasting).text, with_edit(doubled.clone()));
+    assert!(!super::merge(&base, &edited, &doubled, Ids::Positional).conflicts.is_empty());
+}
+
+#[test]
+fn weights_that_both_sides_change_conflict() {
+    let base =
+        with(BASE, &[("    tau;\n", "    tau palt {\n    :5: a\n    :4: b\n    :1: a; a\n    :1: b; b\n    };\n")]);
+    let rescaled = with(&base, &[(":5:", ":11:"), (":4:", ":8:")]);
+    let added = with(&base, &[("b; b\n", "b; b\n    :1: stop\n")]);
+    assert_eq!(merge(&base, &added, &rescaled).conflicts.len(), 1);
+    let counted = [("b; b\n", "b; b {= n++ =}\n")];
+    assert_eq!(merge(&base, &with(&base, &counted), &rescaled).text, with(&rescaled, &counted));
 }

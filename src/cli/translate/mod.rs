@@ -18,6 +18,7 @@ use super::{Outcome, files, templates};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::cli::USAGE;
 use crate::generate::{Options, Target, generate};
+use crate::merge::Ids;
 
 const AFTER_HELP: &str = "\
 Hand edits in a MoDeST output are kept. They are merged against the text last generated, which is
@@ -141,7 +142,7 @@ fn translate(args: &Args) -> Outcome {
         // A device or a pipe has no earlier text to keep.
         return console.require(files::write(path, text.as_bytes()));
     }
-    let output = Output { disk: &FileSystem, path, is_jani: options.target == Target::Jani };
+    let output = Output { disk: &FileSystem, path, is_jani: options.target == Target::Jani, ids: Ids::of(&chart) };
     if args.check {
         return output.check(&text, &mut console);
     }

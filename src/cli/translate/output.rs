@@ -10,7 +10,7 @@ use crate::diagnostic::codes::merge::{
 };
 use crate::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span};
 use crate::merge::base::{Base, Pending, Unusable};
-use crate::merge::{self, Cause, Conflict, Merged};
+use crate::merge::{self, Cause, Conflict, Ids, Merged};
 use crate::modest;
 
 pub(super) struct Output<'a> {
@@ -18,6 +18,7 @@ pub(super) struct Output<'a> {
     pub path: &'a Path,
     /// JANI is regenerated whole, and has no base.
     pub is_jani: bool,
+    pub ids: Ids,
 }
 
 /// What is on the disk.
@@ -117,7 +118,7 @@ impl Output<'_> {
             }));
             return console.finish(None);
         }
-        Ok(merge::merge(console.require(base.require(self.path))?, text, generated))
+        Ok(merge::merge(console.require(base.require(self.path))?, text, generated, self.ids))
     }
 
     /// Copies `file` to the first of `.bak`, `.bak.2`, … that holds nothing else.

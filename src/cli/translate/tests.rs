@@ -61,7 +61,7 @@ impl FaultyDisk {
     fn update(&self, rate: u32, is_forced: bool, fault: Fault) -> bool {
         self.fault.set(fault);
         self.writes.set(0);
-        Output { disk: self, path: Path::new(FILE), is_jani: false }
+        Output { disk: self, path: Path::new(FILE), is_jani: false, ids: crate::merge::Ids::Lasting }
             .update(&model(rate), is_forced, &mut Console::default())
             .is_ok()
     }

@@ -55,10 +55,27 @@ impl Resolver<'_> {
                 *ident = namer.fresh(name);
             }
         });
+        // A number by position would pass to another state, and take its hand edits there.
+        let twins = self.twins();
         for id in left {
-            self.chart.states[id].ident = namer.fresh(&self.wanted_ident(id, is_unique[id.index()]));
+            let mut wanted = self.wanted_ident(id, is_unique[id.index()]);
+            if twins.contains(&id) {
+                wanted = format!("{wanted}_{}", self.chart.states[id].key);
+            }
+            self.chart.states[id].ident = namer.fresh(&wanted);
         }
         self.warn_of_guesses(&namer, d);
+    }
+
+    /// The states that not even the name of the state around them tells apart.
+    fn twins(&self) -> FxHashSet<StateId> {
+        let mut groups = FxHashMap::<_, Vec<StateId>>::default();
+        for (id, state) in self.chart.states.iter().filter(|(_, state)| !state.name.is_empty() && !state.key.is_empty())
+        {
+            let around = self.chart.path_up(id).skip(1).find(|&outer| !self.chart.states[outer].name.is_empty());
+            groups.entry((around, &state.name)).or_default().push(id);
+        }
+        groups.into_values().filter(|group| group.len() > 1).flatten().collect()
     }
 
     /// Its ancestors already have theirs.

@@ -120,6 +120,7 @@ pub(crate) fn resolve(input: &Input, d: &mut Diagnostics) -> Option<(Chart, Vec<
 
 /// As much of the chart as can be made, also after errors.
 fn attempt(input: &Input, settings: &[(Name, Expr)], d: &mut Diagnostics) -> Option<(Chart, Option<Vec<Query>>)> {
+    let has_scxml = input.parts.iter().any(|part| part.draft.language == Language::Scxml);
     let mut chart = Chart {
         files: input.parts.iter().map(|part| part.file_name.to_owned()).collect(),
         states: Arena::default(),
@@ -133,7 +134,8 @@ fn attempt(input: &Input, settings: &[(Name, Expr)], d: &mut Diagnostics) -> Opt
         priority: Priority::Outer,
         queue_length: settings::DEFAULT_QUEUE_LENGTH,
         time_unit: Unit::Second.symbol(),
-        matches_prefixes: input.parts.iter().any(|part| part.draft.language == Language::Scxml),
+        has_positional_keys: has_scxml,
+        matches_prefixes: has_scxml,
     };
     let instances = tree::compose(&mut chart, &input.parts, d)?;
     let own = instances.iter().flat_map(|home| home.part.draft.declarations.iter().map(move |item| (Some(home), item)));

@@ -75,6 +75,7 @@ fn add(chart: &mut Chart, state: &draft::State, parent: Option<StateId>, ident: 
     let id = chart.states.push(State {
         name: state.name.clone(),
         ident,
+        key: state.key.clone(),
         kind: state.kind,
         parent,
         children: Vec::new(),

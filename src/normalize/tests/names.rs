@@ -131,3 +131,11 @@ fn a_constant_is_set_by_its_identifier_also_after_a_clash() {
     let set = chart.constants.values().map(|it| format!("{} = {}", it.name, chart.show(it.value.as_ref().unwrap())));
     assert_eq!(set.collect::<Vec<_>>(), ["door is open = false", "door open = true"]);
 }
+
+#[test]
+fn namesakes_in_one_state_go_by_their_ids_and_not_by_their_order() {
+    for [first, second] in [[80, 90], [90, 80]] {
+        let chart = chart(&format!("and *Sys {{ | state *Up as a #{first} | -- | state *Up as b #{second} | }}"));
+        assert!(tree(&chart, Chart::ROOT).contains(&format!("Sys_1(Sys_Up_{first}) Sys_2(Sys_Up_{second})")));
+    }
+}
