@@ -80,10 +80,10 @@ impl Base {
     pub fn to_file(&self) -> String {
         let mut file = format!("{TITLE}{VERSION}\n{ADVICE}\n");
         if let Some(text) = &self.text {
-            file += &format!("// text {} {}\n{text}", text.len(), digest(text));
+            file.extend([&format!("// text {} {}\n", text.len(), digest(text)), text.as_str()]);
         }
         if let Some(Pending { text, outputs: [before, after] }) = &self.pending {
-            file += &format!("// pending {} {} {before} {after}\n{text}", text.len(), digest(text));
+            file.extend([&format!("// pending {} {} {before} {after}\n", text.len(), digest(text)), text.as_str()]);
         }
         file
     }

@@ -72,7 +72,7 @@ pub(crate) enum ItemKind {
         body: Expr,
     },
     Property(Box<Property>),
-    Process(Process),
+    Process(Box<Process>),
     /// The file's behaviour.
     Main(Behaviour),
 }

@@ -215,7 +215,9 @@ pub(super) fn variable(name: &str, ty: Type, initial: Option<Expr>) -> Item {
 /// A process with at most one parameter, an `int`.
 pub(super) fn process(name: &str, parameter: Option<&str>, comments: Vec<String>, body: Behaviour) -> Item {
     let parameters = parameter.map(|name| Parameter { name: name.into(), ty: Type::Int }).into_iter().collect();
-    Item { comments, ..item(ItemKind::Process(Process { name: name.into(), parameters, locals: Vec::new(), body })) }
+    // A copy has no spare room in its lists, which would otherwise take much of a large model's memory.
+    let process = Process { name: name.into(), parameters, locals: Vec::new(), body }.clone();
+    Item { comments, ..item(ItemKind::Process(Box::new(process))) }
 }
 
 /// The items of a file, in groups with an empty line between them.

@@ -1,5 +1,6 @@
 //! An output file and its base, as they are on the disk.
 
+use std::borrow::Cow;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -58,7 +59,7 @@ impl Stored {
     }
 
     /// `text` in UTF-8, with this file's byte order mark and the line end that it mostly has.
-    pub fn in_same_style(&self, text: &str) -> Vec<u8> {
+    pub fn in_same_style<'t>(&self, text: &'t str) -> Cow<'t, [u8]> {
         let count = |wanted| self.bytes.iter().filter(|&&byte| byte == wanted).count();
         let line_end = match (count(b'\r'), count(b'\n')) {
             (1.., 0) => "\r",
@@ -66,7 +67,10 @@ impl Stored {
             _ => "\n",
         };
         let mark = if self.bytes.starts_with("\u{feff}".as_bytes()) { "\u{feff}" } else { "" };
-        [mark, &text.replace('\n', line_end)].concat().into_bytes()
+        match (mark, line_end) {
+            ("", "\n") => text.as_bytes().into(),
+            _ => [mark, &text.replace('\n', line_end)].concat().into_bytes().into(),
+        }
     }
 }
 

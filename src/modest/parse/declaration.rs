@@ -99,9 +99,9 @@ impl Reader<'_> {
             "const" | "transient" => self.values(rest, first),
             "function" => self.function(rest).map(|(rest, function)| (rest, vec![function])),
             "property" => self.property(rest).map(|(rest, property)| (rest, vec![ItemKind::Property(property.into())])),
-            "process" => {
-                self.nested(start, || self.process(rest)).map(|(rest, it)| (rest, vec![ItemKind::Process(it)]))
-            }
+            "process" => self
+                .nested(start, || self.process(rest))
+                .map(|(rest, it)| (rest, vec![ItemKind::Process(Box::new(it))])),
             "option" => {
                 let (_, rest) = expect(rest, "\"")?.split_once('"').ok_or_else(|| SyntaxError::expected("", "`\"`"))?;
                 self.warn(first, "this `option` is ignored", "the model's own text decides how it behaves");

@@ -79,7 +79,7 @@ impl<'m> Outline<'m> {
     pub fn new(model: &'m Model) -> Self {
         let mut outline = Self::default();
         let processes = model.items.iter().filter_map(|item| match &item.kind {
-            ItemKind::Process(process) => Some((item, process)),
+            ItemKind::Process(process) => Some((item, &**process)),
             _ => None,
         });
         let entering: FxHashMap<&str, _> = processes.filter_map(|found| Some((entered(found.1)?, found))).collect();
