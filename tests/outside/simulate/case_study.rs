@@ -28,7 +28,12 @@ fn plain_runs_give_the_chance_of_braking() {
 #[test]
 fn splitting_gives_the_chance_of_braking_for_each_deadline() {
     let rare = |more: &[&str]| simulate(&[&[COUNTING_RECEIVER, "-p", BRAKING, "--rare"], more].concat());
-    rare(&["-E", "k=2:1:6", "--precision", "20%"]).give(&[0.1707, 3.04e-3, 4.94e-5, 8.03e-7, 1.31e-8]);
+    let mut results = rare(&["-E", "k=2:1:6", "--precision", "20%"]);
+    // A lost connection is too rare to be met, and adds less than a thousandth to these values.
+    let warning = format!("[W1056]: no run for {BRAKING} took the edge from `Connected` to `Lost`");
+    assert!(results.stderr.contains(&warning), "{}", results.stderr);
+    results.stderr = results.stderr.replace(&warning, "");
+    results.give(&[0.1707, 3.04e-3, 4.94e-5, 8.03e-7, 1.31e-8]);
     rare(&["-E", "k=2:1:6,losses=1/3600", "--precision", "50%"]).give(&[0.2343, 5.85e-3, 1.31e-4, 2.96e-6, 6.66e-8]);
 }
 
