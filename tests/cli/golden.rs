@@ -214,3 +214,12 @@ fn the_junit_report_is_xml_with_a_case_for_each_file() {
     project.run("golden nothing --junit out/report.xml").exits(1);
     assert!(project.read("out/report.xml").contains(r#"errors="1""#));
 }
+
+#[test]
+fn a_constant_without_a_value_is_broken_and_costs_no_golden_file() {
+    let project = blessed();
+    project.write("fixtures/pump.toml", "version = 1\n[constants]\nN = ''");
+    let before = project.files();
+    project.run("golden --bless").exits(1);
+    assert_eq!(project.files(), before);
+}

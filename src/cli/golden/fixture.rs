@@ -49,7 +49,9 @@ fn findings(
     let mut request =
         arguments(fixture.chart.as_ref().map(|chart| root.join(chart)), &settings, &folder).request(sources)?;
     let place = format!("the constants of {}.toml", fixture.name);
-    request.constants = settings.constants().into_iter().map(|setting| sources.add(&place, setting)).collect();
+    for setting in &mut request.constants {
+        *setting = sources.add(&place, sources.text(*setting).to_owned());
+    }
     if request.charts.is_empty() {
         return Err(Settings::without_charts(&fixture.name));
     }
@@ -94,6 +96,7 @@ fn arguments(chart: Option<PathBuf>, settings: &Settings, folder: &Path) -> Inpu
         files: chart.into_iter().chain(further).collect(),
         declarations: settings.declarations.iter().map(|path| folder.join(path)).collect(),
         declare: settings.declare.iter().cloned().collect(),
+        constants: settings.constants(),
         page: settings.page(),
         ..InputArgs::default()
     }
