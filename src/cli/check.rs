@@ -29,9 +29,7 @@ pub(super) fn run(args: &Args) -> Outcome {
 
     let models = request.charts.extract_if(.., |given| given.is_modest(sources));
     for file in models.map(|given| given.file).collect::<Vec<_>>() {
-        if let Some(model) = modest::parse::parse(sources, file, diagnostics) {
-            modest::check::check(&model, diagnostics);
-        }
+        diagnostics.extend(modest::check::problems(sources, file).iter().cloned());
     }
     if !request.charts.is_empty() {
         load::load(sources, &request, diagnostics);

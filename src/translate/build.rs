@@ -15,6 +15,11 @@ pub(super) fn name(name: &str) -> Expr {
     Expr::leaf(Term::Name(name.to_owned()))
 }
 
+/// An expression over names alone, for a comment.
+pub(super) fn shown(expr: &Expr) -> String {
+    expr.print(&mut |term| if let Term::Name(name) = term { name.clone() } else { String::new() })
+}
+
 pub(super) fn equals(variable: &str, constant: &str) -> Expr {
     name(variable).binary(BinaryOp::Equal, name(constant))
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::build::{checked, expression, tau, urgent};
+use super::build::{checked, expression, shown, tau, urgent};
 use crate::chart::names::OUT_OF_RANGE;
 use crate::chart::{self, Chart, Ref, Variable};
 use crate::diagnostic::codes::translate::MISSING_DISTRIBUTION;
@@ -86,9 +86,7 @@ pub(super) fn adapt(mut model: Model, dialect: Dialect, folded: &FxHashSet<&str>
         match &mut item.kind {
             ItemKind::Constant { name, value: Some(value), .. } if folded.contains(name.text.as_str()) => {
                 let note = "is worked into the integer weights below; to change it, translate again with -E.";
-                let shown =
-                    value.print(&mut |term| if let Term::Name(name) = term { name.clone() } else { String::new() });
-                item.comments.push(format!("{} = {shown} {note}", name.text));
+                item.comments.push(format!("{} = {} {note}", name.text, shown(value)));
                 if lowering.read.contains(&name.text) {
                     lowering.value(value);
                 } else {

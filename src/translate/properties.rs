@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::build::{Sections, assign, expression, is_in, item, name};
+use super::build::{Sections, assign, expression, is_in, item, name, shown};
 use super::comments::comment;
 use super::plan::Plan;
 use crate::chart::names::{DONE, Namer, PROPERTIES_HEADING, REWARDS_HEADING, TURN};
@@ -11,7 +11,7 @@ use crate::diagnostic::codes::translate::PROPERTY_LEFT_OUT;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::expr::{BinaryOp, Measure, Optimum};
 use crate::modest::Dialect;
-use crate::modest::ast::{Accumulation, Assignment, Expr, Item, ItemKind, Property, Query, Term, Type};
+use crate::modest::ast::{Accumulation, Assignment, Expr, Item, ItemKind, Property, Query, Type};
 
 /// The transient variables through which properties sum rewards on events.
 #[derive(Default)]
@@ -87,8 +87,7 @@ fn rewards(chart: &Chart) -> Vec<String> {
         let on_events =
             earned.on_events.into_iter().map(|(event, amount)| (format!(" on {}", chart.events[event].ident), amount));
         for (occasion, amount) in in_time.into_iter().chain(on_events) {
-            let mut leaf = |term: &Term| if let Term::Name(name) = term { name.clone() } else { String::new() };
-            lines.push(format!("{}{occasion} = {}", reward.ident, expression(chart, &amount).print(&mut leaf)));
+            lines.push(format!("{}{occasion} = {}", reward.ident, shown(&expression(chart, &amount))));
         }
     }
     if !lines.is_empty() {

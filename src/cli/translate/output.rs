@@ -8,10 +8,10 @@ use crate::cli::console::{Console, wants_colour};
 use crate::diagnostic::codes::merge::{
     BROKEN_EDITS, CHANGED_MEANWHILE, CONFLICT, NOT_CHECKED, NOT_OURS, OUT_OF_DATE, UNRESOLVED,
 };
-use crate::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span};
+use crate::diagnostic::{Diagnostic, FileId, Sources, Span};
 use crate::merge::base::{Base, Pending, Unusable};
 use crate::merge::{self, Cause, Conflict, Ids, Merged};
-use crate::modest;
+use crate::modest::check::problems;
 
 pub(super) struct Output<'a> {
     pub disk: &'a dyn Disk,
@@ -196,12 +196,6 @@ fn conflict_error(Conflict { item, cause, offset }: &Conflict, file: FileId) -> 
     };
     let marker = Span::new(file, *offset..offset + "<<<<<<<".len());
     Diagnostic::new(CONFLICT, format!("conflict in {item}: {problem}")).at(marker, "").help(help)
-}
-
-fn problems(sources: &Sources, file: FileId) -> Diagnostics {
-    let mut found = Diagnostics::default();
-    modest::parse::parse(sources, file, &mut found).inspect(|model| modest::check::check(model, &mut found));
-    found
 }
 
 fn is_readable(text: &str) -> bool {
