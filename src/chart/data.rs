@@ -4,7 +4,7 @@
 
 use num_rational::BigRational;
 
-use super::{Chart, Delay, EventId, Expr, Ref, RewardId, StateId};
+use super::{Chart, Delay, EventId, Expr, Ref, RewardId, StateId, VariableId};
 use crate::diagnostic::Span;
 use crate::expr::{BinaryOp, ExprKind, Function, Type};
 
@@ -154,6 +154,10 @@ impl Chart {
 }
 
 impl Ref {
+    pub fn variable(self) -> Option<VariableId> {
+        if let Self::Variable(id) = self { Some(id) } else { None }
+    }
+
     /// If this is a constant, its entry in a table of all constants.
     pub fn constant_in<T>(self, table: &[T]) -> Option<&T> {
         match self {

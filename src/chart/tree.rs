@@ -17,6 +17,11 @@ impl Chart {
         std::iter::successors(Some(state), |&id| self.states[id].parent)
     }
 
+    /// The nearest state around `state` that has a name.
+    pub fn named_around(&self, state: StateId) -> Option<StateId> {
+        self.path_up(state).skip(1).find(|&outer| !self.states[outer].name.is_empty())
+    }
+
     /// Whether `inner` is `outer` or lies inside it.
     pub fn contains(&self, outer: StateId, inner: StateId) -> bool {
         self.path_up(inner).find(|&id| id <= outer) == Some(outer)

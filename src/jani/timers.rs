@@ -51,8 +51,8 @@ impl<'c> Timer<'c> {
             if kind == Kind::Timed {
                 return (id, Self { delay, state: TimerState::Clock { clock, deadline } });
             }
-            let variable = |(leaf, _): (&Ref, _)| if let Ref::Variable(id) = leaf { Some(*id) } else { None };
-            let read: BTreeSet<VariableId> = delay.arguments[0].leaves().filter_map(variable).collect();
+            let read: BTreeSet<VariableId> =
+                delay.arguments[0].leaves().filter_map(|(leaf, _)| leaf.variable()).collect();
             let copies = read
                 .into_iter()
                 .map(|id| (id, namer.fresh(&format!("{}_at_{key}", chart.variables[id].ident))))

@@ -16,7 +16,7 @@ mod values;
 
 use rustc_hash::FxHashSet;
 
-use crate::chart::{Action, Chart, Ref, StateId, StateKind, Target, Transition, TransitionId, VariableId};
+use crate::chart::{Action, Chart, StateId, StateKind, Target, Transition, TransitionId, VariableId};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics};
 
 pub(crate) fn lint(chart: &Chart, d: &mut Diagnostics) {
@@ -98,5 +98,5 @@ fn written(chart: &Chart, transition: &Transition) -> FxHashSet<VariableId> {
 fn tested(transition: &Transition) -> FxHashSet<VariableId> {
     let guards = transition.cases.iter().map(|case| &case.guard).chain([&transition.guard]);
     let leaves = guards.flat_map(|guard| guard.leaves());
-    leaves.filter_map(|(leaf, _)| if let Ref::Variable(variable) = leaf { Some(*variable) } else { None }).collect()
+    leaves.filter_map(|(leaf, _)| leaf.variable()).collect()
 }

@@ -25,14 +25,14 @@ pub(super) fn check(chart: &Chart, is_dead: &[bool], d: &mut Diagnostics) {
         }
     }
     for (id, state) in chart.states.iter() {
-        let Some(parent) = state.parent.filter(|parent| search.entered[parent.index()]) else { continue };
-        if search.entered[id.index()] {
+        let is_parent_entered = state.parent.is_some_and(|parent| search.entered[parent.index()]);
+        if !is_parent_entered || search.entered[id.index()] {
             continue;
         }
         let name = if state.name.is_empty() { "this unnamed state".to_owned() } else { format!("`{}`", state.name) };
         let mut warning =
             Diagnostic::new(UNREACHABLE, format!("{name} can never be entered")).at(state.span, "unreachable");
-        if let Some(around) = chart.path_up(parent).find(|&around| !chart.states[around].name.is_empty()) {
+        if let Some(around) = chart.named_around(id) {
             warning = warning.note(format!("inside `{}`", chart.states[around].name));
         }
         warning = warning

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{actions_of, at_transition, tested, written};
-use crate::chart::{Action, Chart, Ref, StateId, StateKind, Transition, TransitionId, Trigger, VariableId};
+use crate::chart::{Action, Chart, StateId, StateKind, Transition, TransitionId, Trigger, VariableId};
 use crate::diagnostic::Diagnostics;
 use crate::diagnostic::codes::lint::STALE_DELAY;
 
@@ -45,7 +45,7 @@ pub(super) fn check(chart: &Chart, is_dead: &[bool], d: &mut Diagnostics) {
 
 fn read_by_delay(transition: &Transition) -> impl Iterator<Item = VariableId> {
     let leaves = transition.delay().into_iter().flat_map(|delay| &delay.arguments).flat_map(|value| value.leaves());
-    leaves.filter_map(|(leaf, _)| if let Ref::Variable(variable) = leaf { Some(*variable) } else { None })
+    leaves.filter_map(|(leaf, _)| leaf.variable())
 }
 
 /// Whether `transition` can fire while `state` is active, and does not leave it.

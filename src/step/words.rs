@@ -22,8 +22,8 @@ pub(crate) fn state_names(chart: &Chart) -> Vec<String> {
         }
         doubtful.retain(|(id, _)| uses[names[id.index()].as_str()] > 1);
         doubtful.retain_mut(|(id, outermost)| {
-            let named = chart.path_up(*outermost).skip(1).find(|&above| !chart.states[above].name.is_empty());
-            named
+            chart
+                .named_around(*outermost)
                 .inspect(|&above| {
                     names[id.index()].insert_str(0, &format!("{}.", chart.states[above].name));
                     *outermost = above;

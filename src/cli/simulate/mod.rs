@@ -22,6 +22,7 @@ use crate::simulate::session::{Order, Overview, Session};
 use crate::simulate::shard::{self, Shard};
 use crate::simulate::sweep;
 use crate::simulate::warnings::Cause;
+use crate::threads::cores;
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
 const MOST_THREADS: usize = 1024;
@@ -150,7 +151,6 @@ impl Args {
         d: &mut Diagnostics,
     ) -> (Option<Findings>, Cause) {
         let watch = Watch::new(time_limit, self.input.messages.message_format == MessageFormat::Human);
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let threads = self.threads.map_or_else(cores, |threads| threads as usize).min(MOST_THREADS);
         let machine = Machine { threads, share: self.shard, watch: &|status| watch.goes_on(status) };
         let findings = session.simulate(settings, machine, d);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::expressions::Reach;
 use super::{Instance, Resolver};
-use crate::chart::{Action, Branch, Case, Expr, Ref, VariableId};
+use crate::chart::{Action, Branch, Case, Expr, VariableId};
 use crate::diagnostic::codes::normalize::{ASSIGNED_BEFORE_DIAMOND, DECISION_AFTER_WEIGHTS, TOO_MANY_BRANCHES};
 use crate::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::draft::{self, Diamond, DiamondKind, End, Leg};
@@ -112,9 +112,7 @@ impl Resolver<'_> {
         let (values, onward): (Vec<_>, Vec<_>) = exits.unzip();
         let values: Vec<(Option<Expr>, Span)> = values.into_iter().collect::<Option<_>>()?;
         let leaves = values.iter().filter_map(|(value, _)| value.as_ref()).flat_map(Expr::leaves);
-        let mut reads: BTreeMap<_, _> = leaves
-            .filter_map(|(leaf, span)| if let Ref::Variable(id) = *leaf { Some((id, span)) } else { None })
-            .collect();
+        let mut reads: BTreeMap<_, _> = leaves.filter_map(|(leaf, span)| Some((leaf.variable()?, span))).collect();
         let first = diamond.exits.first()?;
         let (values, total) = match diamond.kind {
             DiamondKind::Merge => return onward.into_iter().next()?.map(Onward::into_ways),

@@ -72,8 +72,7 @@ impl Resolver<'_> {
         let mut groups = FxHashMap::<_, Vec<StateId>>::default();
         for (id, state) in self.chart.states.iter().filter(|(_, state)| !state.name.is_empty() && !state.key.is_empty())
         {
-            let around = self.chart.path_up(id).skip(1).find(|&outer| !self.chart.states[outer].name.is_empty());
-            groups.entry((around, &state.name)).or_default().push(id);
+            groups.entry((self.chart.named_around(id), &state.name)).or_default().push(id);
         }
         groups.into_values().filter(|group| group.len() > 1).flatten().collect()
     }
@@ -82,15 +81,14 @@ impl Resolver<'_> {
     fn wanted_ident(&self, id: StateId, is_unique: bool) -> String {
         let states = &self.chart.states;
         let state = &states[id];
-        let mut ancestors = self.chart.path_up(id).skip(1).map(|id| &states[id]);
         if state.name.is_empty() {
-            match ancestors.next().filter(|_| state.ident.is_empty()) {
+            match state.parent.map(|parent| &states[parent]).filter(|_| state.ident.is_empty()) {
                 Some(parent) => format!("{}_{}", parent.ident, parent.children.partition_point(|&other| other <= id)),
                 None => state.ident.clone(),
             }
         } else {
-            match ancestors.find(|ancestor| !is_unique && !ancestor.name.is_empty()) {
-                Some(ancestor) => format!("{}_{}", ancestor.ident, state.name),
+            match self.chart.named_around(id).filter(|_| !is_unique) {
+                Some(around) => format!("{}_{}", states[around].ident, state.name),
                 None => state.name.clone(),
             }
         }

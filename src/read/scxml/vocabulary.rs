@@ -3,10 +3,10 @@
 use super::{given, problem};
 use crate::diagnostic::codes::scxml::{EXTENSION, INVALID, UNSUPPORTED};
 use crate::diagnostic::{Diagnostic, Diagnostics, Span, closest};
-use crate::read::xml::OUR_NAMESPACE;
-use crate::read::xml::{Attribute, Element};
+use crate::read::xml::{Attribute, Element, OUR_NAMESPACE};
 
 const SCXML: &str = "http://www.w3.org/2005/07/scxml";
+
 const EXECUTABLE: &str = "raise send assign if log";
 
 /// Each element with its attributes and its children. Our own have the prefix `st:` here.
