@@ -17,6 +17,7 @@ mod lint;
 mod machine;
 mod manual;
 mod modest;
+mod released;
 mod render;
 mod scd;
 mod scxml;
