@@ -16,35 +16,17 @@
 
 #![warn(missing_docs)]
 
+mod analysis;
 mod api;
+mod back;
+mod base;
 mod chart;
 mod cli;
-mod diagnostic;
-mod draft;
-mod drawing;
-mod expr;
-mod generate;
-mod geometry;
-mod golden;
-mod inspect;
-mod jani;
-mod label;
-mod limits;
-mod lint;
-mod load;
-mod merge;
+mod front;
 mod modest;
-mod normalize;
-mod read;
-mod render;
-mod report;
-mod selection;
-mod simulate;
-mod step;
-mod threads;
-mod trace;
-mod translate;
-mod verify;
+mod protocol;
+mod run;
+mod tools;
 
 pub use api::*;
 #[doc(hidden)]

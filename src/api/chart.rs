@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use super::problem::{self, Error, Problem};
-use crate::diagnostic::{Diagnostics, Sources};
-use crate::generate::{Options, Target, generate};
-use crate::load::{self, ChartFile, Request};
+use crate::back::generate::{Options, Target, generate};
+use crate::base::diagnostic::{Diagnostics, Sources};
+use crate::base::threads;
+use crate::chart;
+use crate::front::load::{self, ChartFile, Request};
 use crate::modest::Dialect;
-use crate::{chart, threads};
 
 /// A StoChart that has been read and checked.
 #[derive(Clone, Debug)]
@@ -131,7 +132,7 @@ impl Loader {
         })
     }
 
-    fn add(&mut self, name: &str, bytes: &[u8]) -> crate::diagnostic::FileId {
+    fn add(&mut self, name: &str, bytes: &[u8]) -> crate::base::diagnostic::FileId {
         let bytes = problem::within_limit(name, bytes).map_err(|error| self.refusal = Some(error));
         self.sources.add_bytes(name, bytes.unwrap_or_default())
     }

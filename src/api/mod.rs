@@ -2,6 +2,7 @@
 
 mod chart;
 mod problem;
+pub(crate) mod session;
 mod verify;
 
 pub use chart::{Chart, Loader, Translation};
@@ -18,7 +19,7 @@ use crate::modest;
 /// assert!(stochart::check_modest("b.modest", "b; stop").is_err());
 /// ```
 pub fn check_modest(name: &str, text: impl AsRef<[u8]>) -> Result<Vec<Problem>, Error> {
-    let mut sources = crate::diagnostic::Sources::default();
+    let mut sources = crate::base::diagnostic::Sources::default();
     let file = sources.add_bytes(name, problem::within_limit(name, text.as_ref())?);
     let checked = problem::run(&sources, |diagnostics| {
         modest::parse::parse(&sources, file, diagnostics).map(|model| modest::check::check(&model, diagnostics))
@@ -29,7 +30,7 @@ pub fn check_modest(name: &str, text: impl AsRef<[u8]>) -> Result<Vec<Problem>, 
 /// Parses MoDeST and emits it again, for round-trip tests and fuzzing. No part of the stable API.
 #[doc(hidden)]
 pub fn reprint_modest(text: &[u8], dialect: modest::Dialect) -> Result<String, Error> {
-    let mut sources = crate::diagnostic::Sources::default();
+    let mut sources = crate::base::diagnostic::Sources::default();
     let file = sources.add_bytes("model", problem::within_limit("model", text)?);
     let reprinted = problem::run(&sources, |diagnostics| {
         let model = modest::parse::parse(&sources, file, diagnostics)?;

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use crate::diagnostic::{Diagnostic, Diagnostics, Presenter, Record, Sources};
-use crate::{limits, threads};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Presenter, Record, Sources};
+use crate::base::limits;
+use crate::base::threads;
 
 /// An error or a warning. It displays as the command prints it, with the source underlined.
 #[derive(Clone, Debug)]

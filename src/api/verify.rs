@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::Chart;
-use crate::{threads, verify};
+use crate::analysis::verify;
+use crate::base::threads;
 
 /// How far [`Chart::verify_with`] searches, and what it assumes.
 #[derive(Clone, Copy, Debug, Default)]

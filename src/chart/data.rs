@@ -5,8 +5,8 @@
 use num_rational::BigRational;
 
 use super::{Chart, Delay, EventId, Expr, Ref, RewardId, StateId, VariableId};
-use crate::diagnostic::Span;
-use crate::expr::{BinaryOp, ExprKind, Function, Type};
+use crate::base::diagnostic::Span;
+use crate::base::expr::{BinaryOp, ExprKind, Function, Type};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Event {
@@ -77,7 +77,7 @@ pub(crate) enum RewardRef {
     Count(EventId),
 }
 
-pub(crate) type Query = crate::expr::Query<Ref, RewardRef>;
+pub(crate) type Query = crate::base::expr::Query<Ref, RewardRef>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Property {

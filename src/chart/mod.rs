@@ -3,17 +3,18 @@
 //!
 //! Knows neither file formats nor MoDeST.
 
-mod arena;
+mod bounds;
 mod data;
-pub(crate) mod names;
+pub(crate) mod lint;
+pub(crate) mod outline;
 mod tree;
 mod usage;
 
-pub(crate) use arena::{Arena, Id};
+pub(crate) use crate::base::arena::{Arena, Id};
 pub(crate) use data::{Arrivals, Constant, Event, EventKind, Property, Query, Reward, RewardRef, Variable};
 pub(crate) use usage::{Earnings, Stimulus};
 
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
 
 pub(crate) type StateId = Id<State>;
 pub(crate) type TransitionId = Id<Transition>;
@@ -23,8 +24,8 @@ pub(crate) type VariableId = Id<Variable>;
 pub(crate) type ConstantId = Id<Constant>;
 pub(crate) type RewardId = Id<Reward>;
 
-pub(crate) type Expr = crate::expr::Expr<Ref>;
-pub(crate) type Delay = crate::expr::Delay<Ref>;
+pub(crate) type Expr = crate::base::expr::Expr<Ref>;
+pub(crate) type Delay = crate::base::expr::Delay<Ref>;
 
 /// What a name in an expression stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -77,7 +78,7 @@ pub(crate) struct State {
     /// As the user wrote it, with single spaces. Empty for the root, for a region that is no
     /// file, and for an unnamed box.
     pub name: String,
-    /// Its identifier in generated models, from [`names::Namer`].
+    /// Its identifier in generated models, from [`crate::protocol::Namer`].
     pub ident: String,
     /// From its id in the file; empty for the root and for regions.
     pub key: String,
@@ -93,7 +94,7 @@ pub(crate) struct State {
     pub exit: Vec<Action>,
     /// Lines of its text that are only a comment.
     pub prose: Vec<String>,
-    /// Its text in the file, which is [`crate::drawing::Node::text`] for a drawn state.
+    /// Its text in the file, which is [`crate::front::drawing::Node::text`] for a drawn state.
     pub span: Span,
 }
 
@@ -159,7 +160,7 @@ pub(crate) struct Transition {
     pub cases: Vec<Case>,
     /// As typed, on one line.
     pub label: String,
-    /// Its label in the file, which is [`crate::drawing::Edge::label`] for a drawn edge.
+    /// Its label in the file, which is [`crate::front::drawing::Edge::label`] for a drawn edge.
     pub span: Span,
 }
 

@@ -6,7 +6,7 @@ use super::{
     Action, Arrivals, Chart, Delay, EventId, EventKind, Expr, Ref, RewardRef, StateId, StateKind, Transition,
     TransitionId, Trigger,
 };
-use crate::expr::BinaryOp;
+use crate::base::expr::BinaryOp;
 
 /// What the transitions of one step have in common, unless it is a timer's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -3,7 +3,8 @@
 use super::Outcome;
 use super::console::Console;
 use super::input::InputArgs;
-use crate::{load, modest};
+use crate::front::load;
+use crate::modest;
 
 const AFTER_HELP: &str = "\
 Several charts are checked together, as the regions of one chart. Each MoDeST file is checked alone.

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use super::console::{Console, MessageArgs};
 use super::simulate::OutputArgs;
 use super::{Failure, Outcome, files};
-use crate::diagnostic::Diagnostic;
-use crate::simulate::shard::{self, Shard};
-use crate::simulate::warnings::Cause;
+use crate::analysis::simulate::shard::{self, Shard};
+use crate::analysis::simulate::warnings::Cause;
+use crate::base::diagnostic::Diagnostic;
 
 const AFTER_HELP: &str = "\
 The result is the one that `simulate` gives without `--shard`.

@@ -5,8 +5,8 @@ use std::io::{self, IsTerminal, Write};
 use clap::{Args, ValueEnum};
 
 use super::{Failure, Outcome};
-use crate::diagnostic::codes::cli::{STRICT, UNWRITABLE, USAGE};
-use crate::diagnostic::{Diagnostic, Diagnostics, Presenter, Sources};
+use crate::base::diagnostic::codes::cli::{STRICT, UNWRITABLE, USAGE};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Presenter, Sources};
 
 /// People stop reading long before this many; JSON has them all.
 const MOST_SHOWN: usize = 200;

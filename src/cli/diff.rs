@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use super::console::{Console, wants_colour};
 use super::translate::stored::{FileSystem, StoredBase};
 use super::{Failure, Outcome, files};
-use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::merge::NOT_OURS;
-use crate::merge;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::codes::merge::NOT_OURS;
+use crate::tools::merge;
 
 const AFTER_HELP: &str = "\
 To learn whether the edits change behaviour, run `stochart verify CHART --against FILE`.

@@ -2,8 +2,8 @@
 
 use super::Outcome;
 use super::console::Console;
-use crate::diagnostic::codes::run::UNKNOWN_CODE;
-use crate::diagnostic::{Code, Diagnostic, codes};
+use crate::base::diagnostic::codes::run::UNKNOWN_CODE;
+use crate::base::diagnostic::{Code, Diagnostic, codes};
 
 const AFTER_HELP: &str = "\
 Examples:

@@ -4,9 +4,9 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use crate::diagnostic::codes::cli::{OUTPUT_IS_INPUT, UNREADABLE, UNWRITABLE};
-use crate::diagnostic::{Diagnostic, FileId, Sources};
-use crate::limits;
+use crate::base::diagnostic::codes::cli::{OUTPUT_IS_INPUT, UNREADABLE, UNWRITABLE};
+use crate::base::diagnostic::{Diagnostic, FileId, Sources};
+use crate::base::limits;
 
 pub(super) fn has_extension(path: &Path, wanted: &str) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))

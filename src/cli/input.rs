@@ -7,10 +7,10 @@ use clap::Args;
 use super::Outcome;
 use super::console::{Console, MessageArgs};
 use super::files;
+use crate::base::diagnostic::codes::cli::USAGE;
+use crate::base::diagnostic::{Diagnostic, FileId, Sources};
 use crate::chart::Chart;
-use crate::diagnostic::codes::cli::USAGE;
-use crate::diagnostic::{Diagnostic, FileId, Sources};
-use crate::load::{self, ChartFile, Request};
+use crate::front::load::{self, ChartFile, Request};
 
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Input")]

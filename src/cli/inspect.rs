@@ -3,8 +3,8 @@
 use super::console::Console;
 use super::input::InputArgs;
 use super::{Failure, Outcome};
-use crate::inspect::Summary;
-use crate::load;
+use crate::front::load;
+use crate::tools::inspect::Summary;
 
 const AFTER_HELP: &str = "\
 Prints the tree of states, each transition with its scope, its delay's mean and its branches, the

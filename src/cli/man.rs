@@ -7,8 +7,8 @@ use clap_mangen::Man;
 
 use super::console::Console;
 use super::{Cli, Outcome, files};
-use crate::diagnostic::codes::cli::{UNWRITABLE, USAGE};
-use crate::diagnostic::{Diagnostic, closest};
+use crate::base::diagnostic::codes::cli::{UNWRITABLE, USAGE};
+use crate::base::diagnostic::{Diagnostic, closest};
 
 const AFTER_HELP: &str = "\
 Examples:

@@ -25,7 +25,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::threads;
+use crate::base::threads;
 
 /// Why a command stopped. It has already told the user.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,10 +6,10 @@ use super::console::Console;
 use super::input::InputArgs;
 use super::translate::stored::protect_model;
 use super::{Outcome, files};
-use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::cli::USAGE;
-use crate::load::{self, Document};
-use crate::render::{self, Picture};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::codes::cli::USAGE;
+use crate::front::load::{self, Document};
+use crate::tools::render::{self, Picture};
 
 const AFTER_HELP: &str = "\
 A chart with errors is drawn too, with each error marked where it is; the exit code is then 1.

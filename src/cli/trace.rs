@@ -3,13 +3,13 @@
 use super::console::Console;
 use super::input::InputArgs;
 use super::{Failure, Outcome};
-use crate::diagnostic::codes::run::TRACE_CUT_SHORT;
-use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::load;
-use crate::step::{Program, open_constant};
-use crate::trace::chart::ChartTrace;
-use crate::trace::modest::{self, ModestTrace};
-use crate::trace::{self, End, Line, Options, Traced};
+use crate::base::diagnostic::codes::run::TRACE_CUT_SHORT;
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::front::load;
+use crate::run::step::{Program, open_constant};
+use crate::run::trace::chart::ChartTrace;
+use crate::run::trace::modest::{self, ModestTrace};
+use crate::run::trace::{self, End, Line, Options, Traced};
 
 const AFTER_HELP: &str = "\
 The events arrive first, each once the chart is stable, and all at time 0. Then time passes until

@@ -10,13 +10,13 @@ use serde::Serialize;
 use super::console::{Console, MessageFormat};
 use super::input::InputArgs;
 use super::{Failure, Outcome, files};
+use crate::analysis::verify::{self, Difference, Options, RunTimeError, Undecided, Verdict};
+use crate::back::generate::{self, Target};
+use crate::base::diagnostic::codes::verify::{CANNOT_JUDGE, DIFFERS, REACHES_ERROR, VERIFY_LIMIT};
+use crate::base::diagnostic::{Diagnostic, FileId, Span};
 use crate::chart::Chart;
-use crate::diagnostic::codes::verify::{CANNOT_JUDGE, DIFFERS, REACHES_ERROR, VERIFY_LIMIT};
-use crate::diagnostic::{Diagnostic, FileId, Span};
-use crate::generate::{self, Target};
 use crate::modest::{Dialect, check, parse};
-use crate::step;
-use crate::verify::{self, Difference, Options, RunTimeError, Undecided, Verdict};
+use crate::run::step;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -128,7 +128,7 @@ fn problems(verdict: &Verdict, chart: &Chart, max_states: usize) -> (Vec<Diagnos
         }
         Verdict::Undecided(reason) if reason.is_limit() => {
             let unbounded =
-                chart.variables.values().filter(|it| it.range.is_none() && it.ty != crate::expr::Type::Bool);
+                chart.variables.values().filter(|it| it.range.is_none() && it.ty != crate::base::expr::Type::Bool);
             let error = Diagnostic::new(VERIFY_LIMIT, "nothing is proved, since a limit was reached");
             let error =
                 unbounded.take(8).fold(error, |error, it| error.at(it.span, format!("`{}` has no range", it.name)));

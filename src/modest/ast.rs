@@ -2,9 +2,9 @@
 //!
 //! It keeps the comments that the emitter can write, so that emitted text parses back to it.
 
-pub(crate) use crate::diagnostic::Name;
-use crate::diagnostic::Span;
-use crate::expr::{self, BinaryOp, Distribution};
+pub(crate) use crate::base::diagnostic::Name;
+use crate::base::diagnostic::Span;
+use crate::base::expr::{self, BinaryOp, Distribution};
 
 pub(crate) type Expr = expr::Expr<Term>;
 

@@ -3,16 +3,16 @@
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use super::Args;
+use crate::back::generate::{Options, Target, generate};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
 use crate::cli::console::human_text;
 use crate::cli::input::InputArgs;
 use crate::cli::translate::stored::{FileSystem, Stored};
 use crate::cli::{files, templates};
-use crate::diagnostic::{Diagnostic, Diagnostics, Sources};
-use crate::generate::{Options, Target, generate};
-use crate::golden::layout::{Fixture, Shelf};
-use crate::golden::settings::Settings;
-use crate::golden::{Finding, Status, Verdict};
-use crate::load::load;
+use crate::front::load::load;
+use crate::tools::golden::layout::{Fixture, Shelf};
+use crate::tools::golden::settings::Settings;
+use crate::tools::golden::{Finding, Status, Verdict};
 
 /// The text of a file, with `\n` line ends; `None` if there is no such file.
 pub(super) fn text_of(path: &Path) -> Result<Option<String>, Diagnostic> {

@@ -8,13 +8,13 @@ use std::path::PathBuf;
 use super::console::{Console, wants_colour};
 use super::templates::folders;
 use super::{Failure, Outcome, files};
-use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::cli::UNWRITABLE;
-use crate::diagnostic::codes::merge::NOTHING_FOUND;
-use crate::generate::Target;
-use crate::golden::layout::{self, Fixture, Shelf};
-use crate::golden::{self, Finding, Status};
-use crate::threads;
+use crate::back::generate::Target;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::codes::cli::UNWRITABLE;
+use crate::base::diagnostic::codes::merge::NOTHING_FOUND;
+use crate::base::threads;
+use crate::tools::golden::layout::{self, Fixture, Shelf};
+use crate::tools::golden::{self, Finding, Status};
 
 const AFTER_HELP: &str = "\
 The golden folder has a folder for each output that is compared: `motor`, `modest`, `jani`. Create

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::console::Console;
 use super::{Outcome, files};
-use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::cli::{UNWRITABLE, USAGE};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::codes::cli::{UNWRITABLE, USAGE};
 
 const FOR_TSCD: &str = include_str!("starter.scd");
 const FOR_DRAWIO: &str = include_str!("starter.drawio");

@@ -3,16 +3,16 @@
 use std::time::Duration;
 
 use super::Args;
+use crate::analysis::simulate::answer::Answer;
+use crate::analysis::simulate::job::{Settings, Subject};
+use crate::analysis::simulate::output::figure;
+use crate::api::session::{Order, Overview, Session};
+use crate::back::generate::{self, Target};
+use crate::base::diagnostic::Diagnostics;
 use crate::cli::console::Console;
-use crate::diagnostic::Diagnostics;
-use crate::generate::{self, Target};
-use crate::load;
+use crate::front::load;
 use crate::modest::Dialect;
-use crate::report::{self, Report};
-use crate::simulate::answer::Answer;
-use crate::simulate::job::{Settings, Subject};
-use crate::simulate::output::figure;
-use crate::simulate::session::{Order, Overview, Session};
+use crate::tools::report::{self, Report};
 
 /// Shares that nobody asked for need only be good enough for a colour.
 const SHADING_PRECISION: f64 = 0.05;

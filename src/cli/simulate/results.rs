@@ -2,16 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::analysis::simulate::answer::Answer;
+use crate::analysis::simulate::job::Settings;
+use crate::analysis::simulate::output;
+use crate::analysis::simulate::schedule::Findings;
+use crate::analysis::simulate::warnings::{Cause, warnings};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::codes::cli::{UNWRITABLE, USAGE};
 use crate::cli::console::Console;
 use crate::cli::translate::stored::protect_model;
 use crate::cli::{Failure, Outcome, files};
-use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::cli::{UNWRITABLE, USAGE};
-use crate::simulate::answer::Answer;
-use crate::simulate::job::Settings;
-use crate::simulate::output;
-use crate::simulate::schedule::Findings;
-use crate::simulate::warnings::{Cause, warnings};
 
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Output")]

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use crate::expr::LARGEST_INT;
-use crate::simulate::job::Share;
+use crate::analysis::simulate::job::Share;
+use crate::base::expr::LARGEST_INT;
 
 /// `0.05` or `5%`, strictly between 0 and 1.
 pub(super) fn fraction(text: &str) -> Result<f64, String> {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
-use crate::simulate::schedule::Status;
+use crate::analysis::simulate::schedule::Status;
 
 /// A simulation that is over sooner shows no bar.
 const BAR_DELAY: Duration = Duration::from_millis(300);

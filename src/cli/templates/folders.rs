@@ -5,9 +5,9 @@ use std::path::Path;
 
 use walkdir::WalkDir;
 
+use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::codes::cli::{UNREADABLE, UNWRITABLE};
 use crate::cli::files;
-use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::cli::{UNREADABLE, UNWRITABLE};
 
 /// The files under `folder`, sorted, as paths from there with `/`. Hidden ones are left out.
 pub(in crate::cli) fn list(folder: &Path) -> Result<Vec<String>, Diagnostic> {

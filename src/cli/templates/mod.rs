@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use super::console::Console;
 use super::{Outcome, files};
-use crate::diagnostic::codes::merge::NOTHING_FOUND;
-use crate::diagnostic::{Diagnostic, FileId, Sources};
+use crate::base::diagnostic::codes::merge::NOTHING_FOUND;
+use crate::base::diagnostic::{Diagnostic, FileId, Sources};
 use crate::modest::emit::BUILT_IN;
 
 const AFTER_HELP: &str = "\

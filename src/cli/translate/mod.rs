@@ -15,10 +15,10 @@ use self::stored::FileSystem;
 use super::console::Console;
 use super::input::InputArgs;
 use super::{Outcome, files, templates};
-use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::cli::USAGE;
-use crate::generate::{Options, Target, generate};
-use crate::merge::Ids;
+use crate::back::generate::{Options, Target, generate};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::codes::cli::USAGE;
+use crate::tools::merge::Ids;
 
 const AFTER_HELP: &str = "\
 Hand edits in a MoDeST output are kept. They are merged against the text last generated, which is
@@ -88,7 +88,7 @@ impl Args {
         // A forgotten `--to` must not change the dialect around someone's edits.
         let named_in = |path: &Path| {
             let earlier = files::read_bytes(Some(path).filter(|path| path.is_file())?).ok()?;
-            crate::translate::dialect_of(&String::from_utf8_lossy(&earlier)).map(Target::Modest)
+            crate::back::bouter::dialect_of(&String::from_utf8_lossy(&earlier)).map(Target::Modest)
         };
         let as_before =
             || self.output_file().and_then(|path| named_in(path).or_else(|| named_in(&stored::base_of(path))));

@@ -3,15 +3,15 @@
 use std::path::Path;
 
 use super::stored::{Disk, Stored, StoredBase, beside};
-use crate::cli::Outcome;
-use crate::cli::console::{Console, wants_colour};
-use crate::diagnostic::codes::merge::{
+use crate::base::diagnostic::codes::merge::{
     BROKEN_EDITS, CHANGED_MEANWHILE, CONFLICT, NOT_CHECKED, NOT_OURS, OUT_OF_DATE, UNRESOLVED,
 };
-use crate::diagnostic::{Diagnostic, FileId, Sources, Span};
-use crate::merge::base::{Base, Pending, Unusable};
-use crate::merge::{self, Cause, Conflict, Ids, Merged};
+use crate::base::diagnostic::{Diagnostic, FileId, Sources, Span};
+use crate::cli::Outcome;
+use crate::cli::console::{Console, wants_colour};
 use crate::modest::check::problems;
+use crate::tools::merge::base::{Base, Pending, Unusable};
+use crate::tools::merge::{self, Cause, Conflict, Ids, Merged};
 
 pub(super) struct Output<'a> {
     pub disk: &'a dyn Disk,

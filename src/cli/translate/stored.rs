@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::base::diagnostic::codes::cli::UNREADABLE;
+use crate::base::diagnostic::codes::merge::{NO_BASE, NOT_OURS};
+use crate::base::diagnostic::{Diagnostic, Sources};
 use crate::cli::files;
-use crate::diagnostic::codes::cli::UNREADABLE;
-use crate::diagnostic::codes::merge::{NO_BASE, NOT_OURS};
-use crate::diagnostic::{Diagnostic, Sources};
-use crate::merge::base::{Base, Unusable};
+use crate::tools::merge::base::{Base, Unusable};
 
 /// Where files are kept. Tests put one here that fails.
 pub(in crate::cli) trait Disk {

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use super::output::Output;
 use super::stored::Disk;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::codes::cli::UNWRITABLE;
 use crate::cli::console::Console;
-use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::cli::UNWRITABLE;
 
 const FILE: &str = "no such folder/m.modest";
 
@@ -61,7 +61,7 @@ impl FaultyDisk {
     fn update(&self, rate: u32, is_forced: bool, fault: Fault) -> bool {
         self.fault.set(fault);
         self.writes.set(0);
-        Output { disk: self, path: Path::new(FILE), is_jani: false, ids: crate::merge::Ids::Lasting }
+        Output { disk: self, path: Path::new(FILE), is_jani: false, ids: crate::tools::merge::Ids::Lasting }
             .update(&model(rate), is_forced, &mut Console::default())
             .is_ok()
     }

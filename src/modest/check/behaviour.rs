@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use super::Checker;
 use super::expression::Place;
 use super::scope::{Kind, Meaning, Role};
-use crate::diagnostic::codes::modest::{ACTION_KIND, ASSIGNED_TWICE, DOUBTFUL_SYNTAX, DUPLICATE};
-use crate::diagnostic::{Diagnostic, Span};
-use crate::expr::ExprKind;
+use crate::base::diagnostic::codes::modest::{ACTION_KIND, ASSIGNED_TWICE, DOUBTFUL_SYNTAX, DUPLICATE};
+use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::expr::ExprKind;
 use crate::modest::ast::{Action, Assignment, Behaviour, BehaviourKind, Name, Term};
 
 #[derive(Clone, Copy)]

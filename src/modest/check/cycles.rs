@@ -1,8 +1,8 @@
 //! What constants, functions and processes need before they can give a value or take a step.
 
 use super::scope::Kind;
-use crate::diagnostic::codes::modest::{CIRCULAR, NOT_CONSTANT};
-use crate::diagnostic::{Diagnostic, Diagnostics, Span};
+use crate::base::diagnostic::codes::modest::{CIRCULAR, NOT_CONSTANT};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::modest::ast::Name;
 
 /// Names of a cycle that a message lists.

@@ -4,10 +4,10 @@ use std::fmt;
 
 use super::Checker;
 use super::scope::{Kind, Meaning, Role};
-use crate::diagnostic::codes::expr::WRONG_TYPE;
-use crate::diagnostic::codes::modest::{ARGUMENT_COUNT, NOT_CONSTANT, UNSUPPORTED};
-use crate::diagnostic::{Diagnostic, Span};
-use crate::expr::{self, BinaryOp, Distribution, ExprKind, Function, Type};
+use crate::base::diagnostic::codes::expr::WRONG_TYPE;
+use crate::base::diagnostic::codes::modest::{ARGUMENT_COUNT, NOT_CONSTANT, UNSUPPORTED};
+use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::expr::{self, BinaryOp, Distribution, ExprKind, Function, Type};
 use crate::modest::ast::{self, Expr, Name, Parameter, Term};
 
 /// Where an expression stands.

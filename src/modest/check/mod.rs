@@ -13,9 +13,9 @@ use self::cycles::Dependencies;
 use self::expression::{Place, Shape};
 use self::scope::{Kind, Meaning, Role, Scopes};
 use super::ast::{Accumulation, ActionKind, Expr, Item, ItemKind, Model, Name, Parameter, Query, Type};
-use crate::diagnostic::codes::modest::{MAIN_BEHAVIOUR, MISPLACED};
-use crate::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span};
-use crate::expr::{self, Measure};
+use crate::base::diagnostic::codes::modest::{MAIN_BEHAVIOUR, MISPLACED};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span};
+use crate::base::expr::{self, Measure};
 
 /// Reports everything that is wrong with `model`.
 pub(crate) fn check(model: &Model, diagnostics: &mut Diagnostics) {

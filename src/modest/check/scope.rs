@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::expression::Shape;
-use crate::diagnostic::codes::modest::{DUPLICATE, UNDECLARED, UNSUPPORTED};
-use crate::diagnostic::{Diagnostic, Span, closest};
+use crate::base::diagnostic::codes::modest::{DUPLICATE, UNDECLARED, UNSUPPORTED};
+use crate::base::diagnostic::{Diagnostic, Span, closest};
 use crate::modest::ast::{Name, Parameter};
 
 /// Each suggestion looks at every name, so only this many unknown names get one.

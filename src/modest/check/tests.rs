@@ -1,5 +1,5 @@
 use super::check;
-use crate::diagnostic::{Diagnostics, Sources};
+use crate::base::diagnostic::{Diagnostics, Sources};
 use crate::modest::parse::parse;
 
 /// Each problem as its code and the text that it points at, then all the advice.

@@ -1,7 +1,7 @@
 //! The text of expressions and properties.
 
 use super::{Emitted, Emitter, WIDTH, each};
-use crate::expr::{ExprKind, Measure, Optimum};
+use crate::base::expr::{ExprKind, Measure, Optimum};
 use crate::modest::ast::{Accumulation, Expr, Property, Query, Term};
 
 impl Emitter<'_> {

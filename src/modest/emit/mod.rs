@@ -11,8 +11,8 @@ use templates::Templates;
 
 use super::Dialect;
 use super::ast::{ActionKind, Expr, Item, ItemKind, Model, Parameter, Process, Type};
-use crate::diagnostic::{Diagnostic, FileId, Sources};
-use crate::threads;
+use crate::base::diagnostic::{Diagnostic, FileId, Sources};
+use crate::base::threads;
 
 /// Text past this many characters is broken into lines where the language has a place for it.
 const WIDTH: usize = 96;

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 use tera::{Context, ErrorKind, Tera, Value};
 
-use crate::diagnostic::codes::translate::{BAD_TEMPLATE, UNKNOWN_TEMPLATE};
-use crate::diagnostic::{Diagnostic, FileId, Sources, Span, closest};
+use crate::base::diagnostic::codes::translate::{BAD_TEMPLATE, UNKNOWN_TEMPLATE};
+use crate::base::diagnostic::{Diagnostic, FileId, Sources, Span, closest};
 use crate::modest::Dialect;
 
 macro_rules! built_in {

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::fault::Fault;
-use crate::diagnostic::Span;
-use crate::expr::{BinaryOp, Distribution, Function};
+use crate::base::diagnostic::Span;
+use crate::base::expr::{BinaryOp, Distribution, Function};
 
 /// An index into a state's values.
 pub(super) type Address = u32;

@@ -18,7 +18,7 @@ use super::live::Mentions;
 use super::location::{Commit, Ending, Join, Jump, LocationId, Placement, Rule, Slot, Start, TERMINATED};
 use super::scope::Sort;
 use super::walk::Node;
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
 use crate::modest::ast::{ActionKind, Alternative, Behaviour, BehaviourKind as Kind};
 
 /// Frames in a chain, and calls with no step between them.

@@ -13,8 +13,8 @@ use super::lower::{Lowering, Value};
 use super::scope::{GLOBAL, ScopeId, Scopes};
 use super::walk::{self, Node};
 use super::{Kind, State};
-use crate::diagnostic::Span;
-use crate::expr::LARGEST_INT;
+use crate::base::diagnostic::Span;
+use crate::base::expr::LARGEST_INT;
 use crate::modest::ast::{Expr, ItemKind, Name, Type};
 
 /// Values in a state.

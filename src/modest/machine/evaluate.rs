@@ -4,8 +4,8 @@ use super::code::{Address, Code};
 use super::fault::{Fault, FaultKind};
 use super::table::Table;
 use super::{Draw, Effects, State, Variable};
-use crate::diagnostic::Span;
-use crate::expr::{BinaryOp, Distribution};
+use crate::base::diagnostic::Span;
+use crate::base::expr::{BinaryOp, Distribution};
 
 /// Nested calls of declared functions, and calls in all, for one value.
 const CALL_DEPTH: u32 = 1000;

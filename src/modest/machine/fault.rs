@@ -2,8 +2,8 @@
 
 use std::ops::Deref;
 
-use crate::diagnostic::codes::machine as codes;
-use crate::diagnostic::{Diagnostic, Span};
+use crate::base::diagnostic::codes::machine as codes;
+use crate::base::diagnostic::{Diagnostic, Span};
 
 /// A run-time error. It is boxed, so that results stay small.
 #[derive(Clone, Debug, PartialEq)]

@@ -13,8 +13,8 @@ use super::control::Goal;
 use super::fault::Fault;
 use super::table::Table;
 use super::{Kind, Label};
-use crate::diagnostic::Span;
-use crate::expr::Expr;
+use crate::base::diagnostic::Span;
+use crate::base::expr::Expr;
 
 pub(super) type Slot = u32;
 pub(super) type LocationId = u32;

@@ -11,8 +11,8 @@ use super::fault::{Fault, FaultKind};
 use super::location::{Block, Declared, ExactLeaf};
 use super::scope::Sort;
 use super::walk::{self, Node};
-use crate::diagnostic::Span;
-use crate::expr::{self, BinaryOp, ExprKind, Function};
+use crate::base::diagnostic::Span;
+use crate::base::expr::{self, BinaryOp, ExprKind, Function};
 use crate::modest::ast::{Assignment, Expr, ItemKind, Name, Term};
 
 /// A single value, whose shape is empty, or the elements of an array row by row.

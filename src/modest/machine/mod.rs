@@ -48,8 +48,8 @@ pub(crate) use untimed::Relevance;
 use walk::Node;
 
 use super::ast::{BehaviourKind, ItemKind, Model, Type};
-use crate::diagnostic::Diagnostics;
-use crate::expr::{BinaryOp, Distribution, ExprKind};
+use crate::base::diagnostic::Diagnostics;
+use crate::base::expr::{BinaryOp, Distribution, ExprKind};
 
 /// What a move shows to the outside. Actions and exceptions are numbered as they are declared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

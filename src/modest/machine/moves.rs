@@ -9,7 +9,7 @@ use super::evaluate::Evaluator;
 use super::fault::{Fault, FaultKind};
 use super::location::{Edge, Join, KEYS, Lead, Location, LocationId, Offer, Rule, Slot};
 use super::{Label, Machine, Policy, State};
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
 
 /// Moves that are listed one by one.
 const LISTED: f64 = 1e5;

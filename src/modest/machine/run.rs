@@ -8,7 +8,7 @@ use super::evaluate::{SAME_INSTANT, just_after};
 use super::fault::{Fault, FaultKind};
 use super::location::Edge;
 use super::{Draw, Effects, Label, Machine, Moves, State, Variable};
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
 
 /// Moves at one instant, after which a model with delays counts as never letting time pass.
 const MOVES_IN_AN_INSTANT: u64 = 10_000_000;

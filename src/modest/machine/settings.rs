@@ -10,10 +10,10 @@ use super::data::{Constant, Data, GLOBALS};
 use super::fault::FaultKind;
 use super::scope::{GLOBAL, Sort};
 use super::{Kind, walk};
-use crate::diagnostic::codes::machine::BAD_SETTING;
-use crate::diagnostic::{Diagnostic, Diagnostics, Span, closest};
-use crate::expr::parse::{self, ExprParser, Grammar, Parsed, SyntaxError};
-use crate::expr::{Expr, ExprKind};
+use crate::base::diagnostic::codes::machine::BAD_SETTING;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Span, closest};
+use crate::base::expr::parse::{self, ExprParser, Grammar, Parsed, SyntaxError};
+use crate::base::expr::{Expr, ExprKind};
 use crate::modest::ast::{ItemKind, Model, Type};
 
 /// Sets the constants that `settings` name, and reports those that behaviours need but lack.

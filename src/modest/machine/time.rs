@@ -5,7 +5,7 @@ use super::fault::Fault;
 use super::location::{Join, Offer, Rule, Slot};
 use super::moves::NO_SLOT;
 use super::{Label, Machine, Moves, State};
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Time {

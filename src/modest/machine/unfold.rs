@@ -13,7 +13,7 @@ use super::fault::{Fault, FaultKind};
 use super::location::{Block, Branch, Edge, LocationId, Placement, Slot, Start, Weights};
 use super::scope::Sort;
 use super::walk::{self, Node};
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
 use crate::modest::ast::{Alternative, Assignment, Behaviour, BehaviourKind as Kind, Expr, Name, Weighted};
 
 /// A location while it is put together.

@@ -9,7 +9,7 @@ use super::data::GLOBALS;
 use super::fault::FaultKind;
 use super::location::Declared;
 use super::{Draw, Effects, Machine, Moves, Policy, State, Variable, Watch, walk};
-use crate::expr::{BinaryOp, Distribution, ExprKind};
+use crate::base::expr::{BinaryOp, Distribution, ExprKind};
 use crate::modest::ast::{BehaviourKind, Expr, ItemKind, Model, Term, Type};
 
 /// The successors of one state.

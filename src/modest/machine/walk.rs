@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 
-use crate::expr::ExprKind;
+use crate::base::expr::ExprKind;
 use crate::modest::ast::{Assignment, Behaviour, BehaviourKind as Kind, Expr, Item, ItemKind, Term, Type};
 
 /// A part of the syntax tree that is equal only to itself.

@@ -6,8 +6,8 @@ use nom::character::complete::i32 as integer;
 use super::declaration::starts_declaration;
 use super::tokens::{DECLARING, brace_change, is_reserved, offset, skip, tokens};
 use super::{Failure, Reader, comments, eat, expect, list, next_word, unsupported};
-use crate::expr::BinaryOp;
-use crate::expr::parse::{Parsed, SyntaxError};
+use crate::base::expr::BinaryOp;
+use crate::base::expr::parse::{Parsed, SyntaxError};
 use crate::modest::ast::{
     Action, Alternative, Assignment, Behaviour, BehaviourKind as Kind, Catch, Expr, Name, Term, Weighted,
 };

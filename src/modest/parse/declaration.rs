@@ -4,8 +4,8 @@ use super::comments::{Paragraph, paragraphs};
 use super::expression::DIMENSIONS;
 use super::tokens::{DECLARING, brace_change, is_reserved, offset, skip, tokens};
 use super::{Failure, Reader, eat, expect, list, next_word, unsupported};
-use crate::diagnostic::closest;
-use crate::expr::parse::{Parsed, SyntaxError};
+use crate::base::diagnostic::closest;
+use crate::base::expr::parse::{Parsed, SyntaxError};
 use crate::modest::ast::{ActionKind, Expr, Item, ItemKind, Name, Parameter, Process, Term, Type};
 
 /// Declarations of other versions of the language, each with a way out.

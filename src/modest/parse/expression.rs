@@ -2,9 +2,9 @@
 
 use super::tokens::{is_reserved, skip};
 use super::{DEPTH, Reader, eat, expect, next_word, unsupported};
-use crate::diagnostic::Span;
-use crate::expr::parse::{ExprParser, Grammar, Parsed, SyntaxError, expression};
-use crate::expr::{Distribution, ExprKind};
+use crate::base::diagnostic::Span;
+use crate::base::expr::parse::{ExprParser, Grammar, Parsed, SyntaxError, expression};
+use crate::base::expr::{Distribution, ExprKind};
 use crate::modest::ast::{Expr, Name, Term};
 
 /// Indices in a row, and dimensions of an array.

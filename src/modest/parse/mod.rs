@@ -18,9 +18,9 @@ use std::cell::{Cell, RefCell};
 
 use self::tokens::{is_reserved, skip, tokens};
 use super::ast::{Model, Name};
-use crate::diagnostic::codes::modest::{DOUBTFUL_SYNTAX, SYNTAX, UNSUPPORTED};
-use crate::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span};
-use crate::expr::parse::{Parsed, SyntaxError, is_word_char, word};
+use crate::base::diagnostic::codes::modest::{DOUBTFUL_SYNTAX, SYNTAX, UNSUPPORTED};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span};
+use crate::base::expr::parse::{Parsed, SyntaxError, is_word_char, word};
 
 /// Levels of behaviours inside behaviours, and of one expression. A translation wraps a chart's
 /// expressions, so this lies well above the limit for those.

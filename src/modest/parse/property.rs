@@ -2,8 +2,8 @@
 
 use super::tokens::skip;
 use super::{Reader, eat, expect, next_word, unsupported};
-use crate::expr::parse::Parsed;
-use crate::expr::{BinaryOp, Measure, Optimum};
+use crate::base::expr::parse::Parsed;
+use crate::base::expr::{BinaryOp, Measure, Optimum};
 use crate::modest::ast::{Accumulation, Expr, Property, Query, Term};
 
 const FORMS: &str = "write `Pmax(<> e)`, `Pmax(<>[T<=t] e)`, `Pmax(a U b)`, `Xmax(T, e)`, `Xmax(S(r), e)`, \

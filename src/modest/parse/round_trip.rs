@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::parse;
-use crate::diagnostic::{Diagnostics, Sources};
-use crate::load::{ChartFile, Request, load};
+use crate::back::bouter::{literally, translate};
+use crate::base::diagnostic::{Diagnostics, Sources};
+use crate::front::load::{ChartFile, Request, load};
 use crate::modest::Dialect;
 use crate::modest::ast::Model;
 use crate::modest::check::check;
 use crate::modest::emit::emit;
-use crate::translate::{literally, translate};
 
 fn checked(text: &str) -> Model {
     let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());

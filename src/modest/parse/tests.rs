@@ -1,7 +1,7 @@
 use super::{DEPTH, MOST_ERRORS, parse};
-use crate::diagnostic::{Diagnostics, Sources};
+use crate::base::diagnostic::{Diagnostics, Sources};
+use crate::base::threads::with_deep_stack;
 use crate::modest::ast::{Behaviour, BehaviourKind, ItemKind, Model};
-use crate::threads::with_deep_stack;
 
 /// The model, and each problem as its code, its line and the text that it points at.
 fn read(text: &str) -> (Option<Model>, Vec<String>) {

@@ -1,6 +1,6 @@
 //! MoDeST's words and signs. Works on any text, also one that does not parse.
 
-use crate::expr::parse::is_word_char;
+use crate::base::expr::parse::is_word_char;
 
 /// The words that start a declaration.
 pub(crate) const DECLARING: [&str; 18] = [

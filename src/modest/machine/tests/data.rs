@@ -1,7 +1,7 @@
 //! Declarations, expressions and assignments.
 
 use super::{Counting, Diagnostics, FaultKind, Machine, machine, model, tour};
-use crate::expr::Distribution;
+use crate::base::expr::Distribution;
 
 #[test]
 fn a_variable_starts_at_zero_or_at_its_lower_bound() {
@@ -74,7 +74,7 @@ fn functions_recurse_and_take_arrays() {
         {= x = fact(5), y = sum([1, 20, 300, 4000, 50000], 4) =}";
     assert_eq!(tour(text).take("tau").xy(), (120.0, 54321.0));
     let endless = || tour("function int g(int k) = g(k + 1); {= x = g(0) =}").fault("tau");
-    assert_eq!(crate::threads::with_deep_stack(endless), FaultKind::Limit);
+    assert_eq!(crate::base::threads::with_deep_stack(endless), FaultKind::Limit);
 }
 
 #[test]

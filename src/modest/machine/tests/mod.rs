@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use num_rational::BigRational;
 
 use super::{Draw, Effects, Fault, FaultKind, Machine, Moves, State};
-use crate::diagnostic::{Diagnostics, Sources};
+use crate::base::diagnostic::{Diagnostics, Sources};
 use crate::modest::ast::Model;
 use crate::modest::{check, parse};
 

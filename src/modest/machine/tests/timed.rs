@@ -5,7 +5,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::super::{Advance, Label, Policy, Relevance, Run, Source, Watch};
 use super::{Fault, FaultKind, Machine, machine, model, tour};
-use crate::diagnostic::{Diagnostics, Span};
+use crate::base::diagnostic::{Diagnostics, Span};
 
 #[test]
 fn a_deadline_stops_time_and_is_no_guard() {

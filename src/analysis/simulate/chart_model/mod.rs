@@ -1,0 +1,280 @@
+//! Charts for the simulator: the timed chart machine, with the probes that properties read.
+
+mod chances;
+mod probes;
+mod untimed;
+
+use probes::{Gauges, Readings};
+
+use super::job::Chance;
+use super::model::{Fault, Model, Observer, Parts, Probes, Progress, Random};
+use crate::base::diagnostic::codes::run::OPEN_INPUT;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
+use crate::chart::{Arrivals, Chart, EventId, EventKind, Ref, RewardRef, StateId, Target, TransitionId, VariableId};
+use crate::run::step::{self, Advance, Listener, Program, Scope, Timed, TimedListener, TimerKind, Way, words};
+
+/// A chart and its probes as tables. Runs borrow from it, so the [`Model`] is a reference to it.
+pub(crate) struct ChartModel<'c> {
+    chart: &'c Chart,
+    program: Program,
+    gauges: Gauges,
+    /// For each variable, whether it can have any effect on a probe.
+    matters: Vec<bool>,
+    state_names: Vec<String>,
+}
+
+#[derive(Clone)]
+pub(crate) struct ChartRun<'m> {
+    timed: Timed<'m>,
+    readings: Readings,
+}
+
+impl<'c> ChartModel<'c> {
+    /// Reports every open constant that is needed, and every input without arrivals.
+    pub fn new(chart: &'c Chart, probes: &Probes<Ref, RewardRef>, d: &mut Diagnostics) -> Option<Self> {
+        let errors = d.error_count();
+        let mut scope = Scope::new(chart);
+        let gauges = Gauges::new(chart, probes, &mut scope);
+        let mut open = scope.open_constants();
+        let program = Program::new(chart).map_err(|more| open.extend(more));
+        open.sort_unstable();
+        open.dedup();
+        d.extend(open.into_iter().map(|id| step::open_constant(chart, id)));
+        d.extend(open_inputs(chart));
+        let program = program.ok().filter(|_| d.error_count() == errors)?;
+        let matters = untimed::variables_that_matter(chart, probes);
+        Some(Self { chart, program, gauges, matters, state_names: words::state_names(chart) })
+    }
+
+    /// Such as `Up -> Soft | Hard: after(EXP[1])`.
+    fn transition_name(&self, id: TransitionId) -> String {
+        let transition = &self.chart.transitions[id];
+        let name = |target: &Target| match *target {
+            Target::State(state) => self.state_names[state.index()].clone(),
+            Target::History(_) => self.chart.target_name(*target),
+        };
+        let list = |targets: &[Target]| targets.iter().map(name).collect::<Vec<_>>().join(", ");
+        let mut goals: Vec<String> = Vec::new();
+        for goal in transition.branches().map(|branch| list(&branch.targets)) {
+            match goals.len() {
+                _ if goals.contains(&goal) => {}
+                ..4 => goals.push(goal),
+                _ => {
+                    goals.push("…".to_owned());
+                    break;
+                }
+            }
+        }
+        let sources: Vec<Target> = transition.sources.iter().copied().map(Target::State).collect();
+        let arrow = if transition.is_internal() { String::new() } else { format!(" -> {}", goals.join(" | ")) };
+        let colon = if transition.label.is_empty() { "" } else { ": " };
+        format!("{}{arrow}{colon}{}", list(&sources), transition.label)
+    }
+
+    #[cold]
+    fn fault(&self, run: &Timed<'_>, fault: &step::Fault) -> Fault {
+        Box::new(run.diagnostic(fault, self.chart))
+    }
+}
+
+fn open_inputs(chart: &Chart) -> impl Iterator<Item = Diagnostic> {
+    chart.events.values().filter(|event| event.kind == EventKind::Input(Arrivals::Open)).map(|event| {
+        let name = if event.name == event.ident { event.name.clone() } else { format!("\"{}\"", event.name) };
+        Diagnostic::new(OPEN_INPUT, format!("nothing says when the input `{}` arrives", event.name))
+            .at(event.span, "comes from outside the chart")
+            .help(format!(
+                "add `--declare 'input {name} ~ EXP[1];'` with its rate, or `--declare 'input {name} never;'`"
+            ))
+    })
+}
+
+impl<'m> Model for &'m ChartModel<'_> {
+    type Run = ChartRun<'m>;
+
+    fn new_run(&self) -> Self::Run {
+        ChartRun { timed: Timed::new(&self.program), readings: self.gauges.readings() }
+    }
+
+    fn start(&self, run: &mut Self::Run, random: &mut Random, observer: &mut impl Observer) -> Result<(), Fault> {
+        run.readings.reset();
+        let mut relay = Relay { model: self, readings: &mut run.readings, observer, time: 0.0 };
+        run.timed.start(random, &mut relay).map_err(|fault| self.fault(&run.timed, &fault))?;
+        self.gauges.refresh(&mut run.readings, run.timed.machine());
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn step(
+        &self,
+        run: &mut Self::Run,
+        until: f64,
+        random: &mut Random,
+        observer: &mut impl Observer,
+    ) -> Result<Progress, Fault> {
+        self.stride(run, until, &mut 0, random, observer)
+    }
+
+    #[inline(always)]
+    fn stride(
+        &self,
+        run: &mut Self::Run,
+        until: f64,
+        spare: &mut u64,
+        random: &mut Random,
+        observer: &mut impl Observer,
+    ) -> Result<Progress, Fault> {
+        let mut relay = Relay { model: self, readings: &mut run.readings, observer, time: 0.0 };
+        loop {
+            match run.timed.advance(until, random, &mut relay) {
+                Ok(Advance::Arrived) => {}
+                Ok(Advance::Stepped(_) | Advance::Fired(_)) if run.timed.machine().has_events() && *spare > 0 => {
+                    *spare -= 1
+                }
+                Ok(Advance::Stepped(_) | Advance::Fired(_)) => break,
+                Ok(Advance::Waiting) => return Ok(Progress::Waiting),
+                Ok(Advance::Halted) => return Ok(Progress::Halted),
+                Err(fault) => return Err(self.fault(&run.timed, &fault)),
+            }
+        }
+        self.gauges.refresh(&mut run.readings, run.timed.machine());
+        Ok(Progress::Stepped)
+    }
+
+    #[inline(always)]
+    fn now(&self, run: &Self::Run) -> f64 {
+        run.timed.now()
+    }
+
+    #[inline(always)]
+    fn value(&self, run: &Self::Run, probe: usize) -> f64 {
+        self.gauges.value(probe, &run.readings, run.timed.machine().values())
+    }
+
+    #[inline]
+    fn reward_rate(&self, run: &Self::Run, reward: usize) -> f64 {
+        run.readings.rate(reward)
+    }
+
+    #[inline]
+    fn reward_impulses(&self, run: &Self::Run, reward: usize) -> f64 {
+        run.readings.impulses(reward)
+    }
+
+    fn redraw(&self, run: &mut Self::Run, random: &mut Random) {
+        run.timed.redraw(random);
+    }
+
+    fn untimed_key(&self, run: &Self::Run, key: &mut Vec<u64>) {
+        let mut bytes = Vec::new();
+        run.timed.machine().save_some(&mut bytes, |variable| self.matters[variable.index()]);
+        key.extend(bytes.chunks(8).map(|chunk| chunk.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))));
+    }
+
+    fn untimed_successors(&self, run: &Self::Run, visit: &mut dyn FnMut(&Self::Run)) -> bool {
+        untimed::successors(self, run, visit)
+    }
+
+    fn slots(&self, run: &Self::Run, slots: &mut Vec<f64>) {
+        let machine = run.timed.machine();
+        slots.extend(machine.values().all());
+        let first_event = slots.len();
+        slots.resize(first_event + self.chart.events.len(), 0.0);
+        machine.queue().for_each(|event| slots[first_event + event.index()] = 1.0);
+    }
+
+    fn parts(&self) -> Parts {
+        let can_be_dropped = |kind: &EventKind| *kind != EventKind::Output;
+        let events = self.chart.events.values();
+        Parts {
+            states: self.state_names.clone(),
+            transitions: self.chart.transitions.ids().map(|id| self.transition_name(id)).collect(),
+            events: events
+                .map(|event| if can_be_dropped(&event.kind) { event.name.clone() } else { String::new() })
+                .collect(),
+        }
+    }
+
+    fn chances(&self) -> Vec<Chance> {
+        chances::chances(self.chart)
+    }
+
+    fn place(&self, place: usize) -> (String, Span) {
+        match place.checked_sub(self.chart.transitions.len()) {
+            Some(event) => TimerKind::Arrival(EventId::new(event)).place(self.chart),
+            None => TimerKind::After(TransitionId::new(place)).place(self.chart),
+        }
+    }
+
+    fn describe(&self, run: &Self::Run) -> String {
+        let machine = run.timed.machine();
+        let states = machine.active_basic_states();
+        let states: Vec<&str> = states.iter().map(|state| self.state_names[state.index()].as_str()).collect();
+        let variables = self.chart.variables.iter().map(|(id, variable)| {
+            format!("{} = {}", variable.name, crate::run::trace::Value::new(variable.ty, machine.values().variable(id)))
+        });
+        let variables = variables.collect::<Vec<_>>().join(", ");
+        format!("{}{}{variables}", states.join(", "), if variables.is_empty() { "" } else { "; " })
+    }
+}
+
+/// Passes what the machine does on to the probes and to the simulator's observer.
+struct Relay<'a, O> {
+    model: &'a ChartModel<'a>,
+    readings: &'a mut Readings,
+    observer: &'a mut O,
+    time: f64,
+}
+
+impl<O: Observer> TimedListener for Relay<'_, O> {
+    #[inline(always)]
+    fn time_is(&mut self, time: f64) {
+        self.time = time;
+    }
+}
+
+impl<O: Observer> Listener for Relay<'_, O> {
+    #[inline(always)]
+    fn sent(&mut self, event: EventId) {
+        self.model.gauges.count(event, self.readings);
+    }
+
+    #[inline(always)]
+    fn arrived(&mut self, event: EventId) {
+        self.model.gauges.count(event, self.readings);
+    }
+
+    #[inline(always)]
+    fn entered(&mut self, state: StateId) {
+        self.model.gauges.state_changed(state, true, self.readings);
+        self.observer.entered(state.index(), self.time);
+    }
+
+    #[inline(always)]
+    fn left(&mut self, state: StateId) {
+        self.model.gauges.state_changed(state, false, self.readings);
+        self.observer.left(state.index(), self.time);
+    }
+
+    #[inline(always)]
+    fn assigned(&mut self, variable: VariableId, _value: f64) {
+        self.model.gauges.variable_changed(variable, self.readings);
+    }
+
+    #[inline(always)]
+    fn fired(&mut self, way: Way, branch: usize) {
+        self.observer.fired(way.transition.index());
+        self.observer.branched([way.transition.index(), way.case, branch]);
+    }
+
+    #[inline(always)]
+    fn dropped(&mut self, event: EventId) {
+        self.observer.dropped(event.index());
+    }
+
+    fn left_open(&mut self, rivals: [TimerKind; 2]) {
+        self.observer.open_choice(rivals.map(|rival| match rival {
+            TimerKind::After(transition) => transition.index(),
+            TimerKind::Arrival(event) => self.model.chart.transitions.len() + event.index(),
+        }));
+    }
+}

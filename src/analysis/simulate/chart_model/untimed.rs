@@ -1,0 +1,151 @@
+//! What can follow from a state of a chart whatever its timers hold, to show that a goal is out of reach.
+
+use super::{ChartModel, ChartRun};
+use crate::analysis::simulate::model::Probes;
+use crate::base::expr::Distribution;
+use crate::chart::{Action, Arrivals, Chart, EventKind, Expr, Ref, RewardRef, VariableId};
+use crate::run::step::{Driver, Fault, Listener, Machine, TimerId, Values, Way};
+
+/// A state with more successors is not explored.
+const MOST_SUCCESSORS: usize = 4096;
+
+/// For each variable, whether a probe, a guard, a weight or a delay reads it, or one that it feeds.
+pub(super) fn variables_that_matter(chart: &Chart, probes: &Probes<Ref, RewardRef>) -> Vec<bool> {
+    let cases = || chart.transitions.values().flat_map(|transition| &transition.cases);
+    let branches = || cases().flat_map(|case| &case.branches);
+    let arrivals = chart.events.values().filter_map(|event| match &event.kind {
+        EventKind::Input(Arrivals::Every(delay)) => Some(delay),
+        _ => None,
+    });
+    let delays = chart.transitions.values().filter_map(|transition| transition.delay()).chain(arrivals);
+    let mut pending: Vec<&Expr> = probes.values.iter().collect();
+    pending.extend(chart.transitions.values().map(|transition| &transition.guard));
+    pending.extend(cases().map(|case| &case.guard));
+    pending.extend(branches().map(|branch| &branch.weight));
+    pending.extend(delays.flat_map(|delay| &delay.arguments));
+
+    let defaults = chart.states.values().map(|state| &state.default);
+    let defaults = defaults.chain(chart.histories.values().map(|history| &history.default)).flatten();
+    let lists = chart.states.values().flat_map(|state| [&state.entry, &state.exit]);
+    let lists = lists.chain(defaults.map(|entry| &entry.actions)).chain(branches().map(|branch| &branch.actions));
+    let mut assigned: Vec<Vec<&Expr>> = vec![Vec::new(); chart.variables.len()];
+    for action in lists.flat_map(|actions| Action::flatten(actions)) {
+        match action {
+            Action::Assign { variable, value } => assigned[variable.index()].push(value),
+            Action::If { condition, .. } => pending.push(condition),
+            Action::Send(_) => {}
+        }
+    }
+
+    let mut matters = vec![false; chart.variables.len()];
+    while let Some(expr) = pending.pop() {
+        for (leaf, _) in expr.leaves() {
+            if let Ref::Variable(variable) = leaf {
+                matters[variable.index()] = true;
+                pending.append(&mut assigned[variable.index()]);
+            }
+        }
+    }
+    matters
+}
+
+pub(super) fn successors<'m>(model: &ChartModel<'_>, run: &ChartRun<'m>, visit: &mut dyn FnMut(&ChartRun<'m>)) -> bool {
+    let machine = run.timed.machine();
+    let stimuli: Vec<Option<TimerId>> = if machine.is_settled() {
+        machine.running_timers().filter(|&timer| machine.is_enabled(timer)).map(Some).collect()
+    } else {
+        vec![None]
+    };
+    let mut saved = Vec::new();
+    machine.save(&mut saved);
+    let (mut next, mut tried) = (run.clone(), 0);
+    let matters = |variable: VariableId| model.matters[variable.index()];
+    for stimulus in stimuli {
+        let mut script = Script::default();
+        loop {
+            tried += 1;
+            next.timed.machine_mut().restore(&saved);
+            match stimulate(next.timed.machine_mut(), stimulus, &mut script) {
+                _ if tried > MOST_SUCCESSORS => return false,
+                Ok(()) => {
+                    next.readings.reset();
+                    model.gauges.refresh(&mut next.readings, next.timed.machine());
+                    visit(&next);
+                }
+                // Another run with the same key may get past this point.
+                Err(Fault::OutOfRange { variable, .. }) if !matters(variable) => return false,
+                Err(_) => {}
+            }
+            if !script.turn() {
+                break;
+            }
+        }
+    }
+    true
+}
+
+/// One step, as the simulator counts them: an arrival and the step for its event are one.
+fn stimulate(machine: &mut Machine<'_>, timer: Option<TimerId>, script: &mut Script) -> Result<(), Fault> {
+    script.has_arrival = false;
+    if let Some(timer) = timer {
+        machine.fire(timer, script)?;
+    }
+    if timer.is_none() || script.has_arrival {
+        machine.step(script)?;
+    }
+    Ok(())
+}
+
+/// Goes through all sequences of answers, like an odometer.
+#[derive(Default)]
+struct Script {
+    /// Each answer, and how many there are to choose from.
+    digits: Vec<(usize, usize)>,
+    asked: usize,
+    has_arrival: bool,
+}
+
+impl Script {
+    fn answer(&mut self, options: usize) -> usize {
+        if self.asked == self.digits.len() {
+            self.digits.push((0, options));
+        }
+        self.asked += 1;
+        self.digits[self.asked - 1].0
+    }
+
+    /// Moves on to the next sequence, if there is one.
+    fn turn(&mut self) -> bool {
+        self.asked = 0;
+        while let Some((answer, options)) = self.digits.pop() {
+            if answer + 1 < options {
+                self.digits.push((answer + 1, options));
+                return true;
+            }
+        }
+        false
+    }
+}
+
+impl Listener for Script {
+    fn arrived(&mut self, _event: crate::chart::EventId) {
+        self.has_arrival = true;
+    }
+}
+
+impl Driver for Script {
+    fn choose(&mut self, options: &[Way]) -> usize {
+        self.answer(options.len())
+    }
+
+    fn branch(&mut self, _way: Way, cumulative: &[f64], _values: Values<'_>) -> usize {
+        let possible =
+            || (0..cumulative.len()).filter(|&at| cumulative[at] > if at == 0 { 0.0 } else { cumulative[at - 1] });
+        let answer = self.answer(possible().count());
+        possible().nth(answer).unwrap_or_default()
+    }
+
+    fn draw(&mut self, _timer: TimerId, _distribution: Distribution, _arguments: [f64; 2]) {}
+
+    fn cancel(&mut self, _timer: TimerId) {}
+}

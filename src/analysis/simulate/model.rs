@@ -1,0 +1,147 @@
+//! What simulation needs from a machine. Charts and MoDeST each have an adapter for it.
+//!
+//! Knows no statistics. The methods of the hot loop (`step`, `now`, `value`, `reward_rate`) should
+//! be `#[inline]` and allocate nothing; the others are called rarely.
+
+use super::job::Chance;
+use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::expr::Expr;
+
+pub(crate) type Random = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// A run-time error of the model. The simulator adds the seed and the trace, by running it again.
+pub(crate) type Fault = Box<Diagnostic>;
+
+/// What the properties read, for an adapter to compile. [`Model`] takes indices into these lists.
+#[derive(Clone, Debug)]
+pub(crate) struct Probes<L, R> {
+    /// Goals, values and time bounds. An adapter refuses one that changes between steps (a clock).
+    pub values: Vec<Expr<L>>,
+    pub rewards: Vec<R>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Progress {
+    /// Time passed, perhaps none, and then one step was made. A dropped event is a step too.
+    Stepped,
+    /// The next step comes after `until`. The time is now `until`, and the run can go on.
+    Waiting,
+    /// No step can ever follow. The time is unchanged.
+    Halted,
+}
+
+/// Hears what a step does. States, transitions and events are indices into [`Parts`].
+pub(crate) trait Observer {
+    /// Also called for the states in which a run starts.
+    #[inline]
+    fn entered(&mut self, _state: usize, _time: f64) {}
+    #[inline]
+    fn left(&mut self, _state: usize, _time: f64) {}
+    #[inline]
+    fn fired(&mut self, _transition: usize) {}
+    /// In a chart: the transition that fired, its case, and the branch of that.
+    #[inline]
+    fn branched(&mut self, _way: [usize; 3]) {}
+    #[inline]
+    fn dropped(&mut self, _event: usize) {}
+    /// An open choice was resolved at random. `places` are two of the rivals, for [`Model::place`].
+    #[inline]
+    fn open_choice(&mut self, _places: [usize; 2]) {}
+}
+
+impl Observer for () {}
+
+/// The names of what the overview and traces list. A part with an empty name is not shown.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Parts {
+    /// For a chart, by `StateId`.
+    pub states: Vec<String>,
+    /// For a chart, by `TransitionId`.
+    pub transitions: Vec<String>,
+    /// For a chart, by `EventId`; named only if it can be dropped.
+    pub events: Vec<String>,
+}
+
+/// A compiled model, which all threads share. A run depends on nothing but the random numbers.
+pub(crate) trait Model: Sync {
+    /// All that changes during a run. Splitting copies it with `clone_from`.
+    type Run: Clone + Send + Sync;
+
+    /// Room for a run, to be passed to [`Model::start`].
+    fn new_run(&self) -> Self::Run;
+
+    /// Starts `run` afresh at time 0, whatever it held, even after a fault.
+    fn start(&self, run: &mut Self::Run, random: &mut Random, observer: &mut impl Observer) -> Result<(), Fault>;
+
+    /// Makes the next step, if that comes no later than `until`, which may be infinite.
+    ///
+    /// Like `start`, it ends where properties may be read: never halfway through a chart's step.
+    /// The machine reports steps that go on for ever without time passing, where that is an error.
+    fn step(
+        &self,
+        run: &mut Self::Run,
+        until: f64,
+        random: &mut Random,
+        observer: &mut impl Observer,
+    ) -> Result<Progress, Fault>;
+
+    /// As [`Model::step`], for a caller that need not see each step of an instant: it may add up to
+    /// `spare` steps that take no time, and subtracts those that it completes, also before a fault.
+    #[inline(always)]
+    fn stride(
+        &self,
+        run: &mut Self::Run,
+        until: f64,
+        _spare: &mut u64,
+        random: &mut Random,
+        observer: &mut impl Observer,
+    ) -> Result<Progress, Fault> {
+        self.step(run, until, random, observer)
+    }
+
+    fn now(&self, run: &Self::Run) -> f64;
+
+    /// The value of `Probes::values[probe]`; a condition is 0 or 1.
+    fn value(&self, run: &Self::Run, probe: usize) -> f64;
+
+    /// What `Probes::rewards[reward]` earns for each unit of time, until the next step.
+    fn reward_rate(&self, run: &Self::Run, reward: usize) -> f64;
+
+    /// What `Probes::rewards[reward]` has earned from events and steps since `start` began.
+    fn reward_impulses(&self, run: &Self::Run, reward: usize) -> f64;
+
+    /// Draws anew what is left of each exponential delay that has not run out, so that the copies
+    /// of a split run part ways. Doing nothing is correct too, but makes splitting far slower.
+    fn redraw(&self, run: &mut Self::Run, random: &mut Random);
+
+    /// Appends the state of `run` without its time, timers, clocks and rewards. Runs with one key
+    /// must agree on all probes, and their `untimed_successors` must have the same keys. A variable
+    /// that no probe reads, and nothing else but its own updates, should be left out.
+    fn untimed_key(&self, run: &Self::Run, key: &mut Vec<u64>);
+
+    /// Visits every run that one `step` could lead to, whatever the timers and clocks hold: each
+    /// open choice, each branch with a weight above 0, each timer running out first. Too many is
+    /// sound, too few is not. Steps that end in a fault are left out. The runs visited are only
+    /// passed to `value`, `slots` and the `untimed_` methods.
+    ///
+    /// Returns false if they cannot all be listed, as when a continuous draw is stored in a
+    /// variable that matters, or there are more than some thousands.
+    fn untimed_successors(&self, run: &Self::Run, visit: &mut dyn FnMut(&Self::Run)) -> bool;
+
+    /// For a chart, appends 0 or 1 for whether each state is active, then the value of each
+    /// variable, then 0 or 1 for whether each event is in the queue, all in the order of their ids.
+    fn slots(&self, _run: &Self::Run, _slots: &mut Vec<f64>) {}
+
+    fn parts(&self) -> Parts;
+
+    /// Known only for a chart.
+    fn chances(&self) -> Vec<Chance> {
+        Vec::new()
+    }
+
+    /// A rival in an open choice, in words ("the edge from `A` to `B`") and in the source.
+    fn place(&self, place: usize) -> (String, Span);
+
+    /// One line for a trace: the active basic states and the variables, as `Up, Idle; n = 3`.
+    fn describe(&self, run: &Self::Run) -> String;
+}

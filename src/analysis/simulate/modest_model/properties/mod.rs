@@ -1,0 +1,342 @@
+//! What to ask of a MoDeST model: its own properties, or texts in a chart's notation or in Modest's.
+
+mod rewards;
+
+use rewards::Earning;
+pub(crate) use rewards::Reward;
+
+use crate::analysis::simulate::question::Questions;
+use crate::base::diagnostic::codes::machine::{BAD_PROPERTY, PROPERTY_SKIPPED};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span, Text, closest};
+use crate::base::expr::{self, BinaryOp, ExprKind, Measure};
+use crate::front::label::{self, Leaf, Question, Unit};
+use crate::modest::ast::{BehaviourKind, Expr, Item, ItemKind, Model, Property, Term, Type};
+use crate::modest::machine::walk;
+use crate::modest::{check, parse};
+use crate::run::trace::modest::outline::{Form, Outline, Role};
+
+type Query = expr::Query<Term, Reward>;
+
+/// A query, and what it is compared with.
+type Asked = (Query, Option<(BinaryOp, Expr)>);
+
+/// The questions of `texts`, or else the model's own; and the query of `importance`.
+pub(crate) fn questions(
+    model: &Model,
+    sources: &mut Sources,
+    texts: &[FileId],
+    importance: Option<FileId>,
+    d: &mut Diagnostics,
+) -> Option<(Questions<Term, Reward>, Option<Query>)> {
+    let outline = Outline::new(model);
+    let earnings: Vec<_> = outline.rewards.iter().map(|line| Earning::read(line, sources)).collect();
+    let names = Names { model, outline: &outline, earnings: &earnings, home: "" };
+    let is_flag = |term: &Term| names.type_of(term) == Some(expr::Type::Bool);
+    let (mut questions, errors) = (Questions::default(), d.error_count());
+    let mut ask = |text: &str, (query, comparison): Asked| questions.ask(text, &query, comparison.as_ref(), &is_flag);
+    for &file in texts {
+        names.read(sources, file, d).into_iter().for_each(|asked| ask(sources.text(file).trim(), asked));
+    }
+    if texts.is_empty() {
+        names.declared().for_each(|property| ask(&property.name.text, adopt(property)));
+        for &(name, text) in &names.outline.properties {
+            let mut problems = Diagnostics::default();
+            match names.read_comment(sources, name, text, &mut problems) {
+                Some(asked) => ask(name, asked),
+                None => d.extend(problems.iter().next().map(|problem| {
+                    Diagnostic::new(PROPERTY_SKIPPED, format!("the property `{name}` is left out: {}", problem.message))
+                        .help("simulate the chart itself")
+                })),
+            }
+        }
+    }
+    let importance = importance.and_then(|file| names.read(sources, file, d));
+    (d.error_count() == errors).then_some((questions, importance.map(|(query, _)| query)))
+}
+
+fn adopt(property: &Property) -> Asked {
+    let same = |expr: &Expr| Ok(expr.clone());
+    let query = convert(&property.query, &same, &same, &|reward| Ok(Reward::Sum(reward.clone())));
+    (query.expect("nothing here fails"), property.comparison.clone())
+}
+
+type Converter<'a, From, To> = &'a dyn Fn(&From) -> Result<To, Diagnostic>;
+
+/// `query` with its values, its goals and its rewards converted.
+fn convert<L, R>(
+    query: &expr::Query<L, R>,
+    value: Converter<expr::Expr<L>, Expr>,
+    goal: Converter<expr::Expr<L>, Expr>,
+    reward: Converter<R, Reward>,
+) -> Result<Query, Diagnostic> {
+    let measure = match &query.measure {
+        Measure::Reach { goal: reached, within, holding } => Measure::Reach {
+            goal: goal(reached)?,
+            within: within.as_ref().map(value).transpose()?,
+            holding: holding.as_ref().map(goal).transpose()?,
+        },
+        Measure::Total { reward: earned, goal: reached } => {
+            Measure::Total { reward: earned.as_ref().map(reward).transpose()?, goal: goal(reached)? }
+        }
+        Measure::LongRun(watched) => Measure::LongRun(value(watched)?),
+        Measure::LongRunReward(earned) => Measure::LongRunReward(reward(earned)?),
+        Measure::At { time, value: watched } => Measure::At { time: value(time)?, value: value(watched)? },
+        Measure::Average { time, value: watched } => Measure::Average { time: value(time)?, value: value(watched)? },
+        Measure::Ratio(parts) => {
+            let [first, second] = parts.each_ref().map(|part| convert(part, value, goal, reward));
+            Measure::Ratio(Box::new([first?, second?]))
+        }
+    };
+    Ok(Query { optimum: query.optimum, measure })
+}
+
+fn refusal(span: Span, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(BAD_PROPERTY, message).at(span, "")
+}
+
+fn unknown<'a>(span: Span, what: &str, name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Diagnostic {
+    let listed: Vec<String> = known.clone().take(12).map(|name| format!("`{name}`")).collect();
+    let help = match closest(name, known) {
+        Some(close) => format!("did you mean `{close}`?"),
+        None if listed.is_empty() => "it has none at its top level".to_owned(),
+        None => format!("it has {}", listed.join(", ")),
+    };
+    refusal(span, format!("the model has no {what} `{name}`")).help(help)
+}
+
+/// The global names of a model.
+struct Names<'m> {
+    model: &'m Model,
+    outline: &'m Outline<'m>,
+    earnings: &'m [Earning<'m>],
+    /// For the property `A.Name` of a file that serves twice, `A.`: its states are the ones meant.
+    home: &'m str,
+}
+
+impl<'m> Names<'m> {
+    fn declared(&self) -> impl Iterator<Item = &'m Property> + Clone {
+        self.model
+            .items
+            .iter()
+            .filter_map(|item| if let ItemKind::Property(found) = &item.kind { Some(&**found) } else { None })
+    }
+
+    /// The constants and variables, each with its type and whether it is transient.
+    fn values(&self) -> impl Iterator<Item = (&'m str, &'m Type, Option<bool>)> + Clone {
+        self.model.items.iter().filter_map(|item| match &item.kind {
+            ItemKind::Constant { name, ty, .. } => Some((name.text.as_str(), ty, None)),
+            ItemKind::Variable { name, ty, transient, .. } => Some((name.text.as_str(), ty, Some(*transient))),
+            _ => None,
+        })
+    }
+
+    fn value(&self, name: &str) -> Option<(&'m str, &'m Type, Option<bool>)> {
+        let ident = self.outline.ident(name);
+        self.values().find(|&(known, ..)| known == ident)
+    }
+
+    fn actions(&self) -> impl Iterator<Item = &'m str> + Clone {
+        self.model.items.iter().filter_map(|item| {
+            if let ItemKind::Action { name, .. } = &item.kind { Some(name.text.as_str()) } else { None }
+        })
+    }
+
+    fn type_of(&self, term: &Term) -> Option<expr::Type> {
+        let Term::Name(name) = term else { return None };
+        Some(match self.values().find(|&(known, ..)| known == name)?.1 {
+            Type::Bool => expr::Type::Bool,
+            Type::Int | Type::Bounded(_) => expr::Type::Int,
+            _ => expr::Type::Real,
+        })
+    }
+
+    fn read_comment(&self, sources: &mut Sources, name: &'m str, text: &str, d: &mut Diagnostics) -> Option<Asked> {
+        let file = sources.add(format!("property {name}"), text);
+        let Question::Query(query) = label::question(&Text::whole(file, text), d)? else { return None };
+        let home = &name[..name.rfind('.').map_or(0, |dot| dot + 1)];
+        d.ok(Self { home, ..*self }.resolve(&query)).map(|query| (query, None))
+    }
+
+    /// A chart's notation comes first. Modest's adds arrays, functions, `U`, `S(r)` and `T(r)`.
+    fn read(&self, sources: &mut Sources, file: FileId, d: &mut Diagnostics) -> Option<Asked> {
+        let text = sources.text(file).to_owned();
+        let mut problems = Diagnostics::default();
+        let question = label::question(&Text::whole(file, &text), &mut problems);
+        let resolved = match &question {
+            Some(Question::Named(name)) => return self.named(sources, name, d),
+            Some(Question::Query(query)) => problems.ok(self.resolve(query)).map(|query| (query, None)),
+            None => None,
+        };
+        if resolved.is_none() {
+            let mut others = Diagnostics::default();
+            match self.read_modest(sources, &text, &mut others) {
+                Some(asked) if !others.has_errors() => return Some(asked),
+                Some(_) if question.is_none() && !text.contains("isIn(") => problems = others,
+                _ => {}
+            }
+        }
+        d.extend(problems.iter().cloned());
+        resolved
+    }
+
+    fn named(&self, sources: &mut Sources, name: &label::Name, d: &mut Diagnostics) -> Option<Asked> {
+        if let Some(property) = self.declared().find(|property| property.name.text == name.text) {
+            return Some(adopt(property));
+        }
+        let commented = self.outline.properties.iter();
+        if let Some((name, text)) = commented.clone().find(|(known, _)| known.replace('.', "_") == name.text) {
+            return self.read_comment(sources, name, text, d);
+        }
+        let known = self.declared().map(|property| property.name.text.as_str()).chain(commented.map(|&(name, _)| name));
+        d.push(unknown(name.span, "property", &name.text, known));
+        None
+    }
+
+    /// Reads `text` as a property at the end of the model. `None` if it does not parse.
+    fn read_modest(&self, sources: &mut Sources, text: &str, d: &mut Diagnostics) -> Option<Asked> {
+        let (operator, rest) = text.trim().trim_end_matches(';').split_once('(')?;
+        let operator = operator.trim_end();
+        let written = match operator {
+            // Modest has no notation for these two, but this one has the same parts.
+            "At" | "Avg" => rest.split_once(',').map(|(time, value)| format!("Smax({time}) / Smax({value}"))?,
+            "P" | "X" | "S" => format!("{operator}max({rest}"),
+            _ => format!("{operator}({rest}"),
+        };
+        let file = sources.add("-p", format!("property asked_ = {written};"));
+        let mut model = parse::parse(sources, file, d)?;
+        let [Item { kind: ItemKind::Property(property), .. }] = &model.items[..] else { return None };
+        let (mut query, comparison) = adopt(property);
+        let is_data = |item: &&Item| {
+            matches!(item.kind, ItemKind::Constant { .. } | ItemKind::Variable { .. } | ItemKind::Function { .. })
+        };
+        model.items.extend(self.model.items.iter().filter(is_data).cloned());
+        model.items.push(Item {
+            spaced: false,
+            comments: Vec::new(),
+            kind: ItemKind::Main(BehaviourKind::Stop.into()),
+        });
+        check::check(&model, d);
+        if let ("At" | "Avg", Measure::Ratio(parts)) = (operator, &query.measure) {
+            let [Measure::LongRun(time), Measure::LongRun(value)] = parts.clone().map(|part| part.measure) else {
+                return None;
+            };
+            d.ok(self.require_constant(&time, "a property's time"));
+            query.measure =
+                if operator == "At" { Measure::At { time, value } } else { Measure::Average { time, value } };
+        }
+        query.optimum = query.optimum.filter(|_| operator.ends_with("min") || operator.ends_with("max"));
+        Some((query, comparison))
+    }
+
+    fn resolve(&self, query: &label::Query) -> Result<Query, Diagnostic> {
+        match &query.measure {
+            Measure::Ratio(parts) => {
+                let measure = Measure::Ratio(Box::new([self.resolve(&parts[0])?, self.resolve(&parts[1])?]));
+                return Ok(Query { optimum: None, measure });
+            }
+            Measure::LongRun(label::Expr { kind: ExprKind::Leaf(Leaf::Name(text)), span })
+                if self.is_declared_reward(text)
+                    || self.value(text).is_none_or(|(.., transient)| transient == Some(true)) =>
+            {
+                let reward = self.reward(&label::Name { text: text.clone(), span: *span });
+                let known = self.reward_names().chain(self.user_values().map(|name| self.outline.spelling(name)));
+                let reward = match self.is_declared_reward(text) {
+                    true => reward?,
+                    false => reward.map_err(|_| unknown(*span, "variable or action", text, known))?,
+                };
+                return Ok(Query { optimum: query.optimum, measure: Measure::LongRunReward(reward) });
+            }
+            _ => {}
+        }
+        let query =
+            convert(query, &|value| self.expression(value), &|goal| self.goal(goal), &|name| self.reward(name))?;
+        if let Measure::Reach { within: Some(time), .. } | Measure::At { time, .. } | Measure::Average { time, .. } =
+            &query.measure
+        {
+            self.require_constant(time, "a property's time")?;
+        }
+        Ok(query)
+    }
+
+    fn user_values(&self) -> impl Iterator<Item = &'m str> + Clone {
+        self.values().map(|(name, ..)| name).filter(|name| self.outline.role(name) == Role::User)
+    }
+
+    fn require_constant(&self, value: &Expr, what: &str) -> Result<(), Diagnostic> {
+        let mut variable = None;
+        walk::names(value, &mut |name| variable = variable.or(self.value(name).filter(|(.., kind)| kind.is_some())));
+        variable.map_or(Ok(()), |(name, ..)| {
+            Err(refusal(value.span, format!("{what} must be constant, but this reads `{name}`")))
+        })
+    }
+
+    fn goal(&self, goal: &label::Expr) -> Result<Expr, Diagnostic> {
+        let goal = self.expression(goal)?;
+        // In MoTor's dialect a chart's `bool` has become an `int`.
+        let has_no_bools = self.outline.form != Form::Plain && self.outline.states.iter().any(|state| state.is_number);
+        match goal.type_of(&mut |term, _| Ok(self.type_of(term).unwrap_or(expr::Type::Real))) {
+            Ok(expr::Type::Int) if has_no_bools => Ok(goal.binary(BinaryOp::NotEqual, Expr::int(0))),
+            Ok(found) => expr::Type::Bool.require(found, goal.span).map(|_| goal),
+            // A condition counts as 0 or 1 here, which the types of MoDeST do not allow.
+            Err(_) => Ok(goal),
+        }
+    }
+
+    fn expression(&self, expr: &label::Expr) -> Result<Expr, Diagnostic> {
+        expr.try_map(&mut |leaf, span| match leaf {
+            Leaf::Unit { unit, spelling } if self.value(spelling).is_none() => self.length_of(*unit, span),
+            Leaf::Name(name) | Leaf::Prose(name) | Leaf::Unit { spelling: name, .. } => {
+                match self.value(name) {
+                    Some((_, Type::Array(_), _)) => Err(refusal(span, format!("`{name}` is an array"))
+                        .help(format!("name an element, as in `{name}[0]`"))),
+                    Some((ident, ..)) => Ok(Expr::leaf(Term::Name(ident.to_owned()))),
+                    None => Err(unknown(span, "global variable or constant", name, self.user_values())),
+                }
+            }
+            Leaf::IsIn(parts) => self.is_in(&parts.join("."), span),
+            Leaf::Duration(amount, unit) => {
+                Ok(self.expression(amount)?.binary(BinaryOp::Multiply, self.length_of(*unit, span)?))
+            }
+        })
+    }
+
+    fn length_of(&self, unit: Unit, span: Span) -> Result<Expr, Diagnostic> {
+        let own = self.outline.time_unit.ok_or_else(|| {
+            refusal(span, "this model does not say what its unit of time is").help("write the number without a unit")
+        })?;
+        Ok(Expr::int(unit.milliseconds()).binary(BinaryOp::Divide, Expr::int(own.milliseconds())))
+    }
+
+    fn is_in(&self, path: &str, span: Span) -> Result<Expr, Diagnostic> {
+        let states = &self.outline.states;
+        let mut named: Vec<usize> =
+            (0..states.len()).filter(|&at| states[at].endings().any(|end| end == path)).collect();
+        let is_at_home = |&at: &usize| states[at].path.starts_with(self.home);
+        if named.iter().any(is_at_home) {
+            named.retain(is_at_home);
+        }
+        let by_ident = states.iter().position(|state| state.variable.strip_prefix("isIn") == Some(path));
+        let state = match named[..] {
+            [state] => state,
+            [] if states.is_empty() => {
+                return Err(refusal(span, "`isIn` needs a model that was generated from a chart")
+                    .help("ask about the model's global variables instead"));
+            }
+            [] => by_ident.ok_or_else(|| {
+                let names = self.outline.distinct_names();
+                let own_name = path.rsplit('.').next().filter(|own| names.contains(own));
+                let error = unknown(span, "state", path, names.iter().copied());
+                own_name
+                    .map_or(error.clone(), |own| error.help(format!("write `isIn({own})`: one state has that name")))
+            })?,
+            _ => {
+                let names = self.outline.distinct_names();
+                let offers: Vec<String> = named.iter().take(6).map(|&at| format!("`isIn({})`", names[at])).collect();
+                return Err(refusal(span, format!("several states are named `{path}`"))
+                    .help(format!("write {}", offers.join(" or "))));
+            }
+        };
+        let flag = Expr::leaf(Term::Name(states[state].variable.to_owned()));
+        Ok(if states[state].is_number { flag.binary(BinaryOp::NotEqual, Expr::int(0)) } else { flag })
+    }
+}

@@ -1,0 +1,137 @@
+//! Properties in terms that both machines share: what to measure, on which probes.
+
+use super::model::Probes;
+use crate::base::expr::{BinaryOp, Expr, ExprKind, Measure, Query};
+
+/// What is integrated over time. The numbers are indices into [`Probes`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Signal {
+    /// Always 1.
+    Time,
+    Condition(usize),
+    Number(usize),
+    Reward(usize),
+}
+
+/// What one run measures. The numbers are indices into [`Probes::values`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Quantity {
+    Reach {
+        goal: usize,
+        within: Option<usize>,
+        holding: Option<usize>,
+    },
+    Total {
+        signal: Signal,
+        goal: usize,
+    },
+    LongRun(Signal),
+    At {
+        time: usize,
+        signal: Signal,
+    },
+    Average {
+        time: usize,
+        signal: Signal,
+    },
+    /// The long-run share of each state, and the rate of each transition and each dropped event.
+    Overview,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Question {
+    /// As the user asked it.
+    pub text: String,
+    /// One, or the two of a ratio.
+    pub quantities: Vec<Quantity>,
+    /// Whether it asks for a `min` or `max`.
+    pub optimum: bool,
+    /// As in `Pmax(<> e) == 0`, with the probe of the number.
+    pub comparison: Option<(BinaryOp, usize)>,
+}
+
+/// The questions about one model, and the probes that they read.
+#[derive(Clone, Debug)]
+pub(crate) struct Questions<L, R> {
+    pub list: Vec<Question>,
+    pub probes: Probes<L, R>,
+    /// The probe of the user's importance function.
+    pub importance: Option<usize>,
+}
+
+impl<L, R> Default for Questions<L, R> {
+    fn default() -> Self {
+        Self { list: Vec::new(), probes: Probes { values: Vec::new(), rewards: Vec::new() }, importance: None }
+    }
+}
+
+impl<L: Clone, R: Clone> Questions<L, R> {
+    /// Adds a property. `is_flag` says whether a leaf can only be 0 or 1.
+    pub fn ask(
+        &mut self,
+        text: &str,
+        query: &Query<L, R>,
+        comparison: Option<&(BinaryOp, Expr<L>)>,
+        is_flag: &dyn Fn(&L) -> bool,
+    ) {
+        let comparison = comparison.map(|(op, number)| (*op, self.probe(number)));
+        let mut question = Question { text: text.to_owned(), quantities: Vec::new(), optimum: false, comparison };
+        self.add_quantities(query, is_flag, &mut question);
+        self.list.push(question);
+    }
+
+    pub fn ask_overview(&mut self) {
+        let quantities = vec![Quantity::Overview];
+        self.list.push(Question { text: "the overview".to_owned(), quantities, optimum: false, comparison: None });
+    }
+
+    pub fn probe(&mut self, expr: &Expr<L>) -> usize {
+        self.probes.values.push(expr.clone());
+        self.probes.values.len() - 1
+    }
+
+    fn add_quantities(&mut self, query: &Query<L, R>, is_flag: &dyn Fn(&L) -> bool, question: &mut Question) {
+        question.optimum |= query.optimum.is_some();
+        let quantity = match &query.measure {
+            Measure::Reach { goal, within, holding } => Quantity::Reach {
+                goal: self.probe(goal),
+                within: within.as_ref().map(|time| self.probe(time)),
+                holding: holding.as_ref().map(|condition| self.probe(condition)),
+            },
+            Measure::Total { reward, goal } => Quantity::Total {
+                signal: reward.as_ref().map_or(Signal::Time, |reward| self.reward(reward)),
+                goal: self.probe(goal),
+            },
+            Measure::LongRun(value) => Quantity::LongRun(self.signal(value, is_flag)),
+            Measure::LongRunReward(reward) => Quantity::LongRun(self.reward(reward)),
+            Measure::At { time, value } => Quantity::At { time: self.probe(time), signal: self.signal(value, is_flag) },
+            Measure::Average { time, value } => {
+                Quantity::Average { time: self.probe(time), signal: self.signal(value, is_flag) }
+            }
+            Measure::Ratio(parts) => {
+                return parts.iter().for_each(|part| self.add_quantities(part, is_flag, question));
+            }
+        };
+        question.quantities.push(quantity);
+    }
+
+    fn reward(&mut self, reward: &R) -> Signal {
+        self.probes.rewards.push(reward.clone());
+        Signal::Reward(self.probes.rewards.len() - 1)
+    }
+
+    fn signal(&mut self, value: &Expr<L>, is_flag: &dyn Fn(&L) -> bool) -> Signal {
+        let probe = self.probe(value);
+        if is_condition(value, is_flag) { Signal::Condition(probe) } else { Signal::Number(probe) }
+    }
+}
+
+fn is_condition<L>(expr: &Expr<L>, is_flag: &dyn Fn(&L) -> bool) -> bool {
+    match &expr.kind {
+        ExprKind::Bool(_) | ExprKind::Int(0 | 1) | ExprKind::Not(_) | ExprKind::All(_) | ExprKind::Any(_) => true,
+        ExprKind::Leaf(leaf) => is_flag(leaf),
+        ExprKind::Binary(op, _) => op.compares(),
+        ExprKind::If(parts) => parts[1..].iter().all(|part| is_condition(part, is_flag)),
+        _ => false,
+    }
+}

@@ -1,0 +1,85 @@
+//! The time that a run spends in each state, and how often it fires transitions and drops events.
+
+use crate::analysis::simulate::job::{Column, Scale, Subject};
+use crate::analysis::simulate::model::{Observer, Parts};
+
+pub(super) struct Census {
+    /// For each active state, the time from which it has not been counted.
+    since: Vec<Option<f64>>,
+    times: Vec<f64>,
+    fired: Vec<f64>,
+    dropped: Vec<f64>,
+}
+
+impl Census {
+    pub fn new(parts: &Parts) -> Self {
+        Self {
+            since: vec![None; parts.states.len()],
+            times: vec![0.0; parts.states.len()],
+            fired: vec![0.0; parts.transitions.len()],
+            dropped: vec![0.0; parts.events.len()],
+        }
+    }
+
+    /// One for each part that has a name.
+    pub fn columns(parts: &Parts) -> Vec<Column> {
+        let named = |names: &[String], scale, subject: fn(usize) -> Subject| -> Vec<Column> {
+            let named = names.iter().enumerate().filter(|(_, name)| !name.is_empty());
+            named.map(|(index, name)| Column { scale, subject: subject(index), name: name.clone() }).collect()
+        };
+        let mut columns = named(&parts.states, Scale::Share, Subject::State);
+        columns.extend(named(&parts.transitions, Scale::Rate, Subject::Transition));
+        columns.extend(named(&parts.events, Scale::Rate, Subject::Dropped));
+        columns
+    }
+
+    pub fn is_active(&self, state: usize) -> bool {
+        self.since[state].is_some()
+    }
+
+    /// The averages of `columns` over `window`, which has just ended. Counting then starts anew.
+    pub fn close(&mut self, columns: &[Column], [from, until]: [f64; 2]) -> Vec<f64> {
+        for (since, time) in self.since.iter_mut().zip(&mut self.times) {
+            if let Some(since) = since {
+                *time += until - std::mem::replace(since, until);
+            }
+        }
+        let total = |column: &Column| match column.subject {
+            Subject::State(state) => self.times[state],
+            Subject::Transition(transition) => self.fired[transition],
+            Subject::Dropped(event) => self.dropped[event],
+            Subject::Property => 0.0,
+        };
+        let averages = columns.iter().map(|column| total(column) / (until - from)).collect();
+        [&mut self.times, &mut self.fired, &mut self.dropped].into_iter().for_each(|totals| totals.fill(0.0));
+        averages
+    }
+
+    /// The values of `columns` for a run that stays where it is for ever.
+    pub fn at_rest(&self, columns: &[Column]) -> Vec<f64> {
+        let holds = |column: &Column| matches!(column.subject, Subject::State(state) if self.is_active(state));
+        columns.iter().map(holds).map(f64::from).collect()
+    }
+}
+
+impl Observer for Census {
+    #[inline]
+    fn entered(&mut self, state: usize, time: f64) {
+        self.since[state].get_or_insert(time);
+    }
+
+    #[inline]
+    fn left(&mut self, state: usize, time: f64) {
+        self.times[state] += self.since[state].take().map_or(0.0, |since| time - since);
+    }
+
+    #[inline]
+    fn fired(&mut self, transition: usize) {
+        self.fired[transition] += 1.0;
+    }
+
+    #[inline]
+    fn dropped(&mut self, event: usize) {
+        self.dropped[event] += 1.0;
+    }
+}

@@ -1,0 +1,167 @@
+//! From texts to findings: loads a model for each point of a sweep, and runs its questions.
+
+use crate::analysis::simulate::chart_model::ChartModel;
+use crate::analysis::simulate::job::Settings;
+use crate::analysis::simulate::model::Model;
+use crate::analysis::simulate::modest_model::{self, ModestModel, Reward};
+use crate::analysis::simulate::question::{Quantity, Question, Questions};
+use crate::analysis::simulate::sample::{Inquiry, Study, Task};
+use crate::analysis::simulate::schedule::{self, Findings, Machine};
+use crate::analysis::simulate::sweep::Point;
+use crate::base::diagnostic::{Diagnostics, FileId, Sources};
+use crate::base::expr::{Measure, Query, Type};
+use crate::chart::{Chart, Ref, RewardRef};
+use crate::front::load::{self, Loaded, Request};
+use crate::modest::ast::{self, Term};
+use crate::run::trace::modest;
+
+/// What to simulate, and what to ask of it.
+#[derive(Clone, Debug)]
+pub(crate) struct Order {
+    /// Without `queries`, the model's own properties are asked. Its `constants` are not used.
+    pub request: Request,
+    pub points: Vec<Point>,
+    /// An expression that grows towards the goal.
+    pub importance: Option<String>,
+    pub overview: Overview,
+}
+
+/// When the overview is measured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Overview {
+    /// If there is no property.
+    ByDefault,
+    Also,
+    Alone,
+}
+
+impl Order {
+    /// The request with the constants of `point`.
+    pub fn request_at(&self, point: &Point, sources: &mut Sources) -> Request {
+        let constants = point.all.iter().map(|(name, value)| sources.add("-E", format!("{name}={value}"))).collect();
+        Request { constants, ..self.request.clone() }
+    }
+}
+
+pub(crate) struct Session {
+    points: Vec<Point>,
+    models: Models,
+}
+
+enum Models {
+    /// One for each point.
+    Charts(Vec<(Chart, Questions<Ref, RewardRef>)>),
+    /// The same at each point.
+    Modest(ast::Model, Questions<Term, Reward>),
+}
+
+impl Session {
+    pub fn load(sources: &mut Sources, order: &Order, d: &mut Diagnostics) -> Option<Self> {
+        // The readers know properties, so the importance is read as part of one.
+        let importance = order.importance.as_ref().map(|text| sources.add("--importance", format!("At(0, {text})")));
+        if order.request.charts.iter().any(|given| given.is_modest(sources)) {
+            let model = modest::read(sources, &order.request, d)?;
+            let (questions, importance) =
+                modest_model::questions(&model, sources, &order.request.queries, importance, d)?;
+            let models = Models::Modest(model, complete(questions, importance, order));
+            return Some(Self { points: order.points.clone(), models });
+        }
+        let charts = order.points.iter().map(|point| load_chart(sources, order, point, importance, d));
+        let models = Models::Charts(charts.collect::<Option<_>>()?);
+        Some(Self { points: order.points.clone(), models })
+    }
+
+    /// The questions, which are the same at each point.
+    pub fn questions(&self) -> &[Question] {
+        match &self.models {
+            Models::Charts(charts) => charts.first().map_or(&[], |(_, questions)| &questions.list),
+            Models::Modest(_, questions) => &questions.list,
+        }
+    }
+
+    pub fn is_of_charts(&self) -> bool {
+        matches!(self.models, Models::Charts(_))
+    }
+
+    pub fn asks_for_a_probability(&self) -> bool {
+        let mut quantities = self.questions().iter().flat_map(|question| &question.quantities);
+        quantities.any(|quantity| matches!(quantity, Quantity::Reach { .. }))
+    }
+
+    /// The records come point by point, and for each in the order of the questions.
+    pub fn simulate(&self, settings: &Settings, machine: Machine, d: &mut Diagnostics) -> Option<Findings> {
+        match &self.models {
+            Models::Charts(charts) => {
+                let compiled = charts.iter().map(|(chart, questions)| ChartModel::new(chart, &questions.probes, d));
+                let compiled: Vec<ChartModel> = compiled.collect::<Option<_>>()?;
+                let studies = compiled.iter().zip(charts).map(|(model, (chart, questions))| {
+                    Study::new(model, questions, settings, charts.len()).of_chart(chart, &questions.probes.values)
+                });
+                self.run(&studies.collect::<Vec<_>>(), settings, machine, d)
+            }
+            Models::Modest(model, questions) => {
+                let compiled =
+                    self.points.iter().map(|point| ModestModel::new(model, &point.all, &questions.probes, d));
+                let compiled: Vec<ModestModel> = compiled.collect::<Option<_>>()?;
+                let studies =
+                    compiled.into_iter().map(|model| Study::new(model, questions, settings, self.points.len()));
+                self.run(&studies.collect::<Vec<_>>(), settings, machine, d)
+            }
+        }
+    }
+
+    fn run<M: Model>(
+        &self,
+        studies: &[Study<M>],
+        settings: &Settings,
+        machine: Machine,
+        d: &mut Diagnostics,
+    ) -> Option<Findings> {
+        let mut inquiries = Vec::new();
+        for (study, point) in studies.iter().zip(&self.points) {
+            inquiries.extend(self.questions().iter().map(|question| Inquiry { study, question, point: &point.swept }));
+        }
+        let tasks: Vec<&dyn Task> = inquiries.iter().map(|inquiry| inquiry as &dyn Task).collect();
+        d.ok(schedule::run(&tasks, settings, machine).map_err(|fault| *fault))
+    }
+}
+
+fn load_chart(
+    sources: &mut Sources,
+    order: &Order,
+    point: &Point,
+    importance: Option<FileId>,
+    d: &mut Diagnostics,
+) -> Option<(Chart, Questions<Ref, RewardRef>)> {
+    let mut request = order.request_at(point, sources);
+    request.queries.extend(importance);
+    let Loaded { chart, mut queries } = load::load(sources, &request, d)?;
+    let importance = importance.and_then(|_| queries.pop());
+    let is_flag = |&leaf: &Ref| chart.type_of_ref(leaf) == Type::Bool;
+    let mut questions = Questions::default();
+    for (query, &file) in queries.iter().zip(&request.queries) {
+        questions.ask(sources.text(file).trim(), query, None, &is_flag);
+    }
+    for property in chart.properties.iter().filter(|_| queries.is_empty()) {
+        questions.ask(&property.name, &property.query, None, &is_flag);
+    }
+    Some((chart, complete(questions, importance, order)))
+}
+
+/// Adds the importance, which was read as `At(0, importance)`, and the overview if it is due.
+fn complete<L: Clone, R: Clone>(
+    mut questions: Questions<L, R>,
+    importance: Option<Query<L, R>>,
+    order: &Order,
+) -> Questions<L, R> {
+    if let Some(Query { measure: Measure::At { value, .. }, .. }) = importance {
+        questions.importance = Some(questions.probe(&value));
+    }
+    if order.overview == Overview::Alone {
+        questions.list.clear();
+    }
+    if order.overview == Overview::Also || questions.list.is_empty() {
+        questions.ask_overview();
+    }
+    questions
+}

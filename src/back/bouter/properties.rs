@@ -1,0 +1,135 @@
+//! The chart's properties and rewards in the Modest Toolset's notation. MoTor has none, so there they are comments.
+
+use std::collections::BTreeMap;
+
+use super::build::{Sections, assign, expression, is_in, item, name, shown};
+use super::comments::comment;
+use super::plan::Plan;
+use crate::base::diagnostic::codes::translate::PROPERTY_LEFT_OUT;
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::expr::{BinaryOp, Measure, Optimum};
+use crate::chart::{self, Chart, EventId, RewardRef};
+use crate::modest::Dialect;
+use crate::modest::ast::{Accumulation, Assignment, Expr, Item, ItemKind, Property, Query, Type};
+use crate::protocol::{DONE, Namer, PROPERTIES_HEADING, REWARDS_HEADING, TURN};
+
+/// The transient variables through which properties sum rewards on events.
+#[derive(Default)]
+pub(super) struct Counters {
+    names: Vec<(RewardRef, String)>,
+    counts: BTreeMap<EventId, Vec<Assignment>>,
+}
+
+impl Counters {
+    pub fn new(chart: &Chart, dialect: Dialect, namer: &mut Namer) -> Self {
+        let mut counters = Self::default();
+        for property in chart.properties.iter().filter(|_| dialect == Dialect::Modest) {
+            let Measure::Total { reward: Some(reward), .. } = property.query.measure else { continue };
+            let earned = chart.earnings(reward);
+            if counters.name_of(reward).is_some() || !earned.in_states.is_empty() {
+                continue;
+            }
+            let counter = chart.reward_name(reward, namer);
+            for (event, amount) in earned.on_events {
+                counters.counts.entry(event).or_default().push(assign(&counter, expression(chart, &amount)));
+            }
+            counters.names.push((reward, counter));
+        }
+        counters
+    }
+
+    fn name_of(&self, reward: RewardRef) -> Option<&str> {
+        self.names.iter().find(|(known, _)| *known == reward).map(|(_, name)| name.as_str())
+    }
+
+    /// What the move that sends `event`, or with which it arrives, must assign.
+    pub fn count(&self, event: EventId) -> Vec<Assignment> {
+        self.counts.get(&event).cloned().unwrap_or_default()
+    }
+}
+
+pub(super) fn declare(plan: &Plan<'_>, sections: &mut Sections, diagnostics: &mut Diagnostics) {
+    let counter = |(_, name): &(_, String)| {
+        item(ItemKind::Variable { name: name.as_str().into(), ty: Type::Real, initial: None, transient: true })
+    };
+    let mut items: Vec<Item> = plan.counters.names.iter().map(counter).collect();
+    let mut left_out = Vec::new();
+    for property in &plan.chart.properties {
+        if let Some(query) = query(plan, &property.query).filter(|_| plan.dialect == Dialect::Modest) {
+            items.push(item(ItemKind::Property(Box::new(Property {
+                name: property.ident.as_str().into(),
+                query,
+                comparison: None,
+            }))));
+            continue;
+        }
+        left_out.push(comment(&format!("{} = {}", property.name, property.text)));
+        if plan.dialect == Dialect::Modest {
+            let message = format!("Modest has no known notation for the property `{}`", property.name);
+            let warning = Diagnostic::new(PROPERTY_LEFT_OUT, message).at(property.span, "becomes a comment");
+            diagnostics.push(warning.help("estimate it with `stochart simulate`, or try `--to jani`"));
+        }
+    }
+    sections.headed("Properties", items);
+    if !left_out.is_empty() {
+        left_out.insert(0, PROPERTIES_HEADING.to_owned());
+    }
+    sections.remark(left_out);
+    sections.remark(rewards(plan.chart));
+}
+
+/// MoDeST has no named rewards, so they stand in comments.
+fn rewards(chart: &Chart) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (id, reward) in chart.rewards.iter() {
+        let earned = chart.earnings(RewardRef::Declared(id));
+        let in_time = (!earned.in_states.is_empty()).then(|| (String::new(), earned.rate()));
+        let on_events =
+            earned.on_events.into_iter().map(|(event, amount)| (format!(" on {}", chart.events[event].ident), amount));
+        for (occasion, amount) in in_time.into_iter().chain(on_events) {
+            lines.push(format!("{}{occasion} = {}", reward.ident, shown(&expression(chart, &amount))));
+        }
+    }
+    if !lines.is_empty() {
+        lines.insert(0, REWARDS_HEADING.to_owned());
+    }
+    lines
+}
+
+fn query(plan: &Plan<'_>, query: &chart::Query) -> Option<Query> {
+    let chart = plan.chart;
+    let goal = |goal: &chart::Expr| Expr::all([between_steps(plan), expression(chart, goal)]);
+    let rate = |reward: RewardRef| {
+        Some(chart.earnings(reward))
+            .filter(|earned| earned.on_events.is_empty())
+            .map(|earned| expression(chart, &earned.rate()))
+    };
+    let measure = match &query.measure {
+        Measure::Reach { goal: reached, within, holding: None } => Measure::Reach {
+            goal: goal(reached),
+            within: within.as_ref().map(|time| expression(chart, time)),
+            holding: None,
+        },
+        Measure::Total { reward: None, goal: reached } => Measure::Total { reward: None, goal: goal(reached) },
+        Measure::Total { reward: Some(reward), goal: reached } => {
+            let steps = plan.counters.name_of(*reward).map(|counter| Accumulation::Steps(name(counter)));
+            Measure::Total {
+                reward: Some(steps.or_else(|| rate(*reward).map(Accumulation::Time))?),
+                goal: goal(reached),
+            }
+        }
+        Measure::LongRun(value) => Measure::LongRun(expression(chart, value)),
+        Measure::LongRunReward(reward) => Measure::LongRun(rate(*reward)?),
+        _ => return None,
+    };
+    Some(Query { optimum: query.optimum.or(Some(Optimum::Max)), measure })
+}
+
+/// MoDeST reads a goal in every state, so it must be told not to look inside a step.
+fn between_steps(plan: &Plan<'_>) -> Expr {
+    if plan.is_flat() {
+        Expr::any(plan.chart.states.ids().skip(1).map(|state| is_in(plan.chart, state)))
+    } else {
+        name(TURN).binary(BinaryOp::LessOrEqual, name(DONE))
+    }
+}

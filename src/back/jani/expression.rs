@@ -1,0 +1,138 @@
+//! Expressions as JSON.
+
+use serde_json::{Value, json};
+
+use super::layout::Layout;
+use crate::back::selection::{Condition, Signal};
+use crate::base::expr::{BinaryOp, Expr, ExprKind, Function, Type};
+use crate::chart::{self, Ref};
+
+pub(super) fn binary(left: impl Into<Value>, op: &str, right: impl Into<Value>) -> Value {
+    json!({"op": op, "left": left.into(), "right": right.into()})
+}
+
+pub(super) fn is(variable: &str, value: usize) -> Value {
+    binary(variable, "=", value)
+}
+
+fn unary(op: &str, operand: Value) -> Value {
+    json!({"op": op, "exp": operand})
+}
+
+pub(super) fn not(condition: Value) -> Value {
+    match condition {
+        Value::Bool(value) => (!value).into(),
+        _ if condition["op"] == "¬" => condition["exp"].clone(),
+        _ => unary("¬", condition),
+    }
+}
+
+pub(super) fn all(parts: impl IntoIterator<Item = Value>) -> Value {
+    join(parts, "∧", true)
+}
+
+pub(super) fn any(parts: impl IntoIterator<Item = Value>) -> Value {
+    join(parts, "∨", false)
+}
+
+fn join(parts: impl IntoIterator<Item = Value>, op: &str, neutral: bool) -> Value {
+    let parts: Vec<Value> = parts.into_iter().filter(|part| *part != neutral).collect();
+    if parts.iter().any(|part| *part == !neutral) {
+        (!neutral).into()
+    } else {
+        balanced(parts, op).unwrap_or(neutral.into())
+    }
+}
+
+/// A tree of logarithmic depth, since JSON readers recurse.
+fn balanced(mut parts: Vec<Value>, op: &str) -> Option<Value> {
+    if parts.len() < 2 {
+        return parts.pop();
+    }
+    let second = parts.split_off(parts.len() / 2);
+    Some(binary(balanced(parts, op)?, op, balanced(second, op)?))
+}
+
+pub(super) fn type_name(ty: Type) -> Value {
+    ty.to_string().into()
+}
+
+pub(super) fn bounded(low: Value, high: Value) -> Value {
+    json!({"kind": "bounded", "base": "int", "lower-bound": low, "upper-bound": high})
+}
+
+impl Layout<'_> {
+    pub fn expr(&self, expr: &chart::Expr) -> Value {
+        self.expr_with(expr, &|leaf| self.leaf(leaf))
+    }
+
+    pub fn condition(&self, condition: &Condition) -> Value {
+        self.convert(condition, &|&signal| match signal {
+            Signal::Chart(leaf) => (self.leaf(leaf), Some(leaf)),
+            Signal::Flag(index) => (self.selection.flags()[index].name.as_str().into(), None),
+        })
+    }
+
+    /// `expr`, with what `leaf` gives in place of its names.
+    pub fn expr_with(&self, expr: &chart::Expr, leaf: &dyn Fn(Ref) -> Value) -> Value {
+        self.convert(expr, &|&name| (leaf(name), Some(name)))
+    }
+
+    pub fn leaf(&self, leaf: Ref) -> Value {
+        match leaf {
+            Ref::Variable(id) => self.chart.variables[id].ident.as_str().into(),
+            Ref::Constant(id) => self.chart.constants[id].ident.as_str().into(),
+            Ref::IsIn(state) => self.is_in(state),
+        }
+    }
+
+    /// `leaf` gives a leaf's JSON, and what it stands for unless it is just a condition.
+    fn convert<L>(&self, expr: &Expr<L>, leaf: &dyn Fn(&L) -> (Value, Option<Ref>)) -> Value {
+        let part = |index: usize| self.convert(&expr.operands()[index], leaf);
+        let parts = || (0..expr.operands().len()).map(part);
+        let original =
+            |index: usize| expr.operands()[index].map(&mut |name| leaf(name).1.map_or(true.into(), Expr::leaf));
+        let is_integer = |index| self.chart.has_type(&original(index), Type::Int);
+        // Storm gives `/` and `pow` the type of their operands.
+        let real = |index| if is_integer(index) { binary(1.0, "*", part(index)) } else { part(index) };
+        let is_natural =
+            |index| self.chart.lower_bound(&original(index), &self.constants).is_some_and(|bound| bound >= 0.0);
+        match &expr.kind {
+            ExprKind::Bool(value) => (*value).into(),
+            ExprKind::Int(value) => (*value).into(),
+            ExprKind::Real(decimal) => decimal.value().into(),
+            ExprKind::Leaf(name) => leaf(name).0,
+            ExprKind::Not(_) => not(part(0)),
+            ExprKind::Negate(_) => binary(0, "-", part(0)),
+            ExprKind::All(_) => all(parts()),
+            ExprKind::Any(_) => any(parts()),
+            ExprKind::If(_) => json!({"op": "ite", "if": part(0), "then": part(1), "else": part(2)}),
+            ExprKind::Binary(BinaryOp::Divide, _) => binary(real(0), "/", part(1)),
+            // Tools differ on the sign of a remainder, so C's is spelt out.
+            ExprKind::Binary(BinaryOp::Remainder, _) if !(is_natural(0) && is_natural(1)) => {
+                let dividend = part(0);
+                let size = binary(unary("abs", dividend.clone()), "%", unary("abs", part(1)));
+                binary(json!({"op": "ite", "if": binary(dividend, "<", 0), "then": -1, "else": 1}), "*", size)
+            }
+            ExprKind::Binary(op, _) => binary(part(0), symbol(*op), part(1)),
+            ExprKind::Call(function, _) => match function {
+                Function::Min | Function::Max => binary(part(0), function.name(), part(1)),
+                Function::Pow => binary(real(0), "pow", part(1)),
+                Function::Sqrt => binary(real(0), "pow", 0.5),
+                Function::Exp => binary(std::f64::consts::E, "pow", part(0)),
+                Function::Log => binary(real(0), "log", std::f64::consts::E),
+                _ => unary(function.name(), part(0)),
+            },
+        }
+    }
+}
+
+fn symbol(op: BinaryOp) -> &'static str {
+    match op {
+        BinaryOp::Equal => "=",
+        BinaryOp::NotEqual => "≠",
+        BinaryOp::LessOrEqual => "≤",
+        BinaryOp::GreaterOrEqual => "≥",
+        _ => op.symbol(),
+    }
+}

@@ -1,0 +1,7 @@
+//! What knows neither charts nor MoDeST.
+
+pub(crate) mod arena;
+pub(crate) mod diagnostic;
+pub(crate) mod expr;
+pub(crate) mod limits;
+pub(crate) mod threads;

@@ -1,0 +1,110 @@
+//! The range of an expression, given the ranges of its leaves.
+
+use crate::analysis::simulate::statistics::Interval;
+use crate::base::expr::{BinaryOp, Expr, ExprKind, Function};
+
+/// `None` stands for anything, NaN included.
+pub(super) fn bounds<L>(expr: &Expr<L>, leaf: &impl Fn(&L) -> Option<Interval>) -> Option<Interval> {
+    let of = |part: &Expr<L>| bounds(part, leaf);
+    let joined = |parts: &[Expr<L>], join: fn(f64, f64) -> f64| {
+        parts.iter().map(|part| truth(of(part))).reduce(|a, b| a.combine(b, join).unwrap_or(Interval::UNIT))
+    };
+    match &expr.kind {
+        ExprKind::Bool(_) | ExprKind::Int(_) | ExprKind::Real(_) => expr.value(&mut |_| None).map(Interval::point),
+        ExprKind::Leaf(name) => leaf(name),
+        ExprKind::Not(inner) => Interval::point(1.0).combine(truth(of(inner)), |one, value| one - value),
+        ExprKind::Negate(inner) => of(inner).map(|range| Interval { low: -range.high, high: -range.low }),
+        ExprKind::All(parts) => joined(parts, f64::min),
+        ExprKind::Any(parts) => joined(parts, f64::max),
+        ExprKind::Binary(op, parts) => {
+            let known = of(&parts[0]).zip(of(&parts[1])).and_then(|(left, right)| binary(*op, left, right));
+            known.or(op.compares().then_some(Interval::UNIT))
+        }
+        ExprKind::If(parts) => match truth(of(&parts[0])) {
+            Interval { low: 1.0, .. } => of(&parts[1]),
+            Interval { high: 0.0, .. } => of(&parts[2]),
+            _ => Some(of(&parts[1])?.hull(of(&parts[2])?)),
+        },
+        ExprKind::Call(function, parts) => {
+            call(*function, of(parts.first()?)?, parts.get(1).map_or(Some(Interval::point(0.0)), of)?)
+        }
+    }
+}
+
+/// The range of a value that is read as a condition.
+pub(super) fn truth(range: Option<Interval>) -> Interval {
+    match range {
+        Some(range) if !range.contains(0.0) => Interval::point(1.0),
+        Some(range) if range.low == range.high => Interval::point(0.0),
+        _ => Interval::UNIT,
+    }
+}
+
+fn binary(op: BinaryOp, left: Interval, right: Interval) -> Option<Interval> {
+    let are_points = left.low == left.high && right.low == right.high;
+    let is_unbounded = |range: Interval| range.low.is_infinite() || range.high.is_infinite();
+    let is_monotone = match op {
+        _ if are_points => true,
+        BinaryOp::Equal | BinaryOp::NotEqual => left.high < right.low || right.high < left.low,
+        BinaryOp::Divide => !right.contains(0.0),
+        // 0 times an overflow is NaN, which no corner need show.
+        BinaryOp::Multiply => !(is_unbounded(left) && right.contains(0.0) || is_unbounded(right) && left.contains(0.0)),
+        BinaryOp::Remainder => false,
+        _ => true,
+    };
+    left.combine(right, |a, b| op.apply(a, b)).filter(|_| is_monotone)
+}
+
+fn call(function: Function, first: Interval, second: Interval) -> Option<Interval> {
+    let corners = first.combine(second, |a, b| function.apply(a, b))?;
+    match function {
+        Function::Abs if first.contains(0.0) => Some(corners.hull(Interval::point(0.0))),
+        Function::Min | Function::Max | Function::Abs | Function::Floor | Function::Ceil | Function::Sqrt => {
+            Some(corners)
+        }
+        _ => (first.low == first.high && second.low == second.high).then_some(corners),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn expressions() -> impl Strategy<Value = Expr<usize>> {
+        use BinaryOp::*;
+        let leaves = prop_oneof![(0usize..2).prop_map(Expr::leaf), (-2i64..3).prop_map(Expr::int)];
+        leaves.prop_recursive(3, 12, 3, |inner| {
+            let operators = [Add, Subtract, Multiply, Divide, Remainder, Less, GreaterOrEqual, Equal, NotEqual];
+            let functions = ["min", "max", "abs", "floor", "pow", "sqrt", "log"];
+            (0usize..20, inner.clone(), inner.clone(), inner).prop_map(move |(pick, a, b, c)| match pick {
+                0..9 => a.binary(operators[pick], b),
+                9..16 => {
+                    let function = Function::named(functions[pick - 9]).unwrap();
+                    Expr::call(function, [a, b][..function.arity()].to_vec())
+                }
+                16 => ExprKind::All(vec![a, b]).into(),
+                17 => ExprKind::Any(vec![a, b]).into(),
+                18 => !a,
+                _ => Expr::choice(a, b, c),
+            })
+        })
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(3000))]
+        #[test]
+        fn every_value_lies_within_the_bounds(
+            expr in expressions(),
+            leaves in prop::array::uniform2((-3i32..4, 0i32..3, 0i32..3)),
+        ) {
+            let range = |&leaf: &usize| {
+                let (value, below, above) = leaves[leaf];
+                Some(Interval { low: f64::from(value - below), high: f64::from(value + above) })
+            };
+            let value = expr.value(&mut |&leaf| Some(f64::from(leaves[leaf].0))).unwrap();
+            prop_assert!(bounds(&expr, &range).is_none_or(|bounds| bounds.contains(value)), "{value}");
+        }
+    }
+}

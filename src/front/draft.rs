@@ -1,0 +1,172 @@
+//! One file's chart, with its structure found and its names not yet resolved.
+//!
+//! `normalize` makes a draft of a drawing, and the SCXML reader makes one directly. A draft knows
+//! no coordinates. States, histories and diamonds are named by their indices in the [`Draft`].
+
+use crate::base::diagnostic::Span;
+use crate::chart::StateKind;
+use crate::front::label::{self, Declaration, Expr, Name, Trigger};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Draft {
+    pub language: Language,
+    /// The root, an or-state, comes first. Siblings keep the order that they have here.
+    pub states: Vec<State>,
+    pub histories: Vec<History>,
+    /// In the order that `priority inner` uses.
+    pub transitions: Vec<Transition>,
+    /// Each one leads only to earlier ones.
+    pub diamonds: Vec<Diamond>,
+    pub declarations: Vec<Declaration>,
+    /// Variables whose types follow from their use.
+    pub data: Vec<Data>,
+    /// Events that are open inputs even if the chart sends them, unless they are declared otherwise.
+    pub inputs: Vec<Name>,
+    pub gaps: Gaps,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Language {
+    #[default]
+    StoChart,
+    /// Inner priority, no wait for final states, and no guesses. Triggers already list each event
+    /// of their own file that they match; `normalize` adds those that come from elsewhere.
+    Scxml,
+}
+
+/// What was left out after an error, so that its absence is not reported as another one.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Gaps {
+    pub labels: bool,
+    pub declarations: bool,
+}
+
+/// As [`crate::chart::State`], whose rules for regions hold here too.
+#[derive(Clone, Debug)]
+pub(crate) struct State {
+    /// As [`crate::front::drawing::Node::key`]; empty for the root and for regions.
+    pub key: String,
+    /// May be empty.
+    pub name: String,
+    pub kind: StateKind,
+    pub parent: Option<usize>,
+    pub is_final: bool,
+    /// An only child need not be given.
+    pub default: Option<Entry>,
+    pub entry: Vec<Action>,
+    pub exit: Vec<Action>,
+    pub prose: Vec<String>,
+    pub span: Span,
+}
+
+impl State {
+    /// An unnamed state with no text.
+    pub fn new(kind: StateKind, parent: Option<usize>, span: Span) -> Self {
+        let (key, name, entry, exit, prose) = Default::default();
+        Self { key, name, kind, parent, is_final: false, default: None, entry, exit, prose, span }
+    }
+}
+
+/// A default. `normalize` checks that its targets lie inside, and in different regions.
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub actions: Vec<Action>,
+    /// Empty only after an error.
+    pub targets: Vec<Target>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Target {
+    State(usize),
+    History(usize),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct History {
+    pub parent: usize,
+    pub deep: bool,
+    pub default: Option<Entry>,
+    pub span: Span,
+}
+
+/// As [`crate::chart::Transition`]. `normalize` works out its owner and multiplies out its diamonds.
+#[derive(Clone, Debug)]
+pub(crate) struct Transition {
+    pub key: String,
+    /// In a drawing, several must lie in different regions.
+    pub sources: Vec<usize>,
+    pub holder: usize,
+    pub trigger: Trigger,
+    pub guard: Option<Expr>,
+    pub leg: Leg,
+    pub label: String,
+    pub span: Span,
+}
+
+/// An edge's actions, and where it leads.
+#[derive(Clone, Debug)]
+pub(crate) struct Leg {
+    pub actions: Vec<Action>,
+    pub end: End,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum End {
+    /// None for an internal transition. `normalize` checks that several lie in different regions.
+    Targets(Vec<Target>),
+    Diamond(usize),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Diamond {
+    pub kind: DiamondKind,
+    /// At least one.
+    pub exits: Vec<Exit>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DiamondKind {
+    /// The values of its exits are weights.
+    Weighted,
+    /// The values of its exits are guards.
+    Decision,
+    /// It has one exit, with no value, and only gathers edges.
+    Merge,
+}
+
+/// An edge that leaves a diamond.
+#[derive(Clone, Debug)]
+pub(crate) struct Exit {
+    pub key: String,
+    /// `None` for `else`, which at most one exit of a diamond has.
+    pub value: Option<Expr>,
+    pub leg: Leg,
+    pub label: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Action {
+    Send(Name),
+    Assign { variable: Name, value: Expr },
+    If { condition: Expr, then: Vec<Action>, otherwise: Vec<Action> },
+}
+
+impl From<label::Action> for Action {
+    fn from(action: label::Action) -> Self {
+        match action {
+            label::Action::Send(event) => Self::Send(event),
+            label::Action::Assign { variable, value } => Self::Assign { variable, value },
+        }
+    }
+}
+
+/// SCXML's `<data>`.
+#[derive(Clone, Debug)]
+pub(crate) struct Data {
+    pub name: Name,
+    /// Reads only constants. Without one it starts at 0 or false.
+    pub initial: Option<Expr>,
+}

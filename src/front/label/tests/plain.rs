@@ -1,0 +1,84 @@
+//! Syntax in a plain form that shows how it was read.
+
+use crate::base::expr::Measure;
+use crate::front::label::*;
+
+pub(super) fn show(expr: &Expr) -> String {
+    expr.print(&mut |leaf| match leaf {
+        Leaf::Name(name) => name.clone(),
+        Leaf::IsIn(path) => format!("isIn({})", path.join("|")),
+        Leaf::Prose(words) => format!("'{words}'"),
+        Leaf::Duration(amount, unit) => format!("{{{} {}}}", show(amount), unit.symbol()),
+        Leaf::Unit { unit, .. } => format!("{{{}}}", unit.symbol()),
+    })
+}
+
+pub(super) fn show_delay(delay: &Delay) -> String {
+    let arguments: Vec<String> = delay.arguments.iter().map(show).collect();
+    let given_as = delay.given_as.map(|name| format!("{name:?}")).unwrap_or_default();
+    format!("{}{given_as}({})", delay.distribution.keyword(), arguments.join(", "))
+}
+
+pub(super) fn show_actions(actions: &[Action]) -> String {
+    let each = actions.iter().map(|action| match action {
+        Action::Send(event) => format!(" !{}", event.text),
+        Action::Assign { variable, value } => format!(" {}:={}", variable.text, show(value)),
+    });
+    each.collect()
+}
+
+pub(super) fn show_edge(label: &EdgeLabel) -> String {
+    let trigger = match &label.trigger {
+        Trigger::None => String::new(),
+        Trigger::Events(events) => events.iter().map(|event| format!("<{}>", event.text)).collect(),
+        Trigger::After(delay) => show_delay(delay),
+    };
+    let guard = match &label.guard {
+        None => String::new(),
+        Some(Guard::Else(_)) => " [ELSE]".to_owned(),
+        Some(Guard::Holds(condition)) => format!(" [{}]", show(condition)),
+    };
+    trigger + &guard + &show_actions(&label.actions)
+}
+
+pub(super) fn show_query(query: &Query) -> String {
+    let measure = match &query.measure {
+        Measure::Reach { goal, within, .. } => format!("reach {} by {:?}", show(goal), within.as_ref().map(show)),
+        Measure::Total { reward, goal } => {
+            format!("total {:?} to {}", reward.as_ref().map(|name| &name.text), show(goal))
+        }
+        Measure::LongRun(value) => format!("mean {}", show(value)),
+        Measure::LongRunReward(name) => format!("rate {}", name.text),
+        Measure::At { time, value } => format!("{} at {}", show(value), show(time)),
+        Measure::Average { time, value } => format!("{} over {}", show(value), show(time)),
+        Measure::Ratio(parts) => format!("{} per {}", show_query(&parts[0]), show_query(&parts[1])),
+    };
+    query.optimum.map(|optimum| format!("{optimum:?} ")).unwrap_or_default() + &measure.replace('"', "")
+}
+
+pub(super) fn show_declaration(declaration: &Declaration) -> String {
+    let value = |value: &Option<Expr>| value.as_ref().map(|value| format!("={}", show(value))).unwrap_or_default();
+    match declaration {
+        Declaration::Constant { name, ty, value: given } => format!("const {ty:?} {}{}", name.text, value(given)),
+        Declaration::Variable { name, ty, range, initial } => {
+            let range = range.as_ref().map(|(low, high)| format!("({}..{})", show(low), show(high)));
+            format!("{ty}{} {}{}", range.unwrap_or_default(), name.text, value(initial))
+        }
+        Declaration::Input { name, arrivals: Arrivals::Every(gaps) } => format!("<{}> {}", name.text, show_delay(gaps)),
+        Declaration::Input { name, arrivals } => format!("<{}> {arrivals:?}", name.text),
+        Declaration::Initial(path) => format!("initial {}", path.parts.join("|")),
+        Declaration::TimeUnit(unit, _) => format!("{unit:?}"),
+        Declaration::Priority { inner, .. } => format!("inner {inner}"),
+        Declaration::Queue(length, _) => format!("queue {length}"),
+        Declaration::Property { name, text, .. } => format!("{} is {text}", name.text),
+        Declaration::Reward { name, in_states, on_events } => {
+            let states = in_states.iter().map(|(path, amount)| format!(" {}@{}", show(amount), path.parts.join("|")));
+            let events = on_events.iter().map(|(event, amount)| format!(" {}!{}", show(amount), event.text));
+            name.text.clone() + &states.chain(events).collect::<String>()
+        }
+    }
+}
+
+pub(super) fn show_declarations(found: &[Declaration]) -> String {
+    found.iter().map(show_declaration).collect::<Vec<_>>().join("; ")
+}

@@ -1,0 +1,188 @@
+//! From texts to a checked chart: picks each file's reader, then normalizes and lints.
+
+use rustc_hash::FxHashSet;
+
+use crate::base::diagnostic::codes::normalize::NOT_A_CHART;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span, Text};
+use crate::base::expr::Type;
+use crate::chart::lint;
+use crate::chart::{Chart, Query};
+use crate::front::draft::{Draft, Language};
+use crate::front::drawing::{Drawing, NodeKind};
+use crate::front::geometry::{self, Nesting};
+use crate::front::label::{self, Declaration};
+use crate::front::normalize::{self, Input, Part};
+use crate::front::read::{self, Format};
+
+/// What a chart is made from. Every text is in [`Sources`].
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Request {
+    /// Several are the regions of one and-state.
+    pub charts: Vec<ChartFile>,
+    /// From `--declarations` and `--declare`.
+    pub declarations: Vec<FileId>,
+    /// From `-E`: each text is one `NAME=VALUE`.
+    pub constants: Vec<FileId>,
+    /// Further texts, each a property or the name of a declared one.
+    pub queries: Vec<FileId>,
+    /// The name or number of the page of a draw.io file.
+    pub page: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ChartFile {
+    /// The name of its region: `NAME` of `NAME=FILE`, or else the file's stem.
+    pub name: String,
+    /// The file's name without its folder.
+    pub file_name: String,
+    pub file: FileId,
+    /// The `.decl` file beside it.
+    pub declarations: Option<FileId>,
+}
+
+impl ChartFile {
+    /// A chart that is empty or damaged beyond recognition is not, and so is reported as a chart.
+    pub fn is_modest(&self, sources: &Sources) -> bool {
+        let is_named_as_chart = [".scd", ".drawio", ".scxml", ".decl"].iter().any(|end| self.file_name.ends_with(end));
+        let text = sources.text(self.file);
+        read::format_of(text) == Format::Modest && !is_named_as_chart && !text.trim().is_empty()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Loaded {
+    pub chart: Chart,
+    /// One for each of [`Request::queries`].
+    pub queries: Vec<Query>,
+}
+
+/// As much of one file as could be understood.
+#[derive(Debug)]
+pub(crate) struct Document {
+    pub file: FileId,
+    pub file_name: String,
+    /// SCXML has none.
+    pub drawing: Option<Drawing>,
+    pub nesting: Option<Nesting>,
+    pub draft: Option<Draft>,
+}
+
+/// `None` if there was an error, which is then in `diagnostics`.
+pub(crate) fn load(sources: &mut Sources, request: &Request, diagnostics: &mut Diagnostics) -> Option<Loaded> {
+    run(sources, request, false, diagnostics).0
+}
+
+/// As [`load`], and also gives each distinct file with its drawing, even after an error.
+pub(crate) fn load_with_documents(
+    sources: &mut Sources,
+    request: &Request,
+    diagnostics: &mut Diagnostics,
+) -> (Option<Loaded>, Vec<Document>) {
+    run(sources, request, true, diagnostics)
+}
+
+fn run(
+    sources: &mut Sources,
+    request: &Request,
+    keeps_drawings: bool,
+    diagnostics: &mut Diagnostics,
+) -> (Option<Loaded>, Vec<Document>) {
+    let d = &mut Diagnostics::default();
+    let mut seen = FxHashSet::default();
+    let files: Vec<&ChartFile> = request.charts.iter().filter(|chart| seen.insert(chart.file)).collect();
+    let mut documents: Vec<Document> =
+        files.iter().map(|chart| read_document(sources, chart, request.page.as_deref(), d)).collect();
+    let text = |&file: &FileId| Text::whole(file, sources.text(file));
+
+    // Declarations come before labels, since they decide whether `1/n` divides or sends `n`.
+    let errors = d.error_count();
+    let shared: Vec<Declaration> =
+        request.declarations.iter().flat_map(|file| label::declarations(&text(file), d)).collect();
+    let settings: Vec<_> = request.constants.iter().filter_map(|file| label::setting(&text(file), d)).collect();
+    let mut own: Vec<Vec<Declaration>> = Vec::new();
+    for (document, chart) in documents.iter().zip(&files) {
+        let nodes = document.drawing.iter().flat_map(|drawing| &drawing.nodes);
+        let notes = nodes.filter(|node| matches!(node.kind, NodeKind::Note | NodeKind::Comment));
+        let mut declarations: Vec<Declaration> = notes.flat_map(|note| label::note(&note.text, d)).collect();
+        declarations.extend(chart.declarations.iter().flat_map(|file| label::declarations(&text(file), d)));
+        own.push(declarations);
+    }
+    let lacks_declarations = d.error_count() > errors;
+
+    let written = documents.iter().flat_map(|document| &document.draft).flat_map(|draft| &draft.declarations);
+    let numbers: FxHashSet<String> =
+        own.iter().flatten().chain(&shared).chain(written).filter_map(number_name).collect();
+    for (document, declarations) in documents.iter_mut().zip(own) {
+        if let Some(drawing) = &document.drawing {
+            document.draft = normalize::draft(drawing, document.nesting.as_ref(), &|name| numbers.contains(name), d);
+        }
+        document.draft.iter_mut().for_each(|draft| draft.declarations.extend_from_slice(&declarations));
+        if !keeps_drawings {
+            (document.drawing, document.nesting) = (None, None);
+        }
+    }
+
+    let questions: Vec<_> = request.queries.iter().filter_map(|file| label::question(&text(file), d)).collect();
+    let parts = request.charts.iter().map(|chart| {
+        let draft = documents.iter().find(|document| document.file == chart.file)?.draft.as_ref()?;
+        // What is left of an SCXML file with errors can be drawn, but need not hang together.
+        let is_sound = draft.language != Language::Scxml || !draft.gaps.labels;
+        is_sound.then_some(Part { name: &chart.name, file_name: &chart.file_name, draft })
+    });
+    let resolved = parts.collect::<Option<Vec<Part>>>().and_then(|parts| {
+        let input =
+            Input { parts, declarations: &shared, settings: &settings, questions: &questions, lacks_declarations };
+        normalize::resolve(&input, d)
+    });
+    if let Some((chart, _)) = &resolved {
+        lint::lint(chart, d);
+    }
+    diagnostics.extend(d.iter().cloned());
+    (resolved.map(|(chart, queries)| Loaded { chart, queries }), documents)
+}
+
+fn read_document(sources: &mut Sources, chart: &ChartFile, page: Option<&str>, d: &mut Diagnostics) -> Document {
+    let file = chart.file;
+    let (drawing, draft) = match read::format_of(sources.text(file)) {
+        Format::Scd => (read::scd::read(sources, file, d), None),
+        Format::Drawio => (read::drawio::read(sources, file, page, d), None),
+        Format::Scxml => (None, read::scxml::read(sources, file, d)),
+        Format::Modest => {
+            let is_empty = sources.text(file).trim().is_empty();
+            let verdict = if is_empty { "is empty" } else { "is not a chart" };
+            let help = match chart.file_name.ends_with(".modest") && !is_empty {
+                true => "give the chart that it came from; `verify CHART --against FILE.modest` compares the two",
+                false => "give a file saved by TSCD or draw.io, or SCXML; declarations go after `--declarations`",
+            };
+            d.push(
+                Diagnostic::new(NOT_A_CHART, format!("`{}` {verdict}", sources.name(file)))
+                    .at(Span::new(file, 0..0), "neither TCM's format nor XML")
+                    .help(help),
+            );
+            (None, None)
+        }
+    };
+    let nesting = drawing.as_ref().and_then(|drawing| geometry::nest(drawing, d));
+    Document { file, file_name: chart.file_name.clone(), drawing, nesting, draft }
+}
+
+/// The name of a declared variable or constant that is no condition.
+fn number_name(declaration: &Declaration) -> Option<String> {
+    match declaration {
+        Declaration::Constant { ty: Some(Type::Bool), .. } | Declaration::Variable { ty: Type::Bool, .. } => None,
+        Declaration::Constant { name, .. } | Declaration::Variable { name, .. } => Some(name.text.clone()),
+        _ => None,
+    }
+}
+
+/// The chart in a file's text. Panics with the diagnostics if it has an error.
+#[cfg(test)]
+pub(crate) fn for_test(text: &str) -> Chart {
+    let (mut sources, mut d) = (Sources::default(), Diagnostics::default());
+    let file = sources.add("test.scd", text);
+    let chart = ChartFile { name: "test".into(), file_name: "test.scd".into(), file, declarations: None };
+    let loaded = load(&mut sources, &Request { charts: vec![chart], ..Request::default() }, &mut d);
+    let mut presenter = crate::base::diagnostic::Presenter::new(&sources);
+    let problems: String = d.iter().map(|problem| presenter.text(problem, false)).collect();
+    loaded.unwrap_or_else(|| panic!("the chart has errors:\n{problems}")).chart
+}

@@ -1,0 +1,111 @@
+//! SCXML 1.0 as a [`Draft`]. What a chart cannot mean is refused by name; where it may mean something
+//! else than the W3C's algorithm, a warning says so at that place.
+
+mod content;
+mod data;
+mod ecmascript;
+mod events;
+mod order;
+mod states;
+mod transitions;
+mod vocabulary;
+
+use rustc_hash::FxHashMap;
+
+use super::xml::{self, Attribute, Element};
+use crate::base::diagnostic::codes::scxml::TOO_LARGE;
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Sources, Span};
+use crate::base::limits::SCXML_EXPANSION;
+use crate::front::draft::{Draft, Gaps, Language, Target};
+use crate::front::label::Name;
+
+/// After an error the draft has [`Gaps`], and serves only for a picture.
+pub(crate) fn read(sources: &Sources, file: FileId, d: &mut Diagnostics) -> Option<Draft> {
+    let root = d.ok(xml::parse(file, sources.text(file)))?;
+    let errors = d.error_count();
+    vocabulary::check(&root, d);
+    let mut reader = Reader {
+        root: &root,
+        draft: Draft { language: Language::Scxml, ..Draft::default() },
+        elements: Vec::new(),
+        ids: FxHashMap::default(),
+        scopes: Vec::new(),
+        raised: Vec::new(),
+        sent: Vec::new(),
+        expansion: 0,
+        d,
+    };
+    reader.add_states()?;
+    reader.add_behaviour();
+    reader.add_data();
+    reader.add_completion();
+    reader.match_events();
+    if reader.d.error_count() > errors {
+        reader.draft.gaps = Gaps { labels: true, declarations: true };
+    } else {
+        order::check(&reader.draft, &reader.scopes, reader.d);
+    }
+    Some(reader.draft)
+}
+
+struct Reader<'a> {
+    root: &'a Element<'a>,
+    /// Its states stand in document order.
+    draft: Draft,
+    /// By state: its element, unless it is a region that was put around one.
+    elements: Vec<Option<&'a Element<'a>>>,
+    ids: FxHashMap<String, (Target, Span)>,
+    /// By transition: the or-state inside which it moves, if it has a target.
+    scopes: Vec<Option<usize>>,
+    /// The events that go to SCXML's internal queue, and to its external one.
+    raised: Vec<Name>,
+    sent: Vec<Name>,
+    /// How many items have been spelt out so far.
+    expansion: usize,
+    d: &'a mut Diagnostics,
+}
+
+impl Reader<'_> {
+    fn report(&mut self, code: &'static Code, span: Span, message: impl Into<String>, help: impl Into<String>) {
+        self.d.push(problem(code, span, message, help));
+    }
+
+    /// Whether `items` more can be spelt out; the first time that they cannot, reports it.
+    fn can_expand(&mut self, items: usize, span: Span) -> bool {
+        let fitted = self.expansion <= SCXML_EXPANSION;
+        self.expansion += items;
+        if fitted && self.expansion > SCXML_EXPANSION {
+            let message = format!("wildcards and internal transitions add more than {SCXML_EXPANSION} items");
+            self.report(TOO_LARGE, span, message, "name the events, or move shared transitions to a common parent");
+        }
+        self.expansion <= SCXML_EXPANSION
+    }
+}
+
+fn problem(code: &'static Code, span: Span, message: impl Into<String>, help: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(code, message).at(span, "").help(help)
+}
+
+/// The attribute `name`, unless it is blank: editors write `cond=""` for none.
+fn given<'e>(element: &'e Element<'e>, name: &str) -> Option<&'e Attribute<'e>> {
+    element.attribute(name).filter(|attribute| !attribute.value().trim().is_empty())
+}
+
+/// The words of an attribute that holds a list.
+fn words(attribute: &Attribute<'_>) -> Vec<Name> {
+    let text = attribute.text();
+    text.as_str().split_whitespace().map(|word| Name { text: word.to_owned(), span: text.span_of_part(word) }).collect()
+}
+
+/// `state`, its parent, and so on up to the root.
+fn path_up(draft: &Draft, state: usize) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(state), |&state| draft.states[state].parent)
+}
+
+/// The state directly around `target`.
+fn parent_of(draft: &Draft, target: Target) -> usize {
+    match target {
+        Target::State(state) => draft.states[state].parent.unwrap_or_default(),
+        Target::History(history) => draft.histories[history].parent,
+    }
+}

@@ -1,0 +1,218 @@
+//! `<transition>`: its trigger, its branches, and the sources that give it SCXML's domain.
+
+use super::vocabulary::{self, children};
+use super::{Reader, given, parent_of, path_up};
+use crate::base::diagnostic::Span;
+use crate::base::diagnostic::codes::scxml::{EXTENSION, INNER_HISTORY, INVALID, ROOT_TRANSITION};
+use crate::chart::StateKind;
+use crate::front::draft::{Diamond, DiamondKind, End, Exit, Leg, Target, Transition};
+use crate::front::label::{self, BranchLabel, Choice, Trigger};
+use crate::front::read::xml::Element;
+use crate::protocol::Namer;
+
+impl Reader<'_> {
+    /// The transitions of the state `holder`, whose children are `inside`.
+    pub(super) fn add_transitions(&mut self, holder: usize, inside: &[usize], namer: &mut Namer) {
+        let Some(state) = self.elements[holder] else { return };
+        let mut ident = None;
+        for (number, element) in children(state, "transition").enumerate() {
+            if holder == 0 {
+                self.leave_out(element);
+                continue;
+            }
+            // The key names the source, so that edits to other states do not change it.
+            let ident = ident.get_or_insert_with(|| namer.fresh(&self.draft.states[holder].name));
+            let key = format!("{}_{}", number + 1, ident.trim_end_matches('_'));
+            let (leg, targets) = self.leg(element, &key);
+            let transition = Transition {
+                key,
+                sources: vec![holder],
+                holder,
+                trigger: self.trigger(element),
+                guard: given(element, "cond").and_then(|condition| self.expression(&condition.text())),
+                leg,
+                label: label_of(element),
+                span: element.span,
+            };
+            let stays_inside = given(element, "type").is_some_and(|kind| kind.value().trim() == "internal")
+                && self.draft.states[holder].kind == StateKind::Or
+                && !targets.is_empty()
+                && targets
+                    .iter()
+                    .all(|&target| path_up(&self.draft, parent_of(&self.draft, target)).any(|state| state == holder));
+            if stays_inside {
+                self.add_for_each_child(&transition, inside, &targets);
+            } else {
+                self.add_with_domain(transition, &targets);
+            }
+        }
+    }
+
+    fn leave_out(&mut self, element: &Element<'_>) {
+        let (Leg { actions, .. }, targets) = self.leg(element, "");
+        let message = "a transition cannot stand directly in `<scxml>`";
+        let help = "wrap all states in one `<state>`, and move the transition there";
+        if actions.is_empty() && targets.is_empty() {
+            self.report(
+                ROOT_TRANSITION,
+                element.span,
+                format!("{message}; this one does nothing, and is left out"),
+                help,
+            );
+        } else {
+            self.report(INVALID, element.span, message, help);
+        }
+    }
+
+    fn trigger(&mut self, element: &Element<'_>) -> Trigger {
+        match (given(element, "event"), vocabulary::after(element)) {
+            (None, None) => Trigger::None,
+            (Some(events), None) => Trigger::Events(self.descriptors(events)),
+            (None, Some(delay)) => label::delay(&delay.text(), self.d).map_or(Trigger::None, Trigger::After),
+            (Some(_), Some(delay)) => {
+                self.report(
+                    EXTENSION,
+                    delay.span,
+                    "a transition has an event or a delay, not both",
+                    "write two transitions",
+                );
+                Trigger::None
+            }
+        }
+    }
+
+    /// What the transition does, and the targets of all its branches.
+    fn leg(&mut self, element: &Element<'_>, key: &str) -> (Leg, Vec<Target>) {
+        let actions = self.actions(element);
+        let list = given(element, "target");
+        let mut targets = list.map(|list| self.targets(list)).unwrap_or_default();
+        let Some(first) = children(element, "st:branch").next() else {
+            return (Leg { actions, end: End::Targets(targets.clone()) }, targets);
+        };
+        if let Some(list) = list {
+            self.report(
+                EXTENSION,
+                list.span,
+                "a transition with branches has no `target` of its own",
+                "make it a further `<st:branch>`",
+            );
+        }
+        let is_action = |child: &&Element| !matches!(vocabulary::kind(child), "" | "st:branch");
+        if let Some(late) = element.children.iter().filter(is_action).find(|child| child.span > first.span) {
+            self.report(
+                EXTENSION,
+                late.span,
+                "an action cannot follow a branch",
+                "put it before the branches, or into them",
+            );
+        }
+        let mut exits: Vec<Exit> = Vec::new();
+        for (number, branch) in children(element, "st:branch").enumerate() {
+            let Some(exit) = self.branch(branch, format!("{key}_{}", number + 1), &mut targets) else { continue };
+            if exit.value.is_none() && exits.iter().any(|other| other.value.is_none()) {
+                self.report(
+                    EXTENSION,
+                    exit.span,
+                    "only one branch can have the weight `else`",
+                    "give this one a number",
+                );
+            }
+            exits.push(exit);
+        }
+        if exits.is_empty() {
+            return (Leg { actions, end: End::Targets(Vec::new()) }, targets);
+        }
+        self.draft.diamonds.push(Diamond { kind: DiamondKind::Weighted, exits, span: element.span });
+        (Leg { actions, end: End::Diamond(self.draft.diamonds.len() - 1) }, targets)
+    }
+
+    fn branch(&mut self, element: &Element<'_>, key: String, all_targets: &mut Vec<Target>) -> Option<Exit> {
+        const FORM: &str = "write `<st:branch weight=\"0.9\" target=\"id\"/>`, with any actions inside it";
+        let Some((weight, list)) = given(element, "weight").zip(given(element, "target")) else {
+            self.report(EXTENSION, element.span, "a branch needs a `weight` and a `target`", FORM);
+            return None;
+        };
+        let targets = self.targets(list);
+        all_targets.extend(&targets);
+        let leg = Leg { actions: self.actions(element), end: End::Targets(targets) };
+        let value = match label::branch(&weight.text(), &|_| true, self.d)? {
+            BranchLabel { choice: Choice::Weight(value), actions } if actions.is_empty() => Some(value),
+            BranchLabel { choice: Choice::Else(_), actions } if actions.is_empty() => None,
+            _ => {
+                self.report(EXTENSION, weight.span, "this is no weight", FORM);
+                return None;
+            }
+        };
+        Some(Exit { key, value, leg, label: label::one_line(&weight.value()), span: weight.span })
+    }
+
+    /// `type="internal"` leaves whichever child is active, and not the source.
+    fn add_for_each_child(&mut self, transition: &Transition, inside: &[usize], targets: &[Target]) {
+        let Transition { holder, span, .. } = *transition;
+        if let Trigger::After(delay) = &transition.trigger {
+            let help = "remove `type`, so that the source is entered again and the delay starts anew";
+            return self.report(EXTENSION, delay.span, "`type=\"internal\"` with a target cannot have a delay", help);
+        }
+        self.warn_of_inner_history(inside[0], targets, span);
+        for (number, &child) in inside.iter().enumerate() {
+            if !self.can_expand(1 + targets.len() + transition.leg.actions.len(), span) {
+                return;
+            }
+            let key = format!("{}_{}", transition.key, number + 1);
+            self.draft.transitions.push(Transition { key, sources: vec![child], ..transition.clone() });
+            self.scopes.push(Some(holder));
+        }
+    }
+
+    /// SCXML's domain is never a `<parallel>`, and so never a region that was put around its child.
+    fn add_with_domain(&mut self, mut transition: Transition, targets: &[Target]) {
+        let draft = &self.draft;
+        let around = targets.iter().fold(parent_of(draft, Target::State(transition.holder)), |all, &target| {
+            let other = parent_of(draft, target);
+            path_up(draft, all.max(other)).find(|&state| state <= all.min(other)).unwrap_or_default()
+        });
+        let or_states = || path_up(draft, around).filter(|&state| draft.states[state].kind == StateKind::Or);
+        let lowest = or_states().next();
+        let domain = or_states().find(|&state| self.elements[state].is_some()).filter(|_| !targets.is_empty());
+        if domain.is_some() && domain != lowest {
+            transition.sources.extend(path_up(draft, around).find(|&state| draft.states[state].parent == domain));
+        }
+        self.warn_of_inner_history(transition.holder, targets, transition.span);
+        self.draft.transitions.push(transition);
+        self.scopes.push(domain);
+    }
+
+    /// SCXML takes the domain from the states that a history stands for, which can make it lower.
+    fn warn_of_inner_history(&mut self, source: usize, targets: &[Target], span: Span) {
+        let draft = &self.draft;
+        let differs = |&target: &Target| {
+            let Target::History(index) = target else { return false };
+            let history = &draft.histories[index];
+            let Some(depth) = path_up(draft, source).skip(1).position(|state| state == history.parent) else {
+                return false;
+            };
+            let has_actions = history.default.as_ref().is_some_and(|default| !default.actions.is_empty());
+            let mut defaults = history.default.iter().flat_map(|default| &default.targets);
+            let reaches_deep = history.deep || defaults.any(|&default| parent_of(draft, default) != history.parent);
+            has_actions || (depth > 0 && reaches_deep)
+        };
+        if targets.iter().any(differs) {
+            let message =
+                "SCXML may leave other states, or run other actions, on this way into a history from inside its state";
+            self.report(
+                INNER_HISTORY,
+                span,
+                message,
+                "start the transition at the state that holds the history, or name its targets",
+            );
+        }
+    }
+}
+
+/// The transition as a drawing would label it, without its actions.
+fn label_of(element: &Element<'_>) -> String {
+    let event = given(element, "event").map(|event| event.value().into_owned());
+    let trigger = event.or(vocabulary::after(element).map(|delay| format!("after({})", delay.value())));
+    let guard = given(element, "cond").map(|condition| format!("[{}]", condition.value()));
+    label::one_line(&format!("{} {}", trigger.unwrap_or_default(), guard.unwrap_or_default()))
+}

@@ -1,0 +1,187 @@
+//! A chart as tables for the machine. Their size is linear in the chart's.
+
+use super::audience::{Audiences, Ticket};
+use super::driver::TimerKind;
+use super::formula::{Formula, Guard};
+use super::hop::{Hop, Reflex, Shortcut};
+use crate::base::diagnostic::Span;
+use crate::base::expr::Distribution;
+use crate::chart::{EventId, HistoryId, Id, Priority, StateId, StateKind, Target, TransitionId, VariableId};
+
+pub(crate) type TimerId = Id<Timer>;
+
+/// A compiled chart, which any number of machines can share. Rows have the chart's indices.
+#[derive(Debug)]
+pub(crate) struct Program {
+    pub(super) nodes: Vec<Node>,
+    pub(super) details: Vec<Details>,
+    pub(super) rules: Vec<Rule>,
+    pub(super) timers: Vec<Timer>,
+    pub(super) cues: Vec<Cue>,
+    pub(super) hops: Vec<Hop>,
+    /// For each event.
+    pub(super) reflexes: Vec<Option<Reflex>>,
+    pub(super) histories: Vec<History>,
+    pub(super) variables: Vec<Variable>,
+    pub(super) audiences: Audiences,
+    /// The arrivals of inputs are this many timers, the first ones.
+    pub(super) arrivals: usize,
+    /// The most timers that can run at once.
+    pub(super) lanes: usize,
+    pub(super) priority: Priority,
+    pub(super) queue_length: usize,
+}
+
+impl Program {
+    pub fn timers(&self) -> impl Iterator<Item = TimerId> + use<> {
+        (0..self.timers.len()).map(TimerId::new)
+    }
+
+    #[inline]
+    pub fn timer(&self, timer: TimerId) -> TimerKind {
+        self.timers[timer.index()].kind
+    }
+}
+
+/// What every visit to a state needs.
+#[derive(Debug)]
+pub(super) struct Node {
+    pub kind: StateKind,
+    /// A basic state with no [`Details`] that matter: entering and leaving it only concerns timers.
+    pub is_plain: bool,
+    /// The root is its own parent.
+    pub parent: StateId,
+    /// The first state after it that does not lie inside it.
+    pub end: StateId,
+    pub timers: std::ops::Range<u32>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Details {
+    pub entry: Box<[Op]>,
+    pub exit: Box<[Op]>,
+    pub default: Option<Entry>,
+    pub histories: Vec<HistoryId>,
+    pub triggerless: Vec<TransitionId>,
+    /// The crowds that its transitions join while it is active.
+    pub tickets: Vec<Ticket>,
+}
+
+#[derive(Debug)]
+pub(super) struct Entry {
+    pub actions: Box<[Op]>,
+    pub targets: Box<[Target]>,
+}
+
+#[derive(Debug)]
+pub(super) struct History {
+    pub parent: StateId,
+    pub deep: bool,
+    pub default: Option<Entry>,
+}
+
+/// A transition.
+#[derive(Debug)]
+pub(super) struct Rule {
+    pub holder: StateId,
+    /// The outermost state that it leaves; if it leaves none, the state that has it.
+    pub top: StateId,
+    pub is_internal: bool,
+    pub timer: Option<TimerId>,
+    pub decision: Decision,
+    /// Also asks for the sources other than the holder, and includes the guard of an only case.
+    pub guard: Guard,
+    pub cases: Box<[Case]>,
+    pub shortcut: Option<Shortcut>,
+}
+
+/// How the cases of a transition relate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Decision {
+    /// There is one case.
+    None,
+    /// There are two, and exactly one holds.
+    EitherOr,
+    General,
+}
+
+#[derive(Debug)]
+pub(super) struct Case {
+    pub guard: Guard,
+    pub weights: Weights,
+    pub branches: Box<[Branch]>,
+}
+
+#[derive(Debug)]
+pub(super) enum Weights {
+    /// One branch, with a constant and valid weight.
+    Certain,
+    /// The running sums of constant and valid weights.
+    Fixed(Box<[f64]>),
+    Computed(Box<[Formula]>),
+}
+
+/// A running sum that grows with every weight above 0, however small, so that its branch stays possible.
+#[inline]
+pub(super) fn add_weight(sum: f64, weight: f64) -> f64 {
+    if weight > 0.0 { (sum + weight).max(sum.next_up()) } else { sum + weight }
+}
+
+#[derive(Debug)]
+pub(super) struct Branch {
+    pub actions: Box<[Op]>,
+    pub goal: Goal,
+}
+
+#[derive(Debug)]
+pub(super) enum Goal {
+    /// One child of the scope.
+    Sibling(StateId),
+    Targets(Box<[Target]>),
+}
+
+/// An action.
+#[derive(Clone, Debug)]
+pub(super) enum Op {
+    Queue(EventId),
+    Output(EventId),
+    Assign { variable: VariableId, value: Formula, span: Span },
+    If(Box<(Guard, [Box<[Op]>; 2])>),
+}
+
+#[derive(Debug)]
+pub(super) struct Variable {
+    pub initial: f64,
+    pub low: f64,
+    pub high: f64,
+    /// Its initial value in the source.
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct Timer {
+    pub(super) kind: TimerKind,
+    pub(super) distribution: Distribution,
+    pub(super) arguments: Arguments,
+    /// It runs while this state is active.
+    pub(super) holder: StateId,
+}
+
+/// What a timed run needs of a timer at every step, kept apart so that it stays in the cache.
+#[derive(Debug)]
+pub(super) struct Cue {
+    /// Timers that never run together share a lane.
+    pub lane: u32,
+    /// It fires the moment that it runs out, and the chance that another does so too is 0.
+    pub is_simple: bool,
+    /// The mean, if the delay is exponential with a constant rate; else 0.
+    pub mean: f64,
+    pub shortcut: Option<Shortcut>,
+}
+
+#[derive(Debug)]
+pub(super) enum Arguments {
+    /// Constant and valid.
+    Fixed([f64; 2]),
+    Computed(Box<[Formula; 2]>),
+}

@@ -1,0 +1,95 @@
+//! A machine's state as a few bytes, which are equal exactly if the states are.
+
+use super::machine::Machine;
+use crate::base::expr::LARGEST_INT;
+use crate::chart::{Chart, EventId, StateId, StateKind, VariableId};
+
+/// Precedes the bits of a value that is no integer. Integers are written as even numbers.
+const FRACTION: u64 = 1;
+
+impl Machine<'_> {
+    /// Appends the active states, the variables, the histories and the queue.
+    pub fn save(&self, bytes: &mut Vec<u8>) {
+        self.save_some(bytes, |_| true);
+    }
+
+    /// As [`Machine::save`], but writes 0 for the variables that do not matter.
+    pub fn save_some(&self, bytes: &mut Vec<u8>, matters: impl Fn(VariableId) -> bool) {
+        let nodes = &self.program.nodes;
+        for state in self.active_states(Chart::ROOT).filter(|state| nodes[state.index()].kind == StateKind::Or) {
+            write(bytes, (self.child[state.index()].index() - state.index()) as u64);
+        }
+        for (index, &value) in self.slots[nodes.len()..].iter().enumerate() {
+            let whole = value as i64;
+            if !matters(VariableId::new(index)) {
+                write(bytes, 0);
+            } else if whole as f64 == value && value.abs() <= LARGEST_INT {
+                write(bytes, whole.unsigned_abs() << 2 | u64::from(whole < 0) << 1);
+            } else {
+                write(bytes, FRACTION);
+                write(bytes, value.to_bits());
+            }
+        }
+        for record in &self.records {
+            write_list(bytes, record.iter().map(|state| state.index()));
+        }
+        write_list(bytes, self.queue.iter().map(|event| event.index()));
+    }
+
+    /// Takes on the state that [`Machine::save`] wrote at the start of `bytes`, and returns its length.
+    pub fn restore(&mut self, bytes: &[u8]) -> usize {
+        self.clear();
+        let nodes = &self.program.nodes;
+        let mut rest = bytes.iter();
+        let mut next = Some(Chart::ROOT);
+        while let Some(state) = next {
+            self.slots[state.index()] = 1.0;
+            self.enlist(state);
+            if nodes[state.index()].kind == StateKind::Or {
+                self.child[state.index()] = StateId::new(state.index() + read(&mut rest) as usize);
+            }
+            next = self.next_active(state, Chart::ROOT);
+        }
+        for slot in &mut self.slots[nodes.len()..] {
+            *slot = match read(&mut rest) {
+                FRACTION => f64::from_bits(read(&mut rest)),
+                whole if whole & 2 == 0 => (whole >> 2) as f64,
+                whole => -((whole >> 2) as f64),
+            };
+        }
+        for record in &mut self.records {
+            record.extend(read_list(&mut rest).map(StateId::new));
+        }
+        self.queue.extend(read_list(&mut rest).map(EventId::new));
+        bytes.len() - rest.len()
+    }
+}
+
+/// Seven bits a byte, the low ones first.
+fn write(bytes: &mut Vec<u8>, mut number: u64) {
+    while number >= 0x80 {
+        bytes.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    bytes.push(number as u8);
+}
+
+fn read(bytes: &mut std::slice::Iter<'_, u8>) -> u64 {
+    let mut number = 0;
+    for (at, byte) in bytes.enumerate() {
+        number |= u64::from(byte & 0x7f) << (7 * at);
+        if byte & 0x80 == 0 {
+            break;
+        }
+    }
+    number
+}
+
+fn write_list(bytes: &mut Vec<u8>, items: impl ExactSizeIterator<Item = usize>) {
+    write(bytes, items.len() as u64);
+    items.for_each(|item| write(bytes, item as u64));
+}
+
+fn read_list(bytes: &mut std::slice::Iter<'_, u8>) -> impl Iterator<Item = usize> {
+    (0..read(bytes)).map(|_| read(bytes) as usize)
+}

@@ -1,0 +1,164 @@
+//! Traces of charts.
+
+use std::rc::Rc;
+
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Line, Progress, Traced, Value, no_such_input};
+use crate::base::diagnostic::codes::run::{NO_SUCH_INPUT, OPEN_CHOICE};
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::chart::{Arrivals, Chart, EventId, EventKind};
+use crate::run::step::{Advance, Cause, Listener, Program, Timed, TimedListener, TimerKind, words};
+
+#[derive(Clone)]
+pub(crate) struct ChartTrace<'a> {
+    chart: &'a Chart,
+    names: Rc<Names<'a>>,
+    run: Timed<'a>,
+    random: Xoshiro256PlusPlus,
+    heard: Heard,
+    /// What the last step was; none at the start.
+    last: Option<Advance>,
+    /// The name that an input came with, where SCXML matched it by a prefix: while it is queued, and once taken.
+    queued_name: Option<String>,
+    taken_name: Option<String>,
+}
+
+struct Names<'a> {
+    states: Vec<String>,
+    /// The events that something awaits, by name and by identifier.
+    awaited: FxHashMap<&'a str, EventId>,
+}
+
+#[derive(Clone, Default)]
+struct Heard {
+    sent: Vec<EventId>,
+    known_choices: FxHashSet<[TimerKind; 2]>,
+    new_choices: Vec<[TimerKind; 2]>,
+}
+
+impl Listener for Heard {
+    fn sent(&mut self, event: EventId) {
+        self.sent.push(event);
+    }
+
+    fn left_open(&mut self, [winner, rival]: [TimerKind; 2]) {
+        if self.known_choices.insert([winner.min(rival), winner.max(rival)]) {
+            self.new_choices.push([winner, rival]);
+        }
+    }
+}
+
+impl TimedListener for Heard {}
+
+impl<'a> ChartTrace<'a> {
+    pub fn new(chart: &'a Chart, program: &'a Program, seed: u64) -> Self {
+        let events = || chart.events.iter().filter(|(_, event)| event.kind != EventKind::Output);
+        let by_ident = events().map(|(id, event)| (event.ident.as_str(), id));
+        let by_ident = by_ident.filter(|_| !chart.matches_prefixes);
+        let awaited = by_ident.chain(events().map(|(id, event)| (event.name.as_str(), id))).collect();
+        Self {
+            chart,
+            names: Rc::new(Names { states: words::state_names(chart), awaited }),
+            run: Timed::new(program),
+            random: Xoshiro256PlusPlus::seed_from_u64(seed),
+            heard: Heard::default(),
+            last: None,
+            queued_name: None,
+            taken_name: None,
+        }
+    }
+
+    fn event_named(&self, name: &str) -> Option<EventId> {
+        let prefixes = name.rmatch_indices('.').map(|(dot, _)| &name[..dot]).chain(["*"]);
+        let mut names = std::iter::once(name).chain(prefixes.filter(|_| self.chart.matches_prefixes));
+        names.find_map(|name| self.names.awaited.get(name).copied())
+    }
+
+    fn open_choice(&self, rivals: [TimerKind; 2]) -> Diagnostic {
+        let [(winner, winner_span), (rival, rival_span)] = rivals.map(|rival| rival.place(self.chart));
+        let choice = if rivals[0] == rivals[1] {
+            Diagnostic::new(OPEN_CHOICE, format!("the choice between the guards of {winner} is open"))
+                .at(winner_span, "several of its guards held")
+        } else {
+            Diagnostic::new(OPEN_CHOICE, format!("the choice between {winner} and {rival} is open"))
+                .at(winner_span, "this was picked at random")
+                .at(rival_span, "this was possible too")
+        };
+        choice.note(format!("first at time {}", self.run.now())).help("another `--seed` may go the other way")
+    }
+}
+
+impl Traced for ChartTrace<'_> {
+    fn start(&mut self, _: &mut Diagnostics) -> Result<(), Diagnostic> {
+        self.run.start(&mut self.random, &mut self.heard).map_err(|fault| fault.diagnostic(self.chart))
+    }
+
+    fn advance(&mut self, until: f64, d: &mut Diagnostics) -> Result<Progress, Diagnostic> {
+        self.heard.sent.clear();
+        self.taken_name = self.queued_name.take();
+        loop {
+            let advance = self.run.advance(until, &mut self.random, &mut self.heard);
+            d.extend(std::mem::take(&mut self.heard.new_choices).into_iter().map(|rivals| self.open_choice(rivals)));
+            match advance.map_err(|fault| self.run.diagnostic(&fault, self.chart))? {
+                Advance::Waiting => return Ok(Progress::Waiting),
+                Advance::Halted => return Ok(Progress::Halted),
+                Advance::Arrived => {}
+                step => {
+                    self.last = Some(step);
+                    return Ok(Progress::Stepped);
+                }
+            }
+        }
+    }
+
+    fn input(&mut self, name: &str, d: &mut Diagnostics) -> Result<(), Diagnostic> {
+        match self.event_named(name).map(|id| (id, &self.chart.events[id])) {
+            None => {
+                let awaited = self.chart.events.values().filter(|event| event.kind != EventKind::Output);
+                d.push(no_such_input(name, awaited.map(|event| event.name.as_str())));
+            }
+            Some((_, event)) if event.kind == EventKind::Input(Arrivals::Never) => d.push(
+                Diagnostic::new(NO_SUCH_INPUT, format!("`{name}` never comes from outside, so it is dropped"))
+                    .at(event.span, "declared `never`")
+                    .help("remove `never` to let it arrive"),
+            ),
+            Some((id, _)) => {
+                self.queued_name = self.chart.matches_prefixes.then(|| name.to_owned());
+                self.run.input(id, &mut self.heard).map_err(|fault| fault.diagnostic(self.chart))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn line(&self) -> Line {
+        let (chart, machine) = (self.chart, self.run.machine());
+        let event_name = |event: EventId| chart.events[event].name.clone();
+        let trigger = match self.last {
+            Some(Advance::Stepped(Cause::Event(event) | Cause::Dropped(event))) => {
+                self.taken_name.clone().or_else(|| Some(event_name(event)))
+            }
+            Some(Advance::Fired(transition)) => {
+                chart.transitions[transition].delay().map(|delay| format!("after({})", chart.show_delay(delay)))
+            }
+            _ => None,
+        };
+        let states = machine.active_basic_states();
+        let active: Vec<String> = states.iter().map(|&state| chart.states[state].display_name().to_owned()).collect();
+        let paths: Vec<String> = states.iter().map(|state| self.names.states[state.index()].clone()).collect();
+        let variables = chart.variables.iter();
+        Line {
+            time: self.run.now(),
+            trigger,
+            is_dropped: matches!(self.last, Some(Advance::Stepped(Cause::Dropped(_)))),
+            paths: if paths == active { Vec::new() } else { paths },
+            active,
+            sent: self.heard.sent.iter().copied().map(event_name).collect(),
+            variables: variables
+                .map(|(id, variable)| (variable.name.clone(), Value::new(variable.ty, machine.values().variable(id))))
+                .collect(),
+        }
+    }
+}

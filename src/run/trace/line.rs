@@ -1,0 +1,97 @@
+//! One line of a trace, as text and as JSON.
+
+use serde::Serialize;
+
+use crate::base::expr::Type;
+
+/// The start of a run, one step, or a dropped event.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Line {
+    pub time: f64,
+    /// An event, an action or `after(…)`; none at the start and for a triggerless step.
+    pub trigger: Option<String>,
+    /// The trigger enabled nothing, so there was no step.
+    pub is_dropped: bool,
+    /// The names of the active basic states.
+    pub active: Vec<String>,
+    /// The same states with the ancestors that tell them apart; empty if `active` will do.
+    pub paths: Vec<String>,
+    /// Outputs and queued events, in order.
+    pub sent: Vec<String>,
+    pub variables: Vec<(String, Value)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+pub(crate) enum Value {
+    Bool(bool),
+    Int(i64),
+    Real(f64),
+}
+
+impl Value {
+    pub fn new(ty: Type, value: f64) -> Self {
+        match ty {
+            Type::Bool => Self::Bool(value != 0.0),
+            Type::Int => Self::Int(value as i64),
+            Type::Real => Self::Real(value),
+        }
+    }
+}
+
+impl std::fmt::Display for Value {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Bool(value) => value.fmt(f),
+            Self::Int(value) => value.fmt(f),
+            Self::Real(value) => write!(f, "{value:?}"),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Wire<'a> {
+    time: f64,
+    trigger: Option<&'a str>,
+    active: &'a [String],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    paths: &'a [String],
+    sent: &'a [String],
+    variables: serde_json::Map<String, serde_json::Value>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    dropped: bool,
+}
+
+impl Line {
+    pub const HEADING: &str = "        time  trigger                   active states\n";
+
+    pub fn json(&self) -> String {
+        let variables = self.variables.iter().map(|(name, value)| (name.clone(), serde_json::json!(value)));
+        let wire = Wire {
+            time: self.time,
+            trigger: self.trigger.as_deref(),
+            active: &self.active,
+            paths: &self.paths,
+            sent: &self.sent,
+            variables: variables.collect(),
+            dropped: self.is_dropped,
+        };
+        format!("{}\n", serde_json::json!(wire))
+    }
+
+    /// A row under [`Line::HEADING`], with the variables that differ from those of `previous`.
+    pub fn row(&self, previous: Option<&Self>) -> String {
+        let trigger = self.trigger.as_deref().unwrap_or(if previous.is_some() { "(no trigger)" } else { "(start)" });
+        let states = if self.paths.is_empty() { &self.active } else { &self.paths };
+        let is_new = |at: usize| previous.and_then(|previous| previous.variables.get(at)) != self.variables.get(at);
+        let changes = self.variables.iter().enumerate().filter(|&(at, _)| is_new(at));
+        let changes: Vec<String> = changes.map(|(_, (name, value))| format!("{name} = {value}")).collect();
+        let mut parts =
+            vec![if self.is_dropped { "(dropped)".to_owned() } else { states.join(", ") }, changes.join(", ")];
+        parts.extend((!self.sent.is_empty()).then(|| format!("sends {}", self.sent.join(", "))));
+        parts.retain(|part| !part.is_empty());
+        let is_ordinary = self.time == 0.0 || (1e-3..1e7).contains(&self.time);
+        let time = if is_ordinary { format!("{:.4}", self.time) } else { format!("{:.4e}", self.time) };
+        format!("{time:>12}  {trigger:<24}  {}", parts.join("; ")).trim_end().to_owned() + "\n"
+    }
+}

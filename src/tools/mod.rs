@@ -1,0 +1,7 @@
+//! Work on texts and results.
+
+pub(crate) mod golden;
+pub(crate) mod inspect;
+pub(crate) mod merge;
+pub(crate) mod render;
+pub(crate) mod report;

@@ -1,0 +1,117 @@
+//! A chart as SVG, in its author's layout, with what was understood of it and what is wrong with it.
+//!
+//! Needs no valid chart: it draws as much as could be read.
+
+mod layout;
+mod marks;
+mod odds;
+mod scene;
+mod shapes;
+pub(crate) mod text;
+
+use rustc_hash::FxHashMap;
+
+use crate::base::diagnostic::{Diagnostic, Sources, Span};
+use crate::chart::{Chart, StateId};
+use crate::front::load::Document;
+use crate::front::read::xml;
+use layout::Owners;
+use marks::Marks;
+use scene::{Line, Scene};
+
+/// The space around the picture and between its parts.
+const MARGIN: f64 = 16.0;
+
+pub(crate) struct Picture<'a> {
+    pub documents: &'a [Document],
+    /// `None` if there are errors.
+    pub chart: Option<&'a Chart>,
+    /// With the texts that they point into.
+    pub problems: Option<(&'a [&'a Diagnostic], &'a Sources)>,
+    /// Each state's share of time, by which it is shaded.
+    pub shares: FxHashMap<StateId, f64>,
+    /// For a picture inside a page: the id of the element to which a state links.
+    pub links: FxHashMap<StateId, String>,
+}
+
+impl<'a> Picture<'a> {
+    /// With no problems, shades or links.
+    pub fn new(documents: &'a [Document], chart: Option<&'a Chart>) -> Self {
+        Self { documents, chart, problems: None, shares: FxHashMap::default(), links: FxHashMap::default() }
+    }
+}
+
+/// One drawing in the picture. A file that serves twice has two.
+struct View<'a> {
+    title: &'a str,
+    document: &'a Document,
+    /// The chart's state for the text at each span.
+    states: FxHashMap<Span, StateId>,
+}
+
+/// An `<svg>` element, which is also a whole file.
+pub(crate) fn svg(picture: &Picture) -> String {
+    let views = views(picture);
+    let problems = picture.problems.map_or(&[][..], |(problems, _)| problems);
+    let written = picture.documents.iter().filter(|document| document.drawing.is_none() && !problems.is_empty());
+    let owners = written.filter_map(|document| {
+        let root = xml::parse(document.file, picture.problems?.1.text(document.file)).ok()?;
+        Some(Owners::new(&root, document.draft.as_ref()?))
+    });
+    let marks = Marks::new(problems, &owners.collect::<Vec<_>>());
+    let mut scene = Scene::default();
+    let (mut width, mut bottom) = (0.0_f64, MARGIN);
+    for view in &views {
+        let laid_out;
+        let (drawing, nesting) = match (&view.document.drawing, &view.document.draft) {
+            (Some(drawing), _) => (drawing, view.document.nesting.as_ref()),
+            (None, Some(draft)) => {
+                laid_out = layout::lay_out(draft);
+                (&laid_out.0, Some(&laid_out.1))
+            }
+            (None, None) => continue,
+        };
+        let (mut panel, bounds) = shapes::draw(drawing, nesting, view, picture, &marks);
+        let Some(area) = bounds.rect() else { continue };
+        if views.len() > 1 {
+            scene.captions.push(Line::new("title", view.title, MARGIN, bottom + text::LINE_HEIGHT));
+            width = width.max(1.3 * text::width(view.title));
+            bottom += 2.0 * text::LINE_HEIGHT;
+        }
+        panel.shift = format!("{} {}", text::number(MARGIN - area.left), text::number(bottom - area.top));
+        scene.panels.push(panel);
+        (width, bottom) = (width.max(area.width()), bottom + area.height() + MARGIN);
+    }
+    if !problems.is_empty() {
+        width = width.max(marks::LEGEND_WIDTH);
+        bottom = marks::legend(problems, &mut scene, width, bottom) + MARGIN;
+    }
+    let names: Vec<&str> = picture.documents.iter().map(|document| document.file_name.as_str()).collect();
+    scene.title = text::printable(&format!("Statechart of {}", names.join(", ")));
+    (scene.width, scene.height) = (text::number((width + 2.0 * MARGIN).ceil()), text::number(bottom.ceil()));
+    text::fill_template(include_str!("../../../templates/render/picture.svg.tera"), &scene)
+}
+
+fn views<'a>(picture: &Picture<'a>) -> Vec<View<'a>> {
+    let Some(chart) = picture.chart else {
+        let plain =
+            |document: &'a Document| View { title: &document.file_name, document, states: FxHashMap::default() };
+        return picture.documents.iter().map(plain).collect();
+    };
+    let roots = match chart.states[Chart::ROOT].children[..] {
+        [system] if chart.files.len() > 1 => &chart.states[system].children[..],
+        _ => &[Chart::ROOT],
+    };
+    let view = |&root: &StateId| {
+        let boxes = chart.subtree(root).filter(|&id| !chart.is_boxless(id));
+        // Where several states come from one text, the outermost is the one that its author knows.
+        let states: FxHashMap<Span, StateId> = boxes.rev().map(|id| (chart.states[id].span, id)).collect();
+        let is_source = |document: &Document| {
+            let mut spans = document.draft.iter().flat_map(|draft| &draft.states).map(|state| state.span);
+            spans.any(|span| span != Span::NONE && states.contains_key(&span))
+        };
+        let document = picture.documents.iter().find(|document| is_source(document))?;
+        Some(View { title: &chart.states[root].name, document, states })
+    };
+    roots.iter().filter_map(view).collect()
+}
