@@ -3,4 +3,5 @@
 pub(crate) mod bouter;
 pub(crate) mod generate;
 pub(crate) mod jani;
+mod names;
 pub(crate) mod selection;

@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use crate::base::expr::Expr;
+use crate::base::namer::Namer;
 use crate::chart::{self, Chart, Priority, Ref, StateId, StateKind, Stimulus, TransitionId};
-use crate::protocol::Namer;
 
 pub(crate) type Condition = Expr<Signal>;
 

@@ -3,5 +3,7 @@
 pub(crate) mod arena;
 pub(crate) mod diagnostic;
 pub(crate) mod expr;
+pub(crate) mod interval;
 pub(crate) mod limits;
+pub(crate) mod namer;
 pub(crate) mod threads;

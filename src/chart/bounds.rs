@@ -1,7 +1,7 @@
 //! The range of an expression, given the ranges of its leaves.
 
-use crate::analysis::simulate::statistics::Interval;
 use crate::base::expr::{BinaryOp, Expr, ExprKind, Function};
+use crate::base::interval::Interval;
 
 /// `None` stands for anything, NaN included.
 pub(super) fn bounds<L>(expr: &Expr<L>, leaf: &impl Fn(&L) -> Option<Interval>) -> Option<Interval> {

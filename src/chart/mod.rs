@@ -78,7 +78,7 @@ pub(crate) struct State {
     /// As the user wrote it, with single spaces. Empty for the root, for a region that is no
     /// file, and for an unnamed box.
     pub name: String,
-    /// Its identifier in generated models, from [`crate::protocol::Namer`].
+    /// Its identifier in generated models, from a namer.
     pub ident: String,
     /// From its id in the file; empty for the root and for regions.
     pub key: String,
@@ -94,7 +94,7 @@ pub(crate) struct State {
     pub exit: Vec<Action>,
     /// Lines of its text that are only a comment.
     pub prose: Vec<String>,
-    /// Its text in the file, which is [`crate::front::drawing::Node::text`] for a drawn state.
+    /// Its text in the file, which is its node's text for a drawn state.
     pub span: Span,
 }
 
@@ -160,7 +160,7 @@ pub(crate) struct Transition {
     pub cases: Vec<Case>,
     /// As typed, on one line.
     pub label: String,
-    /// Its label in the file, which is [`crate::front::drawing::Edge::label`] for a drawn edge.
+    /// Its label in the file, which is its edge's label for a drawn edge.
     pub span: Span,
 }
 

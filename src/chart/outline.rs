@@ -4,8 +4,8 @@
 //! taken back and ranges only grow, so order and time play no part, and the cost is linear.
 
 use super::bounds::{bounds, truth};
-use crate::analysis::simulate::statistics::Interval;
 use crate::base::expr::Distribution;
+use crate::base::interval::Interval;
 use crate::chart::{
     Action, Arrivals, Chart, Entry, EventId, EventKind, Expr, Ref, StateId, StateKind, Target, Transition,
     TransitionId, Trigger, VariableId,
@@ -237,7 +237,7 @@ impl<'c> Outline<'c> {
         self.rules.len()
     }
 
-    /// What may follow from `slots`, as [`Model::slots`](crate::analysis::simulate::model::Model::slots) gives them.
+    /// What may follow from `slots`, as a running model gives them.
     pub fn future(&self, slots: &[f64]) -> Future<'_> {
         let (active, rest) = slots.split_at(self.chart.states.len());
         let (variables, queued) = rest.split_at(self.chart.variables.len());

@@ -2,7 +2,7 @@ use super::*;
 
 #[test]
 fn prose_and_reserved_words_become_distinct_identifiers() {
-    let mut namer = Namer::default();
+    let mut namer = namer();
     let cases = [
         ("Voice_released", "Voice_released"),
         ("Voice released", "Voice_released_2"),

@@ -3,8 +3,8 @@
 use super::estimate::{Estimate, estimates};
 use super::job::{Job, Method, Miss, Settings, Subject, bucket_start};
 use super::schedule::{Findings, Record};
-use super::statistics::Interval;
 use super::stopping::tolerances;
+use crate::base::interval::Interval;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Answer {

@@ -1,7 +1,8 @@
 //! From a tally to estimates with confidence intervals.
 
 use super::job::{Doubt, Horizon, Job, Method, Miss, Sample, Scale, Tally};
-use super::statistics::{Interval, Moments, binomial, ratio, student_quantile};
+use super::statistics::{Moments, binomial, ratio, student_quantile};
+use crate::base::interval::Interval;
 
 /// The chance that a job's runs are taken to drift although they do not.
 const FALSE_DRIFT: f64 = 1e-5;

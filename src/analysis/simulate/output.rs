@@ -1,5 +1,6 @@
 //! Answers as a table, as JSON and as CSV.
 
+use crate::base::interval::Interval;
 use std::mem::discriminant;
 
 use serde::Serialize;
@@ -8,7 +9,6 @@ use serde_json::{Map, Value};
 use super::answer::Answer;
 use super::job::{Settings, Subject};
 use super::schedule::Findings;
-use super::statistics::Interval;
 
 const JSON_VERSION: u32 = 1;
 

@@ -14,7 +14,7 @@ use crate::base::diagnostic::{Diagnostics, Span};
 use crate::chart::{Arrivals, Chart, Delay, EventId, EventKind, Ref, StateId, StateKind};
 use crate::modest::ast::{Expr, ItemKind, Model, Type};
 use crate::modest::machine::{Label, Machine, Variable};
-use crate::protocol::{TURN, queue_slot};
+use crate::protocol::{self, TURN, queue_slot};
 use crate::run::step::{self, TimerId, TimerKind};
 
 /// How the end of a step shows in a model.
@@ -129,7 +129,10 @@ impl<'a> Binding<'a> {
             event.kind == EventKind::Input(Arrivals::Open)
                 && (awaited.contains(id) || machine.action(&event.ident).is_some())
         });
-        let codes = chart.events.iter().filter_map(|(id, _)| Some((machine.constant(&chart.queue_code(id))?, id)));
+        let codes = chart
+            .events
+            .iter()
+            .filter_map(|(id, event)| Some((machine.constant(&protocol::queue_code(&event.ident))?, id)));
         Ok(Self {
             chart,
             pace: machine.variable(TURN).map_or(if is_flat(chart) { Pace::Flags } else { Pace::Stable }, Pace::Turn),
@@ -170,7 +173,7 @@ impl<'a> Binding<'a> {
 
 fn flag_names(chart: &Chart) -> impl Iterator<Item = (StateId, String)> {
     let boxed = chart.states.ids().filter(|&state| !chart.is_boxless(state));
-    boxed.filter_map(|state| Some((state, chart.flag_name(state)?)))
+    boxed.map(|state| (state, protocol::flag(&chart.states[state].ident)))
 }
 
 fn slot_names() -> impl Iterator<Item = String> {
@@ -218,8 +221,8 @@ fn timer_names(chart: &Chart, steps: &step::Program, model: &Model) -> Result<Ve
     let own = steps.timers().map(|timer| {
         let kind = steps.timer(timer);
         let (clock, delay) = match kind {
-            TimerKind::After(transition) => chart.timer_names(transition),
-            TimerKind::Arrival(input) => chart.arrival_names(input),
+            TimerKind::After(transition) => protocol::timer(&chart.transitions[transition].key),
+            TimerKind::Arrival(input) => protocol::arrival(&chart.events[input].ident),
         };
         let drawn = delay_of(chart, kind).filter(|_| declared.contains(&*delay));
         let typical = drawn.and_then(|drawn| {

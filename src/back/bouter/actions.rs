@@ -3,6 +3,7 @@
 use super::build::{assign, block, call, checked, expression, name, one_of, sequence, step, urgent, when};
 use super::motor;
 use super::plan::{Plan, Speaker};
+use crate::back::names::ChartNames;
 use crate::chart::{Action, Chart, EventId, EventKind, StateId};
 use crate::modest::ast::Behaviour;
 use crate::protocol::{OUT_OF_RANGE, queue_slot};

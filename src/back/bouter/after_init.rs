@@ -2,6 +2,7 @@
 
 use super::build::{block, checked, expression, start_timer};
 use super::plan::Plan;
+use crate::back::names::ChartNames;
 use crate::base::expr::{BinaryOp, Distribution};
 use crate::chart::{Delay, TransitionId};
 use crate::modest::ast::{Assignment, Behaviour, Expr};

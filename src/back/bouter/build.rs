@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::comments::comment;
+use crate::back::names::ChartNames;
 use crate::base::expr::{BinaryOp, Distribution};
 use crate::chart::{self, Chart, Ref, Stimulus};
 use crate::modest::ast::{

@@ -7,6 +7,7 @@ use super::build::{self, Sections, constant, expression, item, name, variable};
 use super::comments::comment;
 use super::dispatch;
 use super::plan::{Dispatcher, Plan};
+use crate::back::names::ChartNames;
 use crate::base::expr;
 use crate::chart::{Chart, StateId, Trigger};
 use crate::modest::ast::{BehaviourKind, Expr, Item, ItemKind, Type};

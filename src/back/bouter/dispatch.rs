@@ -9,6 +9,7 @@ use super::build::{
 };
 use super::motor;
 use super::plan::{Dispatcher, Plan};
+use crate::back::names::ChartNames;
 use crate::chart::{Arrivals, Chart, EventId, EventKind, Stimulus, Trigger};
 use crate::modest::Dialect;
 use crate::modest::ast::{Alternative, Assignment, Behaviour, BehaviourKind, Expr, Item};

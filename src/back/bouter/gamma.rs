@@ -8,6 +8,7 @@ use super::build::{
     when_urgent,
 };
 use super::plan::{Plan, Region};
+use crate::back::names::ChartNames;
 use crate::chart::{Case, StateId, Stimulus, TransitionId, Trigger};
 use crate::modest::ast::{Alternative, Behaviour, Expr};
 use crate::protocol::{STABLE, TURN};

@@ -4,6 +4,7 @@ use super::actions::{Mover, actions};
 use super::build::{self, assign, block, call, is_in, one_of, sequence, when};
 use super::comments::comment;
 use super::plan::{Plan, Record};
+use crate::back::names::ChartNames;
 use crate::chart::{Chart, StateId, StateKind};
 use crate::modest::ast::{Assignment, Behaviour, Item};
 

@@ -6,6 +6,7 @@ use super::build::{assign, process, sequence};
 use super::comments::description;
 use super::plan::Plan;
 use super::{alpha, delta, theta};
+use crate::back::names::ChartNames;
 use crate::chart::{StateId, StateKind};
 use crate::modest::ast::Item;
 use crate::protocol::DECISION;

@@ -5,13 +5,15 @@ use std::collections::BTreeMap;
 use super::build::{Sections, assign, expression, is_in, item, name, shown};
 use super::comments::comment;
 use super::plan::Plan;
+use crate::back::names::ChartNames;
 use crate::base::diagnostic::codes::translate::PROPERTY_LEFT_OUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::expr::{BinaryOp, Measure, Optimum};
+use crate::base::namer::Namer;
 use crate::chart::{self, Chart, EventId, RewardRef};
 use crate::modest::Dialect;
 use crate::modest::ast::{Accumulation, Assignment, Expr, Item, ItemKind, Property, Query, Type};
-use crate::protocol::{DONE, Namer, PROPERTIES_HEADING, REWARDS_HEADING, TURN};
+use crate::protocol::{DONE, PROPERTIES_HEADING, REWARDS_HEADING, TURN};
 
 /// The transient variables through which properties sum rewards on events.
 #[derive(Default)]

@@ -8,10 +8,10 @@ use serde_json::Value;
 use super::expression::is;
 use super::properties::Rewards;
 use super::timers::{Timer, TimerId};
+use crate::back::names::ChartNames;
 use crate::back::selection::Selection;
 use crate::base::expr::Distribution;
 use crate::chart::{Chart, StateId, StateKind, Stimulus, TransitionId};
-use crate::protocol::Namer;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -73,7 +73,7 @@ pub(super) struct Names {
 
 impl<'c> Layout<'c> {
     pub fn new(chart: &'c Chart) -> Self {
-        let namer = &mut Namer::beside(chart);
+        let namer = &mut chart.namer();
         let delays = chart
             .transitions
             .values()

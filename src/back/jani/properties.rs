@@ -6,11 +6,12 @@ use super::Builder;
 use super::automaton::{Assignment, set};
 use super::expression::{all, not};
 use super::layout::{Kind, Layout};
+use crate::back::names::ChartNames;
 use crate::base::diagnostic::codes::translate::PROPERTY_LEFT_OUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::expr::{BinaryOp, Measure, Optimum, Type};
+use crate::base::namer::Namer;
 use crate::chart::{Chart, Earnings, EventId, Expr, Query, RewardRef};
-use crate::protocol::Namer;
 
 /// A variable for each reward that is declared or that a property names, and the name of the property for errors.
 pub(super) struct Rewards {

@@ -9,10 +9,11 @@ use super::automaton::{Assignment, Jump, Label, set, to};
 use super::dispatch::STABLE;
 use super::expression::{all, binary, not};
 use super::layout::Kind;
+use crate::back::names::ChartNames;
 use crate::back::selection::Selection;
 use crate::base::expr::Distribution;
+use crate::base::namer::Namer;
 use crate::chart::{Chart, Delay, EventId, Ref, TransitionId, VariableId};
-use crate::protocol::Namer;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum TimerId {

@@ -10,9 +10,10 @@ use crate::analysis::simulate::job::{Column, Doubt, Horizon, Subject};
 use crate::analysis::simulate::model::{Model, Progress};
 use crate::analysis::simulate::question::Signal;
 use crate::analysis::simulate::reach::{Ends, Graph};
-use crate::analysis::simulate::statistics::{Interval, Moments, student_quantile};
+use crate::analysis::simulate::statistics::{Moments, student_quantile};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::simulate::NO_LONG_RUN;
+use crate::base::interval::Interval;
 
 const RUNS: u64 = 24;
 

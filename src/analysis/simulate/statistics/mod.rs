@@ -5,5 +5,5 @@
 mod interval;
 mod moments;
 
-pub(crate) use interval::{Interval, binomial, ratio, student_quantile};
+pub(crate) use interval::{binomial, ratio, student_quantile};
 pub(crate) use moments::Moments;

@@ -11,12 +11,13 @@ use super::build::{
 };
 use super::comments::{description, handler_comment, header};
 use super::{declarations, motor};
+use crate::back::names::ChartNames;
 use crate::base::diagnostic::Diagnostics;
 use crate::base::expr::{BinaryOp, ExprKind};
 use crate::chart::{self, Case, Chart, EventId, StateId, StateKind, Target, Transition, TransitionId};
 use crate::modest::Dialect;
 use crate::modest::ast::{Action, Behaviour, BehaviourKind, Catch, Expr, Item, ItemKind, Model, Type, Weighted};
-use crate::protocol::{DECISION, Namer};
+use crate::protocol::DECISION;
 
 /// Warns of each flaw that this chart would hit.
 pub(crate) fn literally(chart: &Chart, dialect: Dialect, diagnostics: &mut Diagnostics) -> Option<Model> {
@@ -88,7 +89,7 @@ impl<'c> Scheme<'c> {
                 }
             }
         }
-        let mut namer = Namer::beside(chart);
+        let mut namer = chart.namer();
         let highest = chart.transitions.values().filter_map(|transition| transition.key.parse::<u32>().ok()).max();
         let free = (highest.unwrap_or(0) as usize + 1..)
             .filter(|number| namer.fresh(&format!("p_{number}")) == format!("p_{number}"));

@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::base::namer::Namer;
 use crate::chart::{Chart, StateId, StateKind, Target};
-use crate::protocol::Namer;
 
 #[derive(Default)]
 pub(in crate::back::bouter) struct Decisions {

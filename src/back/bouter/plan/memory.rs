@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::base::namer::Namer;
 use crate::chart::{Chart, StateId};
-use crate::protocol::Namer;
 
 /// A record for each state that has a history.
 pub(in crate::back::bouter) struct Memory(BTreeMap<StateId, Record>);

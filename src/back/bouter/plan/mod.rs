@@ -12,12 +12,13 @@ pub(super) use self::memory::{Memory, Record};
 pub(super) use self::outputs::{Outputs, Speaker};
 pub(super) use self::regions::{Region, Regions};
 use super::{build, motor, properties, weights};
+use crate::back::names::ChartNames;
 use crate::back::selection::{Condition, Selection, Signal};
 use crate::base::diagnostic::Diagnostics;
+use crate::base::namer::Namer;
 use crate::chart::{self, Arrivals, Chart, EventId, EventKind, StateId, StateKind, TransitionId};
 use crate::modest::Dialect;
 use crate::modest::ast::Expr;
-use crate::protocol::Namer;
 
 /// A state with at most this many boxes, its own included, is left in one block.
 const FEW_STATES: usize = 8;
@@ -77,7 +78,7 @@ impl<'c> Plan<'c> {
         let weights = weights::Weights::new(chart, dialect, diagnostics)?;
         distributions?;
         let (owned, timers) = (chart.owned(), chart.timers());
-        let namer = &mut Namer::beside(chart);
+        let namer = &mut chart.namer();
         let selection = Selection::new(chart, namer);
         let starts_with_check = !motor::initial_values_fit(chart, dialect).is(true);
         let dispatcher = (!is_flat(chart)).then(|| Dispatcher::new(chart, &selection, starts_with_check, namer));

@@ -4,8 +4,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::back::selection::Selection;
+use crate::base::namer::Namer;
 use crate::chart::{Action, Chart, EventId, EventKind, StateId, StateKind};
-use crate::protocol::Namer;
 
 /// The part of the model in which an action is written.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use crate::base::namer::Namer;
 use crate::chart::{Arrivals, Chart, EventKind, StateId, StateKind, Stimulus, TransitionId};
-use crate::protocol::Namer;
 
 pub(in crate::back::bouter) struct Regions {
     /// In preorder. A region whose only child is composite and owns no transition is skipped.

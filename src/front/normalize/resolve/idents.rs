@@ -7,8 +7,9 @@ use crate::base::diagnostic::codes::normalize::{GUESSED_CONSTANT, GUESSED_OUTPUT
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::expr::Type;
 use crate::base::expr::parse::is_word_char;
+use crate::base::namer::Namer;
 use crate::chart::{Chart, EventKind, Ref, StateId};
-use crate::protocol::Namer;
+use crate::protocol;
 
 /// Calls `visit` with the name and the identifier of all but states. Those that users type on
 /// command lines come first, and so keep their names in a clash.
@@ -36,7 +37,7 @@ impl Resolver<'_> {
             states.map(|(id, state)| bearers[state.name.as_str()] == usize::from(!self.is_file(id))).collect();
 
         // Names that can stay as they are go first, so that no made-up one takes their place.
-        let (mut namer, mut kept) = (Namer::default(), FxHashSet::default());
+        let (mut namer, mut kept) = (protocol::namer(), FxHashSet::default());
         let mut keep = |name: &str, ident: &mut String| {
             let can_stay = namer.is_legal(name) && kept.insert(name.to_owned());
             if can_stay {

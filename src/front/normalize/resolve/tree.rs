@@ -7,7 +7,7 @@ use crate::base::diagnostic::codes::normalize::{BAD_COMPOSITION, NO_STATES};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::chart::{Chart, History, State, StateId, StateKind};
 use crate::front::draft;
-use crate::protocol::Namer;
+use crate::protocol;
 
 /// Fills in states and histories, as yet without actions and defaults. An unnamed state's `ident`
 /// is for now the one that it would like to have.
@@ -33,7 +33,7 @@ pub(super) fn compose<'a>(chart: &mut Chart, parts: &[Part<'a>], d: &mut Diagnos
         let root = add(chart, &draft::State::new(StateKind::Or, None, Span::NONE), None, String::new());
         add(chart, &draft::State::new(StateKind::And, None, Span::NONE), Some(root), "System".to_owned())
     });
-    let mut namer = Namer::default();
+    let mut namer = protocol::namer();
     let instances = parts.iter().map(|&part| {
         let key_suffix = system.map_or_else(String::new, |_| format!("_{}", namer.fresh(part.name)));
         let states = add_states(chart, &part.draft.states, system, &key_suffix);

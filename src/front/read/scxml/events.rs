@@ -7,11 +7,12 @@ use super::{Reader, path_up, words};
 use crate::base::diagnostic::codes::scxml::{EXTENSION, INVALID, TWO_QUEUES};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::expr::BinaryOp;
+use crate::base::namer::Namer;
 use crate::chart::StateKind;
 use crate::front::draft::{Action, Data, Draft};
 use crate::front::label::{Declaration, Expr, Leaf, Name, Trigger};
 use crate::front::read::xml::Attribute;
-use crate::protocol::Namer;
+use crate::protocol;
 
 const ANY: &str = "*";
 const DONE: &str = "done.state.";
@@ -56,7 +57,7 @@ impl Reader<'_> {
             is_awaited.then_some(Name { text, span })
         };
         let needed = self.regions_to_finish();
-        let mut namer = Namer::default();
+        let mut namer = protocol::namer();
         let declared = self.draft.declarations.iter().filter_map(Declaration::value_name);
         declared.chain(self.draft.data.iter().map(|data| &data.name)).for_each(|name| drop(namer.fresh(&name.text)));
         let mut counters: FxHashMap<usize, Name> = FxHashMap::default();

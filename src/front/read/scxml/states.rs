@@ -12,7 +12,7 @@ use crate::base::limits::NESTING;
 use crate::chart::StateKind;
 use crate::front::draft::{Entry, History, State, Target};
 use crate::front::read::xml::{Attribute, Element};
-use crate::protocol::Namer;
+use crate::protocol;
 
 /// Suggestions compare with every id, so only so many errors get one.
 const MOST_SUGGESTIONS: usize = 50;
@@ -158,7 +158,7 @@ impl<'a> Reader<'a> {
                 history += 1;
             }
         }
-        let mut namer = Namer::default();
+        let mut namer = protocol::namer();
         for (index, inside) in inside.iter().enumerate() {
             self.add_transitions(index, inside, &mut namer);
         }

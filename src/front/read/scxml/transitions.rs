@@ -4,11 +4,11 @@ use super::vocabulary::{self, children};
 use super::{Reader, given, parent_of, path_up};
 use crate::base::diagnostic::Span;
 use crate::base::diagnostic::codes::scxml::{EXTENSION, INNER_HISTORY, INVALID, ROOT_TRANSITION};
+use crate::base::namer::Namer;
 use crate::chart::StateKind;
 use crate::front::draft::{Diamond, DiamondKind, End, Exit, Leg, Target, Transition};
 use crate::front::label::{self, BranchLabel, Choice, Trigger};
 use crate::front::read::xml::Element;
-use crate::protocol::Namer;
 
 impl Reader<'_> {
     /// The transitions of the state `holder`, whose children are `inside`.

@@ -278,7 +278,7 @@ fn role_by_name(name: &str) -> Role {
 /// Whether the translation could have made `ident` of `spelling`, up to the number that it adds to
 /// tell two apart.
 fn is_spelling_of(spelling: &str, ident: &str) -> bool {
-    let made = crate::protocol::Namer::default().fresh(spelling);
+    let made = crate::protocol::namer().fresh(spelling);
     let stem = |name: &'_ str| {
         name.trim_start_matches("n_").trim_end_matches(|c: char| c == '_' || c.is_ascii_digit()).to_owned()
     };
