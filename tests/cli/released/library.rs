@@ -39,7 +39,8 @@ fn charts_load_and_translate() {
         assert!(text.contains(expected) && !warnings.iter().any(Problem::is_error), "{text}");
     }
 
-    let loader: Loader = Loader::new("pump.scd", PUMP).beside("unit.scxml", UNIT).declare("const int n = 1;");
+    let loader: Loader = Loader::new("pump.scd", PUMP).beside("unit.scxml", UNIT);
+    let loader: Loader = loader.declare("const int n = 1; priority inner;");
     let both: Result<Chart, Error> = loader.constant("n", "5").load();
     assert!(both.unwrap().to_modest(Dialect::Modest).unwrap().text.contains("const int n = 5;"));
     let fan = include_str!("../../../fixtures/drawio/fan.drawio");
