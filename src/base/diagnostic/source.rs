@@ -1,7 +1,9 @@
 //! The texts of a run, and places in them.
 
-use std::borrow::Cow;
 use std::ops::Range;
+
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use quick_xml::events::Event;
 
 use super::Diagnostic;
 use super::codes::cli::FILE_TOO_LARGE;
@@ -53,10 +55,10 @@ impl Sources {
         FileId(self.files.len() as u32 - 1)
     }
 
-    /// Adds a file as editors save it: UTF-8, UTF-16 or Latin-1, with any BOM and line ends.
-    /// Its text has `\n` line ends and no BOM.
+    /// Adds a file as editors save it: UTF-8, UTF-16 with its mark, what an XML declaration
+    /// says, or Latin-1, which TSCD writes. Its text has `\n` line ends and no BOM.
     pub fn add_bytes(&mut self, name: impl Into<String>, bytes: &[u8]) -> FileId {
-        let decoded = decode(bytes);
+        let (decoded, ..) = encoding(bytes).decode(bytes);
         let text = decoded.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
         if text.contains('\r') {
             self.add(name, text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
@@ -80,34 +82,17 @@ impl Sources {
     }
 }
 
-fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
-        Cow::Owned(String::from_utf16_lossy(&units))
+/// The encoding of `bytes`, unless they start with a byte order mark.
+fn encoding(bytes: &[u8]) -> &'static Encoding {
+    // An editor that saves as UTF-8 leaves an XML declaration as it was.
+    if str::from_utf8(bytes).is_ok() {
+        return UTF_8;
+    }
+    let declared = match quick_xml::Reader::from_reader(bytes).read_event() {
+        Ok(Event::Decl(xml)) => xml.encoding().and_then(|label| Encoding::for_label(label.ok()?.as_bytes())),
+        _ => None,
     };
-    match bytes {
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(u16::from_be_bytes),
-        _ => std::str::from_utf8(bytes).map_or_else(|_| Cow::Owned(decode_mixed(bytes)), Cow::Borrowed),
-    }
-}
-
-/// TSCD writes Latin-1, also into a file that another editor saved as UTF-8, so each run of
-/// bytes is taken as UTF-8 if it can be.
-fn decode_mixed(bytes: &[u8]) -> String {
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.extend(chunk.invalid().iter().map(|&byte| windows_1252(byte)));
-    }
-    text
-}
-
-/// Latin-1, with the printable characters that Windows puts in place of its control codes.
-fn windows_1252(byte: u8) -> char {
-    const FROM_0X80: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
-    let replacement = byte.checked_sub(0x80).and_then(|index| FROM_0X80.chars().nth(index.into()));
-    replacement.unwrap_or(char::from(byte))
+    declared.filter(|declared| declared.output_encoding() != UTF_8).unwrap_or(WINDOWS_1252)
 }
 
 #[cfg(test)]
