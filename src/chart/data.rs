@@ -13,6 +13,9 @@ pub(crate) struct Event {
     pub name: String,
     pub ident: String,
     pub kind: EventKind,
+    /// Whether it also stands for the inputs that the chart does not name and that it is the
+    /// longest dotted prefix of. The event named `*` is a prefix of all.
+    pub matches_longer_names: bool,
     /// Its declaration, or else its first use.
     pub span: Span,
 }

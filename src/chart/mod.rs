@@ -57,11 +57,6 @@ pub(crate) struct Chart {
     pub queue_length: usize,
     /// `ms`, `s`, `min`, `h` or `d`. All delays are already in this unit.
     pub time_unit: &'static str,
-    /// SCXML's matching: an input that the chart does not name counts as the event with its
-    /// longest dotted prefix, or else as the event named `*`. Triggers are already expanded.
-    pub matches_prefixes: bool,
-    /// Whether the keys of some transitions are their positions, which change as others come and go.
-    pub has_positional_keys: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -69,7 +64,7 @@ pub(crate) enum Priority {
     /// Bouter's rule: the outer scope wins, and equal scopes leave the choice open.
     #[default]
     Outer,
-    /// SCXML's rule, which leaves nothing open.
+    /// The innermost source wins, and then the first transition, which leaves nothing open.
     Inner,
 }
 
@@ -127,7 +122,7 @@ pub(crate) enum Target {
 /// nothing. For scopes, a history counts as a child of `parent`.
 #[derive(Clone, Debug)]
 pub(crate) struct History {
-    /// An or-state, or in SCXML also an and-state.
+    /// An or-state or an and-state.
     pub parent: StateId,
     /// Whether it restores the basic states, and not just the child.
     pub deep: bool,
@@ -143,11 +138,13 @@ pub(crate) struct Transition {
     /// From its id in the file: a digit, then letters, digits and `_`. No other transition, and
     /// no case of another, has the same.
     pub key: String,
-    /// The states that must all be active. Only a join has several, or an SCXML transition whose
+    /// Whether `key` is only its position, which changes as other transitions come and go.
+    pub has_positional_key: bool,
+    /// The states that must all be active. Only a join has several, or a transition whose
     /// scope is widened by naming an ancestor too.
     pub sources: Vec<StateId>,
     /// The state that draws its timer, and that offers it under `priority inner`. That is the
-    /// first source, except for SCXML's `type="internal"`, where it is the source's parent.
+    /// first source, or its parent for a local transition, which leaves a child and not the holder.
     pub holder: StateId,
     /// The outermost state that it leaves; the parent of that is its scope. For an internal
     /// transition, the state that has it.
@@ -203,7 +200,7 @@ pub(crate) enum Action {
     Send(EventId),
     /// The value has the variable's type, or is an `int` for a `real`.
     Assign { variable: VariableId, value: Expr },
-    /// SCXML's `<if>`.
+    /// Runs one of two lists of actions.
     If { condition: Expr, then: Vec<Action>, otherwise: Vec<Action> },
 }
 

@@ -4,12 +4,12 @@
 //! no coordinates. States, histories and diamonds are named by their indices in the [`Draft`].
 
 use crate::base::diagnostic::Span;
-use crate::chart::StateKind;
+use crate::chart::{Priority, StateKind};
 use crate::front::label::{self, Declaration, Expr, Name, Trigger};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Draft {
-    pub language: Language,
+    pub rules: Rules,
     /// The root, an or-state, comes first. Siblings keep the order that they have here.
     pub states: Vec<State>,
     pub histories: Vec<History>,
@@ -25,13 +25,24 @@ pub(crate) struct Draft {
     pub gaps: Gaps,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Language {
-    #[default]
-    StoChart,
-    /// Inner priority, no wait for final states, and no guesses. Triggers already list each event
-    /// of their own file that they match; `normalize` adds those that come from elsewhere.
-    Scxml,
+/// Where a file format means something else than a drawing does. The defaults are a drawing's.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Rules {
+    /// The priority that holds if none is declared.
+    pub priority: Priority,
+    /// A transition with no trigger does not wait for the final states inside its source.
+    pub ignores_completion: bool,
+    /// A transition's sources may lie inside each other, which widens its scope.
+    pub has_nested_sources: bool,
+    /// Variables and constants are never guessed from their use.
+    pub declares_all_values: bool,
+    /// Names such as `door.open` are the custom, so their respelling in a model gets no warning.
+    pub has_free_names: bool,
+    /// A name in a trigger also matches the events that it is a dotted prefix of, and `*` matches all.
+    /// Triggers already list the events of their own file; `normalize` adds those from elsewhere.
+    pub matches_prefixes: bool,
+    /// The keys of transitions are their positions, which change as others come and go.
+    pub has_positional_keys: bool,
 }
 
 /// What was left out after an error, so that its absence is not reported as another one.
@@ -39,6 +50,8 @@ pub(crate) enum Language {
 pub(crate) struct Gaps {
     pub labels: bool,
     pub declarations: bool,
+    /// What is left can be drawn, but need not hang together, so it is not resolved.
+    pub structure: bool,
 }
 
 /// As [`crate::chart::State`], whose rules for regions hold here too.

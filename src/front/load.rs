@@ -7,7 +7,7 @@ use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span, Te
 use crate::base::expr::Type;
 use crate::chart::lint;
 use crate::chart::{Chart, Query};
-use crate::front::draft::{Draft, Language};
+use crate::front::draft::Draft;
 use crate::front::drawing::{Drawing, NodeKind};
 use crate::front::geometry::{self, Nesting};
 use crate::front::label::{self, Declaration};
@@ -125,9 +125,7 @@ fn run(
     let questions: Vec<_> = request.queries.iter().filter_map(|file| label::question(&text(file), d)).collect();
     let parts = request.charts.iter().map(|chart| {
         let draft = documents.iter().find(|document| document.file == chart.file)?.draft.as_ref()?;
-        // What is left of an SCXML file with errors can be drawn, but need not hang together.
-        let is_sound = draft.language != Language::Scxml || !draft.gaps.labels;
-        is_sound.then_some(Part { name: &chart.name, file_name: &chart.file_name, draft })
+        (!draft.gaps.structure).then_some(Part { name: &chart.name, file_name: &chart.file_name, draft })
     });
     let resolved = parts.collect::<Option<Vec<Part>>>().and_then(|parts| {
         let input =

@@ -21,7 +21,7 @@ pub(crate) struct ChartTrace<'a> {
     heard: Heard,
     /// What the last step was; none at the start.
     last: Option<Advance>,
-    /// The name that an input came with, where SCXML matched it by a prefix: while it is queued, and once taken.
+    /// The name that an input came with, where a prefix matched it: while it is queued, and once taken.
     queued_name: Option<String>,
     taken_name: Option<String>,
 }
@@ -56,8 +56,8 @@ impl TimedListener for Heard {}
 impl<'a> ChartTrace<'a> {
     pub fn new(chart: &'a Chart, program: &'a Program, seed: u64) -> Self {
         let events = || chart.events.iter().filter(|(_, event)| event.kind != EventKind::Output);
-        let by_ident = events().map(|(id, event)| (event.ident.as_str(), id));
-        let by_ident = by_ident.filter(|_| !chart.matches_prefixes);
+        let exact = events().filter(|(_, event)| !event.matches_longer_names);
+        let by_ident = exact.map(|(id, event)| (event.ident.as_str(), id));
         let awaited = by_ident.chain(events().map(|(id, event)| (event.name.as_str(), id))).collect();
         Self {
             chart,
@@ -73,8 +73,8 @@ impl<'a> ChartTrace<'a> {
 
     fn event_named(&self, name: &str) -> Option<EventId> {
         let prefixes = name.rmatch_indices('.').map(|(dot, _)| &name[..dot]).chain(["*"]);
-        let mut names = std::iter::once(name).chain(prefixes.filter(|_| self.chart.matches_prefixes));
-        names.find_map(|name| self.names.awaited.get(name).copied())
+        let awaited = |name| self.names.awaited.get(name).copied();
+        awaited(name).or_else(|| prefixes.filter_map(awaited).find(|&id| self.chart.events[id].matches_longer_names))
     }
 
     fn open_choice(&self, rivals: [TimerKind; 2]) -> Diagnostic {
@@ -125,8 +125,8 @@ impl Traced for ChartTrace<'_> {
                     .at(event.span, "declared `never`")
                     .help("remove `never` to let it arrive"),
             ),
-            Some((id, _)) => {
-                self.queued_name = self.chart.matches_prefixes.then(|| name.to_owned());
+            Some((id, event)) => {
+                self.queued_name = event.matches_longer_names.then(|| name.to_owned());
                 self.run.input(id, &mut self.heard).map_err(|fault| fault.diagnostic(self.chart))?;
             }
         }

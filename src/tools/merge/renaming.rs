@@ -23,7 +23,11 @@ pub(crate) enum Ids {
 
 impl Ids {
     pub fn of(chart: &Chart) -> Self {
-        if chart.has_positional_keys { Self::Positional } else { Self::Lasting }
+        if chart.transitions.values().any(|transition| transition.has_positional_key) {
+            Self::Positional
+        } else {
+            Self::Lasting
+        }
     }
 }
 

@@ -193,7 +193,7 @@ impl WayIn {
                 }
             }
         }
-        // Only the history of an SCXML `<parallel>` enters from an and-state.
+        // Only an and-state's own history enters from it.
         if chart.states[scope].kind == StateKind::And && !way.passed.is_empty() {
             way.and_states.push(scope);
         }

@@ -22,8 +22,10 @@ impl<'a> Resolver<'a> {
                 _ => continue,
             };
         }
-        for home in self.instances.iter().filter(|home| home.is_scxml()) {
-            awaited.extend(self.match_prefixes(home, uses, &declared));
+        for home in self.instances {
+            if home.rules().matches_prefixes {
+                awaited.extend(self.match_prefixes(home, uses, &declared));
+            }
             for name in &home.part.draft.inputs {
                 inputs.entry(self.event(name, d)).or_insert((name, Arrivals::Open));
             }
@@ -58,6 +60,7 @@ impl<'a> Resolver<'a> {
                 name: text.clone(),
                 ident: String::new(),
                 kind: EventKind::Output,
+                matches_longer_names: false,
                 span: *span,
             })
         })
@@ -85,7 +88,7 @@ impl<'a> Resolver<'a> {
         inputs
     }
 
-    /// Lets the triggers of an SCXML instance match the events that its reader did not see, and
+    /// Lets the triggers of `home` match the events that its reader did not see, and
     /// gives those that they do match.
     fn match_prefixes(&mut self, home: &Instance, uses: &[(Home, Use<'a>)], declared: &[&'a Name]) -> Vec<EventId> {
         let (mut triggers, mut foreign) = (FxHashSet::default(), declared.to_vec());
@@ -104,6 +107,9 @@ impl<'a> Resolver<'a> {
                 self.also_matched.entry((home.states[0], prefix)).or_default().push(id);
                 matched.push(id);
             }
+        }
+        for id in triggers.into_iter().map(|name| self.events[name]).chain(matched.iter().copied()) {
+            self.chart.events[id].matches_longer_names = true;
         }
         matched
     }

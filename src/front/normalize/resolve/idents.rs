@@ -97,17 +97,16 @@ impl Resolver<'_> {
 
     fn warn_of_guesses(&self, namer: &Namer, d: &mut Diagnostics) {
         let chart = &self.chart;
-        // Dots and dashes in ids are SCXML's custom, and no guess.
-        let scxml: FxHashSet<_> = self
+        let exempt: FxHashSet<_> = self
             .instances
             .iter()
-            .filter(|home| home.is_scxml())
+            .filter(|home| home.rules().has_free_names)
             .flat_map(|home| home.part.draft.states.iter().map(|state| state.span.file))
             .collect();
         let mut reported = FxHashSet::default();
         let mut renamed = |kind: &str, name: &str, ident: &str, span: Span| {
             let is_new =
-                !name.is_empty() && !namer.is_legal(name) && !scxml.contains(&span.file) && reported.insert(span);
+                !name.is_empty() && !namer.is_legal(name) && !exempt.contains(&span.file) && reported.insert(span);
             is_new.then(|| {
                 Diagnostic::new(RENAMED, format!("the {kind} `{name}` is called `{ident}` in the model"))
                     .at(span, "prose, or a reserved word")

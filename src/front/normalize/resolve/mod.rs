@@ -26,7 +26,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::{Diagnostics, closest};
 use crate::chart::{Arena, Chart, EventId, HistoryId, Priority, Query, Ref, RewardId, StateId, Target};
-use crate::front::draft::{self, Draft, Gaps, Language};
+use crate::front::draft::{self, Draft, Gaps, Rules};
 use crate::front::label::{Declaration, Expr, Name, Question, Unit};
 
 /// Looking for a similar name takes a pass over all names, so only this many errors get one.
@@ -64,8 +64,8 @@ struct Instance<'a> {
 }
 
 impl Instance<'_> {
-    fn is_scxml(&self) -> bool {
-        self.part.draft.language == Language::Scxml
+    fn rules(&self) -> Rules {
+        self.part.draft.rules
     }
 
     fn target(&self, target: draft::Target) -> Target {
@@ -93,7 +93,7 @@ struct Resolver<'a> {
     known: Vec<Option<f64>>,
     exact: Vec<Option<BigRational>>,
     events: FxHashMap<&'a str, EventId>,
-    /// By SCXML instance's root and name in a trigger: the events from elsewhere that it matches too.
+    /// By an instance's root and name in a trigger: the events from elsewhere that it matches too.
     also_matched: FxHashMap<(StateId, &'a str), Vec<EventId>>,
     rewards: FxHashMap<&'a str, RewardId>,
     declared_unit: Option<Unit>,
@@ -120,7 +120,6 @@ pub(crate) fn resolve(input: &Input, d: &mut Diagnostics) -> Option<(Chart, Vec<
 
 /// As much of the chart as can be made, also after errors.
 fn attempt(input: &Input, settings: &[(Name, Expr)], d: &mut Diagnostics) -> Option<(Chart, Option<Vec<Query>>)> {
-    let has_scxml = input.parts.iter().any(|part| part.draft.language == Language::Scxml);
     let mut chart = Chart {
         files: input.parts.iter().map(|part| part.file_name.to_owned()).collect(),
         states: Arena::default(),
@@ -134,8 +133,6 @@ fn attempt(input: &Input, settings: &[(Name, Expr)], d: &mut Diagnostics) -> Opt
         priority: Priority::Outer,
         queue_length: settings::DEFAULT_QUEUE_LENGTH,
         time_unit: Unit::Second.symbol(),
-        has_positional_keys: has_scxml,
-        matches_prefixes: has_scxml,
     };
     let instances = tree::compose(&mut chart, &input.parts, d)?;
     let own = instances.iter().flat_map(|home| home.part.draft.declarations.iter().map(move |item| (Some(home), item)));
@@ -148,6 +145,7 @@ fn attempt(input: &Input, settings: &[(Name, Expr)], d: &mut Diagnostics) -> Opt
         gaps: Gaps {
             labels: any_gap(|gaps| gaps.labels),
             declarations: input.lacks_declarations || any_gap(|gaps| gaps.declarations),
+            structure: false,
         },
         values: FxHashMap::default(),
         guessed: Vec::new(),

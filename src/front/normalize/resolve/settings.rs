@@ -42,18 +42,19 @@ impl Resolver<'_> {
             self.chart.queue_length = length;
         }
 
-        let file_with = |is_scxml| self.instances.iter().find(|home| home.is_scxml() == is_scxml).map(|home| home.part);
-        match (is_inner, file_with(true), file_with(false)) {
+        let file_with =
+            |priority| self.instances.iter().find(|home| home.rules().priority == priority).map(|home| home.part);
+        match (is_inner, file_with(Priority::Inner), file_with(Priority::Outer)) {
             (Some((true, _)), ..) | (None, Some(_), None) => self.chart.priority = Priority::Inner,
             (_, None, _) => {}
-            (Some((false, span)), Some(scxml), _) => d.push(
-                Diagnostic::new(BAD_COMPOSITION, format!("`{}` is SCXML, which has inner priority", scxml.file_name))
+            (Some((false, span)), Some(inner), _) => d.push(
+                Diagnostic::new(BAD_COMPOSITION, format!("the format of `{}` has inner priority", inner.file_name))
                     .at(span, "would change its meaning")
                     .help("write `priority inner;`"),
             ),
-            (None, Some(scxml), Some(drawn)) => {
+            (None, Some(inner), Some(outer)) => {
                 let message =
-                    format!("`{}` has inner priority, and `{}` outer priority", scxml.file_name, drawn.file_name);
+                    format!("`{}` has inner priority, and `{}` outer priority", inner.file_name, outer.file_name);
                 d.push(
                     Diagnostic::new(BAD_COMPOSITION, message)
                         .help("if inner transitions may win in the drawing too, add `--declare 'priority inner;'`"),
@@ -87,7 +88,7 @@ impl Resolver<'_> {
             Declaration::Priority { inner: true, span } => Some(span),
             _ => None,
         };
-        for (home, declared) in self.borrowers(priority).filter(|(home, _)| !home.is_scxml()) {
+        for (home, declared) in self.borrowers(priority).filter(|(home, _)| home.rules().priority == Priority::Outer) {
             let (file, mut states) = (home.part.file_name, home.part.draft.states.iter().skip(1));
             let Some(composite) = states.find(|state| state.kind != StateKind::Basic) else { continue };
             d.push(

@@ -52,13 +52,13 @@ impl Resolver<'_> {
         };
         let onward = self.onward((&draft.leg, span), diamonds, home, d);
         let sources: Vec<StateId> = draft.sources.iter().map(|&index| home.states[index]).collect();
-        if sources.len() > 1 && !home.is_scxml() {
+        if sources.len() > 1 && !home.rules().has_nested_sources {
             let joined: Vec<Target> = sources.iter().copied().map(Target::State).collect();
             self.require_parallel(&joined, "joined", span, d)?;
         }
         let (trigger, mut guard, cases) = (trigger?, guard?, onward?.into_ways().cases);
 
-        if matches!(trigger, Trigger::None) && !home.is_scxml() {
+        if matches!(trigger, Trigger::None) && !home.rules().ignores_completion {
             for &source in sources.iter().filter(|&&id| self.chart.states[id].kind != StateKind::Basic) {
                 let (finished, endless) = completions.entry(source).or_insert_with(|| completion(&self.chart, source));
                 // A label that could not be read may have had a trigger.
@@ -77,6 +77,7 @@ impl Resolver<'_> {
         let holder = home.states[draft.holder];
         Some(Transition {
             key: format!("{}{}", draft.key, home.key_suffix),
+            has_positional_key: home.rules().has_positional_keys,
             owner: owner(&self.chart, &sources, &cases).unwrap_or(holder),
             sources,
             holder,

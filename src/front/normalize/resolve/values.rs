@@ -6,7 +6,7 @@ use super::expressions::Reach;
 use super::infer::{Typing, infer};
 use super::settings::conflict;
 use super::uses::{Use, names_in};
-use super::{Home, Instance, Resolver};
+use super::{Home, Resolver};
 use crate::base::diagnostic::codes::normalize::{BAD_COMPOSITION, BAD_SETTING, BAD_VALUE};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::expr::{LARGEST_INT, Type};
@@ -50,7 +50,8 @@ impl<'a> Values<'a> {
 
     /// What is assigned becomes a variable, and what is only read an open constant.
     fn guess(&mut self, uses: &[(Home, Use<'a>)]) {
-        let uses = || uses.iter().filter(|(home, _)| !home.is_some_and(Instance::is_scxml)).map(|&(_, item)| item);
+        let is_strict = |home: &Home| home.is_some_and(|home| home.rules().declares_all_values);
+        let uses = || uses.iter().filter(|(home, _)| !is_strict(home)).map(|&(_, item)| item);
         for item in uses() {
             if let Use::Assigns(name, _) = item {
                 self.add(Value { is_guess: true, ..Value::variable(name, Typing::ByValues, None) });
@@ -156,7 +157,7 @@ impl<'a> Resolver<'a> {
             if let Some(first) = values.add(Value::variable(&data.name, Typing::ByValues, data.initial.as_ref())) {
                 d.push(
                     Diagnostic::new(BAD_COMPOSITION, format!("there would be two variables named `{}`", first.name))
-                        .at(data.name.span, "belongs to one SCXML machine")
+                        .at(data.name.span, "belongs to one machine")
                         .at(first.span, "the other one")
                         .help("rename one, in a copy of the file if it serves twice; to share it, declare it in place of the `<data>`"),
                 );

@@ -55,7 +55,7 @@ pub(crate) fn draft(
             });
         }
     }
-    let gaps = Gaps { labels: d.error_count() > errors, declarations: false };
+    let gaps = Gaps { labels: d.error_count() > errors, ..Gaps::default() };
     Some(Draft { states: tree.states, histories: tree.histories, transitions, diamonds, gaps, ..Draft::default() })
 }
 

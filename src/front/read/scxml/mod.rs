@@ -16,8 +16,19 @@ use super::xml::{self, Attribute, Element};
 use crate::base::diagnostic::codes::scxml::TOO_LARGE;
 use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Sources, Span};
 use crate::base::limits::SCXML_EXPANSION;
-use crate::front::draft::{Draft, Gaps, Language, Target};
+use crate::chart::Priority;
+use crate::front::draft::{Draft, Gaps, Rules, Target};
 use crate::front::label::Name;
+
+const RULES: Rules = Rules {
+    priority: Priority::Inner,
+    ignores_completion: true,
+    has_nested_sources: true,
+    declares_all_values: true,
+    has_free_names: true,
+    matches_prefixes: true,
+    has_positional_keys: true,
+};
 
 /// After an error the draft has [`Gaps`], and serves only for a picture.
 pub(crate) fn read(sources: &Sources, file: FileId, d: &mut Diagnostics) -> Option<Draft> {
@@ -26,7 +37,7 @@ pub(crate) fn read(sources: &Sources, file: FileId, d: &mut Diagnostics) -> Opti
     vocabulary::check(&root, d);
     let mut reader = Reader {
         root: &root,
-        draft: Draft { language: Language::Scxml, ..Draft::default() },
+        draft: Draft { rules: RULES, ..Draft::default() },
         elements: Vec::new(),
         ids: FxHashMap::default(),
         scopes: Vec::new(),
@@ -41,7 +52,7 @@ pub(crate) fn read(sources: &Sources, file: FileId, d: &mut Diagnostics) -> Opti
     reader.add_completion();
     reader.match_events();
     if reader.d.error_count() > errors {
-        reader.draft.gaps = Gaps { labels: true, declarations: true };
+        reader.draft.gaps = Gaps { labels: true, declarations: true, structure: true };
     } else {
         order::check(&reader.draft, &reader.scopes, reader.d);
     }
