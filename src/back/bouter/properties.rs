@@ -1,54 +1,15 @@
 //! The chart's properties and rewards in the Modest Toolset's notation. MoTor has none, so there they are comments.
 
-use std::collections::BTreeMap;
-
-use super::build::{Sections, assign, expression, is_in, item, name, shown};
+use super::build::{Sections, expression, is_in, item, name, shown};
 use super::comments::comment;
 use super::plan::Plan;
-use crate::back::names::ChartNames;
 use crate::base::diagnostic::codes::translate::PROPERTY_LEFT_OUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::expr::{BinaryOp, Measure, Optimum};
-use crate::base::namer::Namer;
-use crate::chart::{self, Chart, EventId, RewardRef};
+use crate::chart::{self, Chart, RewardRef};
 use crate::modest::Dialect;
-use crate::modest::ast::{Accumulation, Assignment, Expr, Item, ItemKind, Property, Query, Type};
+use crate::modest::ast::{Accumulation, Expr, Item, ItemKind, Property, Query, Type};
 use crate::protocol::{DONE, PROPERTIES_HEADING, REWARDS_HEADING, TURN};
-
-/// The transient variables through which properties sum rewards on events.
-#[derive(Default)]
-pub(super) struct Counters {
-    names: Vec<(RewardRef, String)>,
-    counts: BTreeMap<EventId, Vec<Assignment>>,
-}
-
-impl Counters {
-    pub fn new(chart: &Chart, dialect: Dialect, namer: &mut Namer) -> Self {
-        let mut counters = Self::default();
-        for property in chart.properties.iter().filter(|_| dialect == Dialect::Modest) {
-            let Measure::Total { reward: Some(reward), .. } = property.query.measure else { continue };
-            let earned = chart.earnings(reward);
-            if counters.name_of(reward).is_some() || !earned.in_states.is_empty() {
-                continue;
-            }
-            let counter = chart.reward_name(reward, namer);
-            for (event, amount) in earned.on_events {
-                counters.counts.entry(event).or_default().push(assign(&counter, expression(chart, &amount)));
-            }
-            counters.names.push((reward, counter));
-        }
-        counters
-    }
-
-    fn name_of(&self, reward: RewardRef) -> Option<&str> {
-        self.names.iter().find(|(known, _)| *known == reward).map(|(_, name)| name.as_str())
-    }
-
-    /// What the move that sends `event`, or with which it arrives, must assign.
-    pub fn count(&self, event: EventId) -> Vec<Assignment> {
-        self.counts.get(&event).cloned().unwrap_or_default()
-    }
-}
 
 pub(super) fn declare(plan: &Plan<'_>, sections: &mut Sections, diagnostics: &mut Diagnostics) {
     let counter = |(_, name): &(_, String)| {

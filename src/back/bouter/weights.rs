@@ -36,7 +36,7 @@ impl Weights {
                     }
                     _ => scaler.integers(case).map_err(|error| error.note(format!("on {}", chart.place_of(id)))),
                 };
-                let weights: Vec<Expr> = diagnostics.ok(weights).unwrap_or_default();
+                let Some(weights): Option<Vec<Expr>> = diagnostics.ok(weights) else { continue };
                 by_case.insert(case.key.clone(), weights.iter().map(|weight| expression(chart, weight)).collect());
             }
         }
@@ -168,13 +168,13 @@ fn over_one_denominator(fractions: Vec<Fraction>, span: Span) -> Result<(Vec<Exp
     // Weights that are integers already stay as they were typed.
     let factor = BigRational::new(if denominator.is_one() { BigInt::one() } else { numerator }, denominator);
     let counts: Vec<BigInt> = fractions.iter().map(|fraction| (&fraction.factor / &factor).to_integer()).collect();
-    if counts.iter().map(Signed::abs).sum::<BigInt>().to_i32().is_none() {
+    let total = counts.iter().map(Signed::abs).sum::<BigInt>().to_i32();
+    let Some(counts) = total.and_then(|_| counts.iter().map(BigInt::to_i64).collect::<Option<Vec<_>>>()) else {
         return Err(refusal(span, "as integers, they need more than 32 bits", "write them with fewer digits, or "));
-    }
-    let integer = |(fraction, count): (Fraction, BigInt)| {
+    };
+    let integer = |(fraction, count): (Fraction, i64)| {
         let parts = fraction.above.into_iter().chain(without(&below, &fraction.below));
-        let count =
-            Some(count).filter(|count| !count.is_one()).map(|count| Expr::int(count.to_i64().unwrap_or_default()));
+        let count = (count != 1).then(|| Expr::int(count));
         count
             .into_iter()
             .chain(parts)

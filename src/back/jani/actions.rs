@@ -2,9 +2,10 @@
 
 use serde_json::Value;
 
-use super::Builder;
-use super::automaton::{FAILED, Jump, Label, set, to};
-use super::expression::{all, binary, is};
+use super::automaton::{Jump, Label, set, to};
+use super::builder::Builder;
+use super::json::{all, binary, is};
+use super::locations::FAILED;
 use crate::base::expr::BinaryOp;
 use crate::chart::{Action, EventId, EventKind, Expr, Stimulus};
 use crate::protocol::queue_slot;

@@ -5,10 +5,8 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
-use super::expression::{bounded, not};
-
-/// Where a run stays after a run-time error.
-pub(super) const FAILED: &str = "failed";
+use super::json::{bounded, not};
+use super::locations::FAILED;
 
 /// Simultaneous assignments, and the location that they lead to.
 #[derive(Clone)]

@@ -1,13 +1,13 @@
 //! The first walk of a step: each active region notes the case that it will fire. Nothing else
 //! changes meanwhile, so all guards are read as they were before the step.
 
-use super::Builder;
 use super::automaton::{Jump, set, to};
-use super::expression::{all, any, is, not};
+use super::builder::Builder;
+use super::json::{all, any, is, not};
 use super::layout::Layout;
+use super::locations::CHOOSE;
 use crate::chart::{Case, Chart, StateId, StateKind, Stimulus};
 
-pub(super) const CHOOSE: &str = "choose";
 const CHOSEN: &str = "chosen";
 
 /// The cases of the transitions that the children of `region` own and that a stimulus can start,

@@ -2,20 +2,13 @@
 
 use serde_json::Value;
 
-use super::Builder;
 use super::automaton::{Assignment, Jump, Label, set, to};
-use super::choose::CHOOSE;
-use super::expression::{all, any, binary, is, not};
-use super::fire::case_location;
-use super::layout::Kind;
-use super::timers::TimerId;
+use super::builder::Builder;
+use super::json::{all, any, binary, is, not};
+use super::layout::{Kind, TimerId};
+use super::locations::{CHOOSE, DONE, STABLE, START, case_location};
 use crate::chart::{Arrivals, Chart, EventKind, Stimulus, TransitionId, Trigger};
 use crate::protocol::queue_slot;
-
-pub(super) const START: &str = "start";
-/// Right after a step.
-pub(super) const DONE: &str = "done";
-pub(super) const STABLE: &str = "stable";
 
 impl Builder<'_> {
     pub(super) fn dispatch(&mut self) {

@@ -1,25 +1,15 @@
 //! The second walk of a step. At `turn_R`, a region that is empty is entered; one that has chosen
 //! a case fires it; and any other passes the turn on.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use super::Builder;
 use super::automaton::{Assignment, Jump, set, to};
+use super::builder::Builder;
 use super::choose::choosable;
-use super::dispatch::DONE;
-use super::expression::{all, any, is, not};
-use super::fire::case_location;
-use super::layout::recalled;
-use super::timers::TimerId;
+use super::json::{all, any, is, not};
+use super::layout::{TimerId, recalled};
+use super::locations::{DONE, case_location};
 use crate::chart::{Entry, HistoryId, StateId, StateKind, Target};
-
-/// The ways into each region other than its default, as far as anything asks for them.
-#[derive(Default)]
-pub(super) struct Steering {
-    children: BTreeMap<StateId, BTreeSet<StateId>>,
-    histories: BTreeMap<StateId, BTreeSet<HistoryId>>,
-    defaults: BTreeMap<StateId, Jump>,
-}
 
 fn recall_location(history: HistoryId) -> String {
     format!("recall_{}", history.index() + 1)

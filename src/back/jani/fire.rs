@@ -4,16 +4,13 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 use serde_json::Value;
 
-use super::Builder;
 use super::automaton::{Jump, Label, set, to};
-use super::expression::{all, binary, is, not};
-use super::timers::TimerId;
+use super::builder::Builder;
+use super::json::{all, binary, is, not};
+use super::layout::TimerId;
+use super::locations::case_location;
 use crate::base::expr::BinaryOp;
 use crate::chart::{Case, Expr, StateId, TransitionId};
-
-pub(super) fn case_location(case: &Case) -> String {
-    format!("trans_{}", case.key)
-}
 
 impl Builder<'_> {
     /// Each case's location, and the end of each routine that leaves a state.

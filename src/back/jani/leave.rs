@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::Builder;
 use super::automaton::{Assignment, Jump, set, to};
-use super::expression::{all, any, binary, not};
+use super::builder::Builder;
+use super::json::{all, any, binary, not};
 use crate::chart::{Chart, StateId, StateKind};
 
 impl Builder<'_> {

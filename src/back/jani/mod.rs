@@ -6,45 +6,32 @@
 
 mod actions;
 mod automaton;
+mod builder;
 mod choose;
 mod dispatch;
 mod enter;
 mod expression;
 mod fire;
+mod json;
 mod layout;
 mod leave;
+mod locations;
 mod properties;
 mod timers;
 
 use serde_json::{Value, json};
 
-use self::automaton::Automaton;
-use self::expression::{bounded, type_name};
+use self::builder::Builder;
+use self::json::type_name;
 use self::layout::{Kind, Layout};
 use crate::base::diagnostic::codes::jani::OPEN_INPUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::chart::{Arrivals, Chart, EventKind};
 
-/// Builds the automaton, part by part. Each file here adds the methods for one part.
-struct Builder<'c> {
-    chart: &'c Chart,
-    layout: &'c Layout<'c>,
-    automaton: Automaton,
-    steering: enter::Steering,
-    /// Where to go on after each use of the queue's routine.
-    resumptions: Vec<automaton::Jump>,
-}
-
 pub(crate) fn export(chart: &Chart, diagnostics: &mut Diagnostics) -> String {
     let layout = &Layout::new(chart);
     warn_of_open_inputs(layout, diagnostics);
-    let mut builder = Builder {
-        chart,
-        layout,
-        automaton: Automaton::default(),
-        steering: enter::Steering::default(),
-        resumptions: Vec::new(),
-    };
+    let mut builder = Builder::new(layout);
     builder.declare_chart_variables();
     builder.dispatch();
     builder.choose();
@@ -67,21 +54,6 @@ fn warn_of_open_inputs(layout: &Layout<'_>, diagnostics: &mut Diagnostics) {
         .at(input.span, "has no arrivals")
         .help(format!("declare `input {0} ~ EXP[1];` with its real rate, or `input {0} never;`", input.ident))
     }));
-}
-
-impl Builder<'_> {
-    fn declare_chart_variables(&mut self) {
-        for variable in self.chart.variables.values() {
-            self.declare_like(variable, &variable.ident);
-        }
-    }
-
-    /// Declares `name` with the type and the initial value of `variable`.
-    fn declare_like(&mut self, variable: &crate::chart::Variable, name: &str) {
-        let expr = |expr| self.layout.expr(expr);
-        let ty = variable.range.as_ref().map_or(type_name(variable.ty), |(low, high)| bounded(expr(low), expr(high)));
-        self.automaton.declare(name, ty, expr(&variable.initial));
-    }
 }
 
 /// The file, with one declaration, location or edge on each line, so that diffs are readable.
@@ -107,7 +79,7 @@ fn document(builder: Builder<'_>, properties: &[Value]) -> String {
     ];
     let own = [
         r#""name": "chart""#.to_owned(),
-        format!(r#""initial-locations": ["{}"]"#, dispatch::START),
+        format!(r#""initial-locations": ["{}"]"#, locations::START),
         list("locations", 2, automaton.locations(layout.kind == Kind::Timed)),
         list("edges", 2, &automaton.edges),
     ];

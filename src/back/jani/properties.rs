@@ -2,38 +2,16 @@
 
 use serde_json::{Value, json};
 
-use super::Builder;
 use super::automaton::{Assignment, set};
-use super::expression::{all, not};
-use super::layout::{Kind, Layout};
-use crate::back::names::ChartNames;
+use super::builder::Builder;
+use super::json::{all, not};
+use super::layout::{Kind, Layout, Rewards};
 use crate::base::diagnostic::codes::translate::PROPERTY_LEFT_OUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::expr::{BinaryOp, Measure, Optimum, Type};
-use crate::base::namer::Namer;
-use crate::chart::{Chart, Earnings, EventId, Expr, Query, RewardRef};
-
-/// A variable for each reward that is declared or that a property names, and the name of the property for errors.
-pub(super) struct Rewards {
-    variables: Vec<(RewardRef, String, Earnings)>,
-    failure_property: String,
-}
+use crate::chart::{EventId, Expr, Query, RewardRef};
 
 impl Rewards {
-    pub fn new(chart: &Chart, namer: &mut Namer) -> Self {
-        let mut variables: Vec<(RewardRef, String, Earnings)> = Vec::new();
-        let named = chart.properties.iter().filter_map(|property| match property.query.measure {
-            Measure::Total { reward: Some(reward), .. } | Measure::LongRunReward(reward) => Some(reward),
-            _ => None,
-        });
-        for reward in named.chain(chart.rewards.ids().map(RewardRef::Declared)) {
-            if variables.iter().all(|(known, ..)| *known != reward) {
-                variables.push((reward, chart.reward_name(reward, namer), chart.earnings(reward)));
-            }
-        }
-        Self { variables, failure_property: namer.fresh("RunTimeError") }
-    }
-
     /// What the edge that sends `event`, or with which it arrives, must assign.
     pub fn count(&self, layout: &Layout<'_>, event: EventId) -> Vec<Assignment> {
         self.variables

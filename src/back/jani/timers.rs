@@ -1,74 +1,14 @@
 //! Delays: rates in a Markov automaton, and clocks with drawn deadlines in a timed one.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use serde_json::{Value, json};
 
-use super::Builder;
 use super::automaton::{Assignment, Jump, Label, set, to};
-use super::dispatch::STABLE;
-use super::expression::{all, binary, not};
-use super::layout::Kind;
-use crate::back::names::ChartNames;
-use crate::back::selection::Selection;
+use super::builder::Builder;
+use super::json::{all, binary, not};
+use super::layout::{Timer, TimerId, TimerState};
+use super::locations::STABLE;
 use crate::base::expr::Distribution;
-use crate::base::namer::Namer;
-use crate::chart::{Chart, Delay, EventId, Ref, TransitionId, VariableId};
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum TimerId {
-    After(TransitionId),
-    Arrival(EventId),
-}
-
-pub(super) struct Timer<'c> {
-    delay: &'c Delay,
-    state: TimerState,
-}
-
-enum TimerState {
-    Clock {
-        clock: String,
-        deadline: String,
-    },
-    Rate {
-        /// Whether it has run out, if it can do so while its guard is false.
-        due: Option<String>,
-        /// Copies of the variables that its rate reads, since that is fixed at its start.
-        copies: BTreeMap<VariableId, String>,
-    },
-}
-
-impl<'c> Timer<'c> {
-    pub fn all(chart: &'c Chart, kind: Kind, selection: &Selection<'_>, namer: &mut Namer) -> BTreeMap<TimerId, Self> {
-        let afters = chart.transitions.iter().filter_map(|(id, transition)| {
-            let (delay, can_wait) = (transition.delay()?, !selection.enabled(id, transition.holder).is(true));
-            Some((TimerId::After(id), delay, chart.timer_names(id), &transition.key, can_wait))
-        });
-        let arrivals = chart
-            .arrivals()
-            .map(|(id, gap)| (TimerId::Arrival(id), gap, chart.arrival_names(id), &chart.events[id].ident, false));
-        let timer = |(id, delay, (clock, deadline), key, can_wait): (TimerId, &'c Delay, _, &String, bool)| {
-            if kind == Kind::Timed {
-                return (id, Self { delay, state: TimerState::Clock { clock, deadline } });
-            }
-            let read: BTreeSet<VariableId> =
-                delay.arguments[0].leaves().filter_map(|(leaf, _)| leaf.variable()).collect();
-            let copies = read
-                .into_iter()
-                .map(|id| (id, namer.fresh(&format!("{}_at_{key}", chart.variables[id].ident))))
-                .collect();
-            (
-                id,
-                Self {
-                    delay,
-                    state: TimerState::Rate { due: can_wait.then(|| namer.fresh(&format!("due_{key}"))), copies },
-                },
-            )
-        };
-        afters.chain(arrivals).map(timer).collect()
-    }
-}
+use crate::chart::{Delay, Ref, TransitionId};
 
 impl Builder<'_> {
     pub(super) fn declare_timers(&mut self) {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Scheme, target_of};
+use super::scheme::{Scheme, target_of};
 use crate::base::diagnostic::codes::translate::{BEYOND_THE_PAPER, LITERAL_FLAW};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::expr::Type;

@@ -1,5 +1,6 @@
 //! What the passes need to know of the whole chart, worked out once.
 
+mod counters;
 mod decisions;
 mod memory;
 mod outputs;
@@ -7,11 +8,12 @@ mod regions;
 
 use std::collections::BTreeSet;
 
+use self::counters::Counters;
 pub(super) use self::decisions::Decisions;
 pub(super) use self::memory::{Memory, Record};
 pub(super) use self::outputs::{Outputs, Speaker};
 pub(super) use self::regions::{Region, Regions};
-use super::{build, motor, properties, weights};
+use super::{build, motor, weights};
 use crate::back::names::ChartNames;
 use crate::back::selection::{Condition, Selection, Signal};
 use crate::base::diagnostic::Diagnostics;
@@ -42,7 +44,7 @@ pub(super) struct Plan<'c> {
     pub selection: Selection<'c>,
     pub leaving: Vec<Leaving>,
     pub weights: weights::Weights,
-    pub counters: properties::Counters,
+    pub counters: Counters,
 }
 
 pub(super) struct Dispatcher {
@@ -93,7 +95,7 @@ impl<'c> Plan<'c> {
             decisions: Decisions::new(chart, namer),
             outputs: Outputs::new(chart, &selection, namer),
             leaving: leaving(chart, &owned, &memory, namer),
-            counters: properties::Counters::new(chart, dialect, namer),
+            counters: Counters::new(chart, dialect, namer),
             constants: chart.constant_values(),
             chart,
             dialect,

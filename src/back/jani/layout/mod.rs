@@ -1,13 +1,16 @@
 //! The kind of the model, and the names and numbers of its variables.
 
+mod rewards;
+mod timers;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
-use super::expression::is;
-use super::properties::Rewards;
-use super::timers::{Timer, TimerId};
+pub(super) use self::rewards::Rewards;
+pub(super) use self::timers::{Timer, TimerId, TimerState};
+use super::json::is;
 use crate::back::names::ChartNames;
 use crate::back::selection::Selection;
 use crate::base::expr::Distribution;
@@ -104,7 +107,7 @@ impl<'c> Layout<'c> {
             constants: chart.constant_values(),
             owned: chart.owned(),
             held_timers: chart.timers(),
-            timers: Timer::all(chart, kind, &selection, namer),
+            timers: Timer::all(chart, kind == Kind::Timed, &selection, namer),
             rewards: Rewards::new(chart, namer),
             selection,
             regions,
@@ -125,7 +128,7 @@ impl<'c> Layout<'c> {
 
     /// The region that a box lies in, and its number there.
     pub fn place(&self, state: StateId) -> (StateId, usize) {
-        let region = self.chart.states[state].parent.unwrap_or(Chart::ROOT);
+        let region = self.chart.states[state].parent.expect("a box lies in a region");
         (region, self.chart.states[region].children.partition_point(|&child| child <= state))
     }
 
