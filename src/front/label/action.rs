@@ -8,6 +8,7 @@ use crate::base::diagnostic::{Diagnostic, Diagnostics, Text};
 use crate::base::expr::BinaryOp;
 
 const FORMS: &str = "write an event's name or an assignment such as `n = n + 1`, with `;` between actions";
+const OWN_ARROW: &str = "give each `trigger / actions` an edge of its own";
 
 #[derive(Clone, Copy)]
 enum Assignment {
@@ -20,6 +21,9 @@ enum Assignment {
 
 /// The actions in `part`, a slice of `text`.
 pub(super) fn actions(text: &Text, part: &str, d: &mut Diagnostics) -> Option<Vec<Action>> {
+    if scan::is_dash(part) {
+        return Some(Vec::new());
+    }
     let grammar = ChartGrammar::new(text);
     let parsed: Vec<Option<Action>> = scan::split(part, |piece| piece == ";" || piece == ",")
         .into_iter()
@@ -89,7 +93,16 @@ fn action<'a>(grammar: &ChartGrammar<'_>, part: &'a str, d: &mut Diagnostics) ->
 }
 
 fn unseparated(second: &str) -> Failure<'_> {
+    if is_label(second) {
+        return failure(second, "a second label follows the actions", OWN_ARROW);
+    }
     failure(second, "two actions have no separator between them", format!("put `;` before `{}`", shown(second)))
+}
+
+/// Whether `part` starts with a line of the form `trigger / actions`.
+fn is_label(part: &str) -> bool {
+    let line = part.lines().next().unwrap_or(part).trim();
+    !assigns(line) && scan::split_at(line, "/").is_some_and(|(head, _)| !head.is_empty())
 }
 
 fn late_guard(guard: &str) -> Failure<'_> {
@@ -130,9 +143,11 @@ fn send<'a>(text: &Text, part: &'a str, d: &mut Diagnostics) -> Result<Action, F
     if scan::wholly_quoted(event).is_some() {
         return Ok(Action::Send(scan::name(text, event)));
     }
-    refuse_slips(part, event)?;
+    refuse_slips(text, part, event)?;
     let name = scan::name(text, event);
-    let help = if event.contains(['=', '<', '>', '+']) {
+    let help = if event.lines().skip(1).any(is_label) {
+        Some(OWN_ARROW)
+    } else if event.contains(['=', '<', '>', '+']) {
         Some("to assign, start with the variable's name, as in `level = 3`")
     } else if event.contains('\n') && event.lines().all(|line| is_word(line.trim())) {
         Some("to send several events, put `;` between them")
@@ -149,13 +164,14 @@ fn send<'a>(text: &Text, part: &'a str, d: &mut Diagnostics) -> Result<Action, F
 }
 
 /// Refuses what is surely not meant as the event in prose that it would else become.
-fn refuse_slips<'a>(part: &'a str, event: &'a str) -> Result<(), Failure<'a>> {
+fn refuse_slips<'a>(text: &Text, part: &'a str, event: &'a str) -> Result<(), Failure<'a>> {
     if let Some(second) = second_action(part) {
         return Err(unseparated(second));
     }
     let quote = format!("if it is an event's name, write `\"{}\"`", shown(event));
     let Some((word, rest)) = first_word(event) else {
-        let help = if scan::starts_with_number(event) { DECIMAL_POINT } else { FORMS };
+        let follows_comma = text.as_str()[..part.as_ptr().addr() - text.as_str().as_ptr().addr()].ends_with(',');
+        let help = if follows_comma && scan::starts_with_number(event) { DECIMAL_POINT } else { FORMS };
         return Err(failure(part, format!("`{}` is no action", shown(part)), format!("{help}; {quote}")));
     };
     if let Some(value) = rest.trim_start().strip_prefix("==") {
@@ -169,7 +185,10 @@ fn refuse_slips<'a>(part: &'a str, event: &'a str) -> Result<(), Failure<'a>> {
         return Err(failure(part, "`after` is a trigger, not an action", format!("put it before the slash; {quote}")));
     }
     match scan::pieces(event).find(|(_, piece)| piece.starts_with('[')) {
-        Some((_, guard)) => Err(late_guard(guard)),
+        Some((at, guard)) => match event[..at].rsplit_once('\n') {
+            Some((_, line)) if is_label(&event[at - line.len()..]) => Err(unseparated(&event[at - line.len()..])),
+            _ => Err(late_guard(guard)),
+        },
         None => Ok(()),
     }
 }

@@ -1,7 +1,7 @@
 //! The label of an edge that leaves a diamond: `weight / actions` or `[guard] / actions`.
 
 use super::action::{actions, assigns};
-use super::grammar::{ChartGrammar, DECIMAL_POINT, Failure, failure};
+use super::grammar::{ChartGrammar, DECIMAL_POINT, Failure, failure, unchained};
 use super::scan::{self, first_word, is_word, keyword, shown};
 use super::{BranchLabel, Choice, Expr, Guard, edge};
 use crate::base::diagnostic::codes::label::{SLASH_IN_WORD, WEIGHT};
@@ -98,6 +98,10 @@ fn weight<'a>(grammar: &ChartGrammar<'_>, label: &'a str) -> Parsed<'a, Expr> {
     if let Some(whole) = whole_number(grammar, label)? {
         return Ok(whole);
     }
+    let head = scan::split_at(label, "/").map_or(label, |(head, _)| head.trim_end());
+    if let Some(guard) = unchained(head) {
+        return Err(failure(head, "a condition is no weight", format!("for a guard, write `[{guard}]`")));
+    }
     let (rest, weight) = grammar.expression(label)?;
     let is_condition = match &weight.kind {
         ExprKind::Binary(op, _) => op.compares(),
@@ -105,10 +109,9 @@ fn weight<'a>(grammar: &ChartGrammar<'_>, label: &'a str) -> Parsed<'a, Expr> {
     };
     if is_condition {
         let typed = &label[..label.len() - rest.len()];
-        let help = format!(
-            "for a guard, write `[{0}]`; for an action, write `/ {0}`; a weight is just a number",
-            shown(typed)
-        );
+        let action =
+            if assigns(typed) { format!("; for an action, write `/ {}`", shown(typed)) } else { String::new() };
+        let help = format!("for a guard, write `[{}]`{action}; a weight is just a number", shown(typed));
         return Err(failure(typed, "a condition is no weight", help));
     }
     Ok((rest, weight))

@@ -1,6 +1,7 @@
 //! `trigger [guard] / actions`: the label of an edge or of an internal transition.
 
 use super::action::actions;
+use super::advice;
 use super::delay::{self, distribution_named};
 use super::grammar::{ChartGrammar, Failure, NO_ARRAYS, failure};
 use super::scan::{self, first_word, is_word, keyword, one_line, shown};
@@ -40,6 +41,7 @@ pub(super) fn label(text: &Text, part: &str, d: &mut Diagnostics) -> Option<Edge
                 .help(format!("if that is meant, write `{head} / {tail}`; for one event's name, write `\"{all}\"`"));
         d.push(warning.at(text.span_of_part(part), "the slash starts the actions"));
     }
+    let guard_part = guard_part.filter(|part| !scan::bracketed(part).is_some_and(scan::is_dash));
     let guard = guard_part.map(|part| guard(text, part, d));
     let actions = actions(text, tail, d)?;
     Some(EdgeLabel { trigger, guard: guard.map_or(Some(None), |guard| guard.map(Some))?, actions })
@@ -80,7 +82,11 @@ fn after<'a>(
     d: &mut Diagnostics,
 ) -> Result<Trigger, Failure<'a>> {
     let Some(inside) = rest.strip_prefix('(') else {
-        let help = format!("{}; for an event's name, write `\"{}\"`", delay::FORMS, shown(part));
+        let write = match advice::is_delay(rest) {
+            true => format!("write `after({})`", shown(rest)),
+            false => delay::FORMS.to_owned(),
+        };
+        let help = format!("{write}; for an event's name, write `\"{}\"`", shown(part));
         return Err(failure(part, "`after` needs its delay in round brackets", help));
     };
     let (rest, delay) = delay::leading_delay(grammar, inside, d)?;
@@ -114,7 +120,7 @@ fn events<'a>(
         let help = format!("{FORM}, and join conditions with `&&` inside one pair of brackets");
         return Err(failure(piece, "a label has one guard, which stands last before the slash", help));
     }
-    if let Some(help) = advice_for_condition(part) {
+    if let Some(help) = advice::for_condition(part, guard.is_some()) {
         d.push(doubtful_event(grammar.text, part, &help));
         return Ok(vec![scan::name(grammar.text, part)]);
     }
@@ -134,8 +140,13 @@ fn events<'a>(
         let bare = part.strip_suffix("()").or_else(|| part.strip_suffix('?')).or_else(|| part.strip_prefix('?'));
         Ok(scan::name(grammar.text, bare.filter(|bare| is_word(bare)).unwrap_or(part)))
     };
-    let events = alternatives.into_iter().map(event).collect::<Result<_, _>>()?;
-    d.extend(advice_for_prose(part).map(|help| doubtful_event(grammar.text, part, &help)));
+    let events = alternatives.iter().copied().map(event).collect::<Result<_, _>>()?;
+    match advice::for_prose(part) {
+        Some(help) => d.push(doubtful_event(grammar.text, part, &help)),
+        None => d.extend(
+            alternatives.iter().filter_map(|name| Some(doubtful_event(grammar.text, name, &advice::for_name(name)?))),
+        ),
+    }
     Ok(events)
 }
 
@@ -144,41 +155,6 @@ fn doubtful_event(text: &Text, part: &str, help: &str) -> Diagnostic {
     Diagnostic::new(DOUBTFUL_EVENT, format!("`{typed}` is read as the name of an event"))
         .at(text.span_of_part(part), "an event in prose")
         .help(format!("{help}; for an event, write `\"{typed}\"`"))
-}
-
-/// What to write instead, if words in the trigger `part` speak of actions, a condition or a delay.
-fn advice_for_prose(part: &str) -> Option<String> {
-    scan::pieces(part).find_map(|(at, piece)| {
-        let (before, rest) = (part[..at].trim_end(), part[at + piece.len()..].trim_start());
-        let holds_number = rest.strip_prefix('(').is_some_and(scan::starts_with_number);
-        let amount = if holds_number { &rest[1..scan::group_length(rest)? - 1] } else { rest };
-        match piece.to_lowercase().as_str() {
-            ";" => Some(format!("actions follow a slash, as in `{} / {}`", shown(before), shown(rest))),
-            "+" if rest.starts_with('+') => Some("actions follow a slash, as in `go / n++`".to_owned()),
-            "if" | "when" if !rest.is_empty() => {
-                Some(format!("for a condition, write `{}`", shown(&format!("{before} [{rest}]"))))
-            }
-            "after" | "tm" | "timeout" | "wait" | "every" | "delay" if scan::starts_with_number(amount) => {
-                Some(format!("for a delay, write `after({})`", shown(amount)))
-            }
-            _ => None,
-        }
-    })
-}
-
-/// What to write instead, if the trigger `part` looks like a guard or an action.
-fn advice_for_condition(part: &str) -> Option<String> {
-    let asks_state = ["isIn", "in"].iter().any(|word| keyword(part, word).is_some_and(|rest| rest.starts_with('(')));
-    let has_operator = scan::pieces(part)
-        .any(|(_, piece)| scan::wholly_quoted(piece).is_none() && piece.contains(['<', '>', '=', '≤', '≥', '≠']));
-    let typed = shown(["when", "if"].iter().find_map(|word| keyword(part, word)).unwrap_or(part));
-    if has_brackets(part) {
-        Some("square brackets are a guard only at the end of the trigger".to_owned())
-    } else if super::action::assigns(part) {
-        Some(format!("for a condition, write `[{typed}]`; for an action, write `/ {typed}`"))
-    } else {
-        (has_operator || asks_state || part.starts_with('!')).then(|| format!("for a condition, write `[{typed}]`"))
-    }
 }
 
 /// What starts like a delay or a weight never becomes an event in prose.
@@ -197,10 +173,18 @@ fn refuse_delay_or_weight<'a>(part: &'a str, guard: Option<&str>) -> Result<(), 
                 "transitions have no order numbers",
                 &format!("write `{}`, and let guards tell such transitions apart", shown(rest)),
             ),
-            _ => refuse(
-                "only an edge that leaves a diamond can have a weight",
-                &format!("start this edge at a diamond; for a delay, write `after({typed})`"),
-            ),
+            None if rest.trim_start().starts_with(['<', '>', '=', '≤', '≥', '≠']) => Ok(()),
+            _ => {
+                let delay = if advice::is_delay(part) {
+                    format!("; for a delay, write `after({typed})`")
+                } else {
+                    String::new()
+                };
+                refuse(
+                    "only an edge that leaves a diamond can have a weight",
+                    &format!("start this edge at a diamond{delay}"),
+                )
+            }
         };
     }
     let Some((word, rest)) = first_word(part) else { return Ok(()) };
@@ -209,7 +193,9 @@ fn refuse_delay_or_weight<'a>(part: &'a str, guard: Option<&str>) -> Result<(), 
     let is_surely_distribution =
         word.chars().all(char::is_uppercase) || (holds_digit && !arguments.contains(['<', '>', '=']));
     if distribution_named(word).is_some() && arguments.starts_with(['[', '(']) && is_surely_distribution {
-        return refuse("a delay needs `after`", &format!("write `after({word}{})`", shown(arguments)));
+        let typed = format!("{word}{}", shown(arguments));
+        let help = format!("write `after({typed})`; for an event's name, write `\"{typed}\"`");
+        return Err(failure(part, "a delay needs `after`", help));
     }
     let holds_delay = rest.trim_start().strip_prefix('(').map(str::trim_start).is_some_and(|inside| {
         let draws = first_word(inside)

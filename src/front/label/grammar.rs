@@ -36,7 +36,7 @@ impl<'t> ChartGrammar<'t> {
         let (rest, expr) = expression(self, input)?;
         if has_chained_comparison(&expr) {
             let at = input[..input.len() - rest.len()].trim();
-            let help = "compare twice, as in `0 < n && n < K`";
+            let help = format!("compare twice, as in `{}`", unchained(at).as_deref().unwrap_or("0 < n && n < K"));
             return Err(failure(at, "comparisons cannot be chained", help));
         }
         Ok((rest, expr))
@@ -127,6 +127,34 @@ fn has_chained_comparison(expr: &Expr) -> bool {
     use BinaryOp::{Greater, GreaterOrEqual, Less, LessOrEqual};
     let orders = |expr: &Expr| matches!(expr.kind, ExprKind::Binary(Less | LessOrEqual | Greater | GreaterOrEqual, _));
     expr.operands().iter().any(|operand| (orders(expr) && orders(operand)) || has_chained_comparison(operand))
+}
+
+/// `3 < n && n < 8` for `3 < n < 8`. `None` if it has no such chain, or a `not` that would then cover less.
+pub(super) fn unchained(condition: &str) -> Option<String> {
+    let typed = shown(condition);
+    let (mut mended, mut rest) = (String::new(), typed.as_str());
+    // For each open bracket: where the right side of the last comparison starts in `mended`.
+    let mut middles: Vec<Option<usize>> = vec![None];
+    while let Some(first) = rest.chars().next() {
+        let symbol = ["<=", ">=", "<>"].into_iter().find(|symbol| rest.starts_with(symbol));
+        let token = symbol.or(first_word(rest).map(|(word, _)| word)).unwrap_or(&rest[..first.len_utf8()]);
+        rest = &rest[token.len()..];
+        match token.to_lowercase().as_str() {
+            "not" if !rest.trim_start().starts_with('(') => return None,
+            "(" => middles.push(None),
+            ")" => drop(middles.pop()),
+            "&" | "|" | "and" | "or" | "?" | ":" | "," => *middles.last_mut()? = None,
+            "<" | "<=" | ">" | ">=" | "≤" | "≥" => {
+                if let Some(start) = *middles.last()? {
+                    mended = format!("{} && {}", mended.trim_end(), mended[start..].trim_start());
+                }
+                *middles.last_mut()? = Some(mended.len() + token.len());
+            }
+            _ => {}
+        }
+        mended.push_str(token);
+    }
+    (mended != typed).then_some(mended)
 }
 
 /// The names of `Left.Idle`. A dot with a space beside it is punctuation.

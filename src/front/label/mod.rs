@@ -3,6 +3,7 @@
 //! Reports what is wrong with a text by itself. Resolves no names and converts no units.
 
 mod action;
+mod advice;
 mod branch;
 mod declaration;
 mod delay;

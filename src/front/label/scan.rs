@@ -44,6 +44,11 @@ pub(super) fn is_word(part: &str) -> bool {
     first_word(part).is_some_and(|(_, rest)| rest.is_empty())
 }
 
+/// Whether `part` is only a dash, as people write for "nothing".
+pub(super) fn is_dash(part: &str) -> bool {
+    matches!(part.trim(), "-" | "--" | "---" | "–" | "—" | "−" | "∅")
+}
+
 /// The rest of `input`, if it starts with the word `wanted` in any case.
 pub(super) fn keyword<'a>(input: &'a str, wanted: &str) -> Option<&'a str> {
     let (head, rest) = input.split_at_checked(wanted.len())?;

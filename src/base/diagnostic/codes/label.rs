@@ -66,7 +66,8 @@ codes! {
     ///
     /// A condition stands in square brackets (`[level < min]`), a delay in `after(...)`, and actions
     /// after a slash. `entry / ...` and `exit / ...` are spelt so, and each has a line of its own in a
-    /// state's text. Put the text in quotes if it is an event's name.
+    /// state's text. A line break is only a space, so several events need commas between them. Put the
+    /// text in quotes if it is an event's name.
     DOUBTFUL_EVENT = "W0221";
 
     /// `UNIF` or `NORM` has only one value.

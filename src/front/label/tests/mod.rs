@@ -1,5 +1,6 @@
 //! Each case is a text as typed, and how it is read: in a plain form, then its diagnostic codes.
 
+mod advice;
 mod plain;
 
 use plain::*;
@@ -43,6 +44,9 @@ fn every_part_of_a_label_is_optional() {
     edges(&[
         ("", ""),
         (" / ", ""),
+        ("coin / -", "<coin>"),
+        ("coin [-] / –", "<coin>"),
+        ("- / n--", "<-> n:=n - 1 W0221"),
         ("go", "<go>"),
         ("[n<3]", "[n < 3]"),
         ("/ a; b, n++;", "!a !b n:=n + 1"),
@@ -59,7 +63,10 @@ fn every_part_of_a_label_is_optional() {
 #[test]
 fn a_line_break_is_a_space_and_separates_nothing() {
     edges(&[
-        ("Voice\nreleased\n[n <\n3]\n/\nack", "<Voice released> [n < 3] !ack"),
+        ("Voice\nreleased\n[n <\n3]\n/\nack", "<Voice released> [n < 3] !ack W0221"),
+        ("overheat,\nunplugged\n[ok]", "<overheat><unplugged> [ok]"),
+        ("\"Voice\nreleased\"", "<Voice released>"),
+        ("go / a\nstop / b", "<go> !a stop / b W0223"),
         ("/ x = 1\ny = 2", "E0204"),
         ("/ n++ ack", "E0204"),
         ("/ ack n++", "E0204"),
