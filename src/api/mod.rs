@@ -4,6 +4,7 @@ mod chart;
 mod problem;
 pub(crate) mod session;
 mod verify;
+pub(crate) mod work;
 
 pub use chart::{Chart, Loader, Translation};
 pub use problem::{Error, Problem};

@@ -34,7 +34,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::new(&args.messages);
-    console.require(args.output.check(&args.shards))?;
+    let results = console.require(args.output.admit(&args.shards))?;
     let read = |path: &PathBuf| -> Result<(String, Shard), Diagnostic> {
         let name = path.display().to_string();
         let shard = Shard::from_json(&name, &String::from_utf8_lossy(&files::read_bytes(path)?))?;
@@ -44,5 +44,5 @@ pub(super) fn run(args: &Args) -> Outcome {
     console.report()?;
     let findings = console.require(shard::combine(&shards))?;
     let (_, first) = shards.first().ok_or(Failure::Usage)?;
-    args.output.show(&mut console, &findings, &first.settings, Cause::ShortShard)
+    results.show(&mut console, &findings, &first.settings, Cause::ShortShard)
 }

@@ -4,9 +4,14 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use crate::base::diagnostic::codes::cli::{OUTPUT_IS_INPUT, UNREADABLE, UNWRITABLE};
+use tempfile::NamedTempFile;
+
+use crate::base::diagnostic::codes::cli::{UNREADABLE, UNWRITABLE};
 use crate::base::diagnostic::{Diagnostic, FileId, Sources};
 use crate::base::limits;
+
+/// As many as Linux follows; more are a circle.
+const MOST_LINKS: usize = 40;
 
 pub(super) fn has_extension(path: &Path, wanted: &str) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
@@ -47,70 +52,71 @@ pub(super) fn read(sources: &mut Sources, path: &Path) -> Result<FileId, Diagnos
     Ok(sources.add_bytes(name, &read_bytes(path)?))
 }
 
-/// Refuses an `output` that is one of `inputs` under any name.
-pub(super) fn protect_inputs(output: &Path, inputs: &[PathBuf]) -> Result<(), Diagnostic> {
-    match inputs.iter().find(|input| !is_standard(input) && is_same_file(input, output)) {
-        Some(input) => {
-            Err(Diagnostic::new(OUTPUT_IS_INPUT, format!("the output would overwrite the input `{}`", input.display()))
-                .help("give the output another name"))
-        }
-        None => Ok(()),
-    }
-}
-
-#[cfg(unix)]
-fn is_same_file(a: &Path, b: &Path) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    let identity = |path| fs::metadata(path).map(|metadata| (metadata.dev(), metadata.ino())).ok();
-    identity(a).is_some() && identity(a) == identity(b)
-}
-
-#[cfg(not(unix))]
-fn is_same_file(a: &Path, b: &Path) -> bool {
-    matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
-}
-
 /// The file that `path` leads to through symbolic links, whether or not that exists.
 pub(super) fn link_target(path: &Path) -> PathBuf {
-    let hops =
-        std::iter::successors(Some(path.to_owned()), |link| Some(link.parent()?.join(fs::read_link(link).ok()?)));
-    hops.take(40).last().unwrap_or_default()
+    let next = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    (0..MOST_LINKS).fold(path.to_owned(), |link, _| next(&link).unwrap_or(link))
 }
 
-/// Replaces the file in one step, keeping its permissions and a symbolic link to it.
+pub(super) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Replaces the file in one step, keeping its permissions and a symbolic link to it. Commands
+/// write through a `Destination`, which knows whether they may.
 pub(super) fn write(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
-    replace(path, bytes).map_err(|error| {
-        // The temporary file's name in the error would only confuse.
-        let cause = error.to_string();
-        let cause = cause.split(" at path ").next().unwrap_or_default();
-        Diagnostic::new(UNWRITABLE, format!("cannot write `{}`: {cause}", path.display()))
-            .help("check that the folder exists, that you may write there, and that the disk has room")
-    })
+    let replace = || {
+        let Some(mut temporary) = replacement(path)? else { return fs::write(path, bytes) };
+        temporary.write_all(bytes)?;
+        temporary.as_file().sync_all()?;
+        let target = link_target(path);
+        temporary.persist(&target)?;
+        // Orders this replacement before later ones. Not every system can sync a folder.
+        File::open(folder_of(&target)).and_then(|folder| folder.sync_all()).ok();
+        Ok(())
+    };
+    replace().map_err(|error| unwritable(path, &error))
 }
 
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        // A device or a pipe, such as /dev/null, must stay what it is.
-        return fs::write(path, bytes);
-    }
-    if existing.is_some() {
-        // Renaming would replace a write-protected file too.
-        File::options().append(true).open(path)?;
-    }
+/// Fails as [`write`] would, short of a full disk, and leaves no trace.
+pub(super) fn check_writable(path: &Path) -> Result<(), Diagnostic> {
+    replacement(path).map(drop).map_err(|error| unwritable(path, &error))
+}
+
+/// An empty file that can take the place of `path`. `None` for a device or a pipe, such as
+/// /dev/null, which must stay what it is.
+fn replacement(path: &Path) -> io::Result<Option<NamedTempFile>> {
     let target = link_target(path);
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let existing = match fs::metadata(path) {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
+        metadata => metadata.ok(),
+    };
+    match &existing {
+        _ if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) => {
+            return Err(io::Error::other("it is a folder"));
+        }
+        _ if !folder_of(&target).is_dir() && existing.is_none() => {
+            return Err(io::Error::other("its folder does not exist"));
+        }
+        Some(metadata) if !metadata.is_file() => return Ok(None),
+        // Renaming would replace a write-protected file too.
+        Some(_) => drop(File::options().append(true).open(path)?),
+        None => {}
+    }
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    let mut temporary = builder.prefix(".stochart-").tempfile_in(folder)?;
+    let temporary = builder.prefix(".stochart-").tempfile_in(folder_of(&target))?;
     if let Some(metadata) = existing {
         temporary.as_file().set_permissions(metadata.permissions())?;
     }
-    temporary.write_all(bytes)?;
-    temporary.as_file().sync_all()?;
-    temporary.persist(&target)?;
-    // Orders this replacement before later ones. Not every system can sync a folder.
-    File::open(folder).and_then(|folder| folder.sync_all()).ok();
-    Ok(())
+    Ok(Some(temporary))
+}
+
+fn unwritable(path: &Path, error: &io::Error) -> Diagnostic {
+    // The temporary file's name in the error would only confuse.
+    let cause = error.to_string();
+    let cause = cause.split_once(" at path ").map_or(&cause[..], |(cause, _)| cause);
+    Diagnostic::new(UNWRITABLE, format!("cannot write `{}`: {cause}", path.display()))
+        .help("check that the folder exists, that you may write there, and that the disk has room")
 }

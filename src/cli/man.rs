@@ -6,8 +6,9 @@ use clap::{Command, CommandFactory};
 use clap_mangen::Man;
 
 use super::console::Console;
-use super::{Cli, Outcome, files};
-use crate::base::diagnostic::codes::cli::{UNWRITABLE, USAGE};
+use super::templates::folders;
+use super::{Cli, Outcome};
+use crate::base::diagnostic::codes::cli::USAGE;
 use crate::base::diagnostic::{Diagnostic, closest};
 
 const AFTER_HELP: &str = "\
@@ -35,13 +36,8 @@ pub(super) fn run(args: &Args) -> Outcome {
         let command = console.require(args.command.as_ref().map_or(Ok(&root), |name| find(&root, name)))?;
         return console.print(&page(command).1);
     };
-    let made = std::fs::create_dir_all(dir).map_err(|error| {
-        Diagnostic::new(UNWRITABLE, format!("cannot make the folder `{}`: {error}", dir.display()))
-            .help("choose a folder where you may write, such as `~/.local/share/man/man1`")
-    });
-    console.require(made)?;
     for (name, text) in std::iter::once(&root).chain(root.get_subcommands()).map(page) {
-        console.require(files::write(&dir.join(name), text.as_bytes()))?;
+        console.require(folders::write(&dir.join(name), &text))?;
     }
     console.status(&format!("Wrote {} pages to `{}`.", root.get_subcommands().count() + 1, dir.display()));
     Ok(())

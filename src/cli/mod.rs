@@ -6,6 +6,7 @@ mod check;
 mod combine;
 mod completions;
 mod console;
+mod destination;
 mod diff;
 mod explain;
 mod files;

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::console::Console;
+use super::destination::{Destination, Product};
 use super::input::InputArgs;
-use super::translate::stored::protect_model;
 use super::{Outcome, files};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::cli::USAGE;
@@ -33,11 +33,8 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::new(&args.input.messages);
     let output = args.output.as_deref().filter(|path| !files::is_standard(path));
-    if let Some(path) = output {
-        console.require(files::protect_inputs(path, &args.input.paths()))?;
-        console.require(protect_model(path))?;
-        console.require(check_extension(path))?;
-    }
+    let admit = |path| check_extension(path).and_then(|()| Destination::new(path, Product::Other, &args.input.paths()));
+    let output = console.require(output.map(admit).transpose())?;
     let request = args.input.request(&mut console.sources);
     let request = console.require(request)?;
     let (loaded, documents) = load::load_with_documents(&mut console.sources, &request, &mut console.diagnostics);
@@ -52,7 +49,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     });
     let outcome = console.report();
     match (svg, output) {
-        (Some(svg), Some(path)) => console.require(files::write(path, svg.as_bytes()))?,
+        (Some(svg), Some(output)) => console.require(output.write(&svg))?,
         (Some(svg), None) => console.print(&svg)?,
         (None, _) => {}
     }

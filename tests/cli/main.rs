@@ -8,6 +8,7 @@ pub mod generate;
 pub mod sketch;
 
 mod check;
+mod destinations;
 mod drawio;
 mod edits;
 mod golden;

@@ -6,11 +6,11 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use super::console::{Console, wants_colour};
+use super::destination::Product;
 use super::templates::folders;
-use super::{Failure, Outcome, files};
+use super::{Failure, Outcome};
 use crate::back::generate::Target;
 use crate::base::diagnostic::Diagnostic;
-use crate::base::diagnostic::codes::cli::UNWRITABLE;
 use crate::base::diagnostic::codes::merge::NOTHING_FOUND;
 use crate::base::threads;
 use crate::tools::golden::layout::{self, Fixture, Shelf};
@@ -67,19 +67,21 @@ pub(super) fn run(args: &Args) -> Outcome {
     let root = args.golden.display().to_string();
     let root = root.trim_end_matches('/');
     let targets = layout::kept_targets(|folder| args.golden.join(folder).is_dir());
+    let junit = args.junit.as_ref().map(|path| folders::destination(path, Product::Other, &args.inputs()));
+    let junit = console.require(junit.transpose())?;
     let compared = compare(args, &targets);
-    if let (Err(error), Some(path)) = (&compared, &args.junit) {
+    if let (Err(error), Some(junit)) = (&compared, &junit) {
         // A report left from an earlier run must not pass for this one's.
         let failed =
             Finding { path: args.fixtures.display().to_string(), status: Status::Broken(error.message.clone()) };
-        console.diagnostics.ok(folders::write(path, &golden::junit(&[failed], root, false)));
+        console.diagnostics.ok(junit.write(&golden::junit(&[failed], root, false)));
     }
     let (charts, findings) = console.require(compared)?;
     if args.bless {
         console.require(bless(args, &targets, &findings))?;
     }
-    if let Some(path) = &args.junit {
-        console.require(folders::write(path, &golden::junit(&findings, root, args.bless)))?;
+    if let Some(junit) = &junit {
+        console.require(junit.write(&golden::junit(&findings, root, args.bless)))?;
     }
     let colour = wants_colour(&std::io::stdout());
     let report: String = findings.iter().map(|finding| golden::describe(finding, root, colour)).collect();
@@ -96,6 +98,15 @@ pub(super) fn run(args: &Args) -> Outcome {
 }
 
 impl Args {
+    /// The files of both folders, apart from earlier reports. `compare` tells of a folder that cannot be read.
+    fn inputs(&self) -> Vec<PathBuf> {
+        let files = |folder: &PathBuf| {
+            let names = folders::list(folder).into_iter().flatten().filter(|file| !file.ends_with(".xml"));
+            names.map(|file| folder.join(file)).collect::<Vec<_>>()
+        };
+        [&self.fixtures, &self.golden].into_iter().flat_map(files).collect()
+    }
+
     /// Whether a fixture's name or path is asked for, also by a path that starts at the fixtures folder.
     fn selects(&self, path: &str) -> bool {
         let is_in = |name: &String| path.contains(name) || self.fixtures.join(path).starts_with(name);
@@ -107,10 +118,6 @@ impl Args {
 fn compare(args: &Args, targets: &[Target]) -> Result<(usize, Vec<Finding>), Diagnostic> {
     let files =
         folders::list(&args.fixtures).map_err(|error| error.help("name the folder of charts with `--fixtures DIR`"))?;
-    if let Some(report) = &args.junit {
-        let charts = files.iter().filter(|file| !file.ends_with(".xml")).map(|file| args.fixtures.join(file));
-        files::protect_inputs(report, &charts.collect::<Vec<_>>())?;
-    }
     let all = layout::fixtures(&files, |file| fixture::text_of(&args.fixtures.join(file)).ok().flatten());
     let place = args.fixtures.display();
     if all.is_empty() {
@@ -147,16 +154,15 @@ fn orphans(args: &Args, targets: &[Target], fixtures: &[Fixture]) -> Result<Vec<
 
 fn bless(args: &Args, targets: &[Target], findings: &[Finding]) -> Result<(), Diagnostic> {
     targets.iter().try_for_each(|target| folders::create(&args.golden.join(target.name())))?;
+    // All are admitted before the first is touched, so that a refusal leaves the folder as it was.
+    let mut changes = Vec::new();
     for Finding { path, status } in findings {
-        let path = args.golden.join(path);
-        match status {
-            Status::Same | Status::Broken(_) => {}
-            Status::Changed { expected, .. } | Status::Missing { expected } => folders::write(&path, expected)?,
-            Status::Orphaned(_) => std::fs::remove_file(&path).map_err(|error| {
-                let message = format!("cannot delete `{}`: {error}", path.display());
-                Diagnostic::new(UNWRITABLE, message).help("check that you may write to its folder")
-            })?,
-        }
+        let text = match status {
+            Status::Same | Status::Broken(_) => continue,
+            Status::Changed { expected, .. } | Status::Missing { expected } => Some(expected),
+            Status::Orphaned(_) => None,
+        };
+        changes.push((folders::destination(&args.golden.join(path), Product::Golden, &[])?, text));
     }
-    Ok(())
+    changes.into_iter().try_for_each(|(file, text)| text.map_or_else(|| file.delete(), |text| file.write(text)))
 }

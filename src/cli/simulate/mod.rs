@@ -13,7 +13,7 @@ use watch::Watch;
 
 use super::console::{Console, MessageFormat};
 use super::input::InputArgs;
-use super::{Failure, Outcome, files};
+use super::{Failure, Outcome};
 use crate::analysis::simulate::job::{Settings, Share};
 use crate::analysis::simulate::schedule::{Findings, Machine};
 use crate::analysis::simulate::shard::{self, Shard};
@@ -130,11 +130,6 @@ impl Args {
     }
 
     fn order(&self, sources: &mut Sources) -> Result<Order, Diagnostic> {
-        self.output.check(&self.input.paths())?;
-        if let Some(report) = &self.report {
-            self.output.check_beside(report)?;
-            results::check_target(report, &self.input.paths())?;
-        }
         let points = sweep::points(&self.input.settings()?)?;
         let mut request = self.input.request(sources)?;
         request.queries = self.properties.iter().map(|text| sources.add("-p", text)).collect();
@@ -160,6 +155,9 @@ impl Args {
 
 pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::new(&args.input.messages);
+    let inputs = args.input.paths();
+    let results = console.require(args.output.admit(&inputs))?;
+    let report = console.require(args.report.as_ref().map(|path| results.admit_report(path, &inputs)).transpose())?;
     let order = args.order(&mut console.sources);
     let order = console.require(order)?;
     let session = Session::load(&mut console.sources, &order, &mut console.diagnostics);
@@ -175,17 +173,17 @@ pub(super) fn run(args: &Args) -> Outcome {
     let is_finished = findings.records.iter().all(|record| record.is_finished);
     if let Some(share) = args.shard {
         let shard = Shard::new(fingerprint(&console.sources, &order), &settings, share, findings);
-        args.output.write(&mut console, &shard.to_json())?;
+        results.write(&mut console, &shard.to_json())?;
         if !is_finished {
             console.status("this shard stopped early; `combine` can use only as many runs from each of the others");
             return Err(Failure::Limit);
         }
         return Ok(());
     }
-    let shown = args.output.show(&mut console, &findings, &settings, cause);
-    if let Some(path) = &args.report {
+    let shown = results.show(&mut console, &findings, &settings, cause);
+    if let Some(report) = &report {
         let page = report::page(args, &mut console, &order, session.is_of_charts(), findings.answers(&settings));
-        console.require(files::write(path, page.as_bytes()))?;
+        console.require(report.write(&page))?;
     }
     shown?;
     if cause == Cause::Interrupt && !is_finished { Err(Failure::Limit) } else { Ok(()) }

@@ -8,9 +8,9 @@ use crate::analysis::simulate::output;
 use crate::analysis::simulate::schedule::Findings;
 use crate::analysis::simulate::warnings::{Cause, warnings};
 use crate::base::diagnostic::Diagnostic;
-use crate::base::diagnostic::codes::cli::{UNWRITABLE, USAGE};
+use crate::base::diagnostic::codes::cli::USAGE;
 use crate::cli::console::Console;
-use crate::cli::translate::stored::protect_model;
+use crate::cli::destination::{Destination, Product};
 use crate::cli::{Failure, Outcome, files};
 
 #[derive(clap::Args, Debug)]
@@ -29,31 +29,38 @@ pub(in crate::cli) struct OutputArgs {
     output: Option<PathBuf>,
 }
 
+/// Where the results go, once that is known to be possible.
+pub(in crate::cli) struct Results<'a> {
+    args: &'a OutputArgs,
+    /// `None` for standard output.
+    file: Option<Destination>,
+}
+
 impl OutputArgs {
-    fn file(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|path| !files::is_standard(path))
+    pub fn admit(&self, inputs: &[PathBuf]) -> Result<Results<'_>, Diagnostic> {
+        let path = self.output.as_deref().filter(|path| !files::is_standard(path));
+        Ok(Results { args: self, file: path.map(|path| Destination::new(path, Product::Other, inputs)).transpose()? })
     }
+}
 
-    pub fn check(&self, inputs: &[PathBuf]) -> Result<(), Diagnostic> {
-        self.file().map_or(Ok(()), |path| check_target(path, inputs))
-    }
-
+impl Results<'_> {
     /// Refuses a `report` that would take the place of the results.
-    pub fn check_beside(&self, report: &Path) -> Result<(), Diagnostic> {
-        let is_same = |file: &Path| file == report || files::protect_inputs(report, &[file.to_owned()]).is_err();
-        if files::is_standard(report) || self.file().is_some_and(is_same) {
+    pub fn admit_report(&self, report: &Path, inputs: &[PathBuf]) -> Result<Destination, Diagnostic> {
+        if files::is_standard(report) || self.file.as_ref().is_some_and(|file| file.is(report)) {
             return Err(
                 Diagnostic::new(USAGE, "`--report` needs a file of its own").help("write `--report results.html`")
             );
         }
-        Ok(())
+        Destination::new(report, Product::Other, inputs)
     }
 
+    /// Results that the file will not take after all go to standard output, so that they are not lost.
     pub fn write(&self, console: &mut Console, text: &str) -> Outcome {
-        match self.file() {
-            Some(path) => console.require(files::write(path, text.as_bytes())),
-            None => console.print(text),
-        }
+        let Some(file) = &self.file else { return console.print(text) };
+        file.write(text).map_err(|error| {
+            console.print(text).ok();
+            console.fail(error.note("the results are on standard output instead"))
+        })
     }
 
     /// Shows the warnings, and then the answers even if `--strict` makes those fail.
@@ -61,10 +68,10 @@ impl OutputArgs {
         let answers = findings.answers(settings);
         console.diagnostics.extend(warnings(&findings.records, settings, cause));
         let reported = console.report();
-        let is_named = |extension| self.file().is_some_and(|path| files::has_extension(path, extension));
-        let text = if self.json || (!self.csv && is_named("json")) {
+        let is_named = |extension| self.file.as_ref().is_some_and(|file| files::has_extension(file.path(), extension));
+        let text = if self.args.json || (!self.args.csv && is_named("json")) {
             output::json(&answers, findings, settings)
-        } else if self.csv || is_named("csv") {
+        } else if self.args.csv || is_named("csv") {
             output::csv(&answers)
         } else {
             output::table(&answers, settings.confidence)
@@ -74,18 +81,4 @@ impl OutputArgs {
         let is_unanswered = |answer: &Answer| answer.runs == 0 || (answer.estimate.is_nan() && answer.cut_off > 0);
         if answers.iter().any(is_unanswered) { Err(Failure::Limit) } else { Ok(()) }
     }
-}
-
-/// Finds the usual mistakes in the name of an output before the runs, which may take hours.
-pub(super) fn check_target(path: &Path, inputs: &[PathBuf]) -> Result<(), Diagnostic> {
-    files::protect_inputs(path, inputs)?;
-    protect_model(path)?;
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let why = match folder {
-        _ if path.is_dir() => "it is a folder",
-        Some(folder) if !folder.is_dir() => "its folder does not exist",
-        _ => return Ok(()),
-    };
-    Err(Diagnostic::new(UNWRITABLE, format!("cannot write `{}`: {why}", path.display()))
-        .help("name a file in a folder that exists"))
 }

@@ -1,13 +1,13 @@
 //! Listing and filling folders.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::cli::{UNREADABLE, UNWRITABLE};
-use crate::cli::files;
+use crate::cli::destination::{Destination, Product};
 
 /// The files under `folder`, sorted, as paths from there with `/`. Hidden ones are left out.
 pub(in crate::cli) fn list(folder: &Path) -> Result<Vec<String>, Diagnostic> {
@@ -47,8 +47,17 @@ pub(in crate::cli) fn create(folder: &Path) -> Result<(), Diagnostic> {
     })
 }
 
-/// Writes a file, and creates the folders that it needs.
-pub(in crate::cli) fn write(path: &Path, text: &str) -> Result<(), Diagnostic> {
+/// As [`Destination::new`], and creates the folders that the file needs.
+pub(in crate::cli) fn destination(
+    path: &Path,
+    product: Product,
+    inputs: &[PathBuf],
+) -> Result<Destination, Diagnostic> {
     path.parent().map_or(Ok(()), create)?;
-    files::write(path, text.as_bytes())
+    Destination::new(path, product, inputs)
+}
+
+/// Writes a file of a command that reads none.
+pub(in crate::cli) fn write(path: &Path, text: &str) -> Result<(), Diagnostic> {
+    destination(path, Product::Other, &[])?.write(text)
 }

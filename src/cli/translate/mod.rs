@@ -13,6 +13,7 @@ use clap::builder::PossibleValue;
 use self::output::Output;
 use self::stored::FileSystem;
 use super::console::Console;
+use super::destination::{Destination, Product};
 use super::input::InputArgs;
 use super::{Outcome, files, templates};
 use crate::back::generate::{Options, Target, generate};
@@ -52,7 +53,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "DIR")]
     templates: Option<PathBuf>,
 
-    /// Overwrite the output whatever it holds, and keep that as FILE.bak
+    /// Overwrite a model that cannot be merged, and keep it as FILE.bak
     #[arg(long, requires = "output", conflicts_with_all = ["check", "watch"])]
     force: bool,
 
@@ -102,6 +103,11 @@ impl Args {
         inputs
     }
 
+    fn destination(&self, path: &Path) -> Result<Destination, Diagnostic> {
+        let admit = if self.check { Destination::unwritten } else { Destination::new };
+        admit(path, Product::Translation, &self.inputs())
+    }
+
     fn check_usage(&self) -> Result<(), Diagnostic> {
         let (message, help) = if self.target() == Target::Jani && (self.literal || self.templates.is_some()) {
             (
@@ -129,9 +135,9 @@ pub(super) fn run(args: &Args) -> Outcome {
 
 fn translate(args: &Args) -> Outcome {
     let mut console = Console::new(&args.input.messages);
-    if let Some(output) = args.output_file() {
-        console.require(files::protect_inputs(output, &args.inputs()))?;
-    }
+    let destination = console.require(args.output_file().map(|path| args.destination(path)).transpose())?;
+    // The turn covers all reading of the output and its base, from the dialect on.
+    let _turn = destination.as_ref().and_then(Destination::wait_for_turn);
     let templates = templates::read(&mut console.sources, args.templates.as_deref());
     let options = Options { target: args.target(), literal: args.literal, templates: console.require(templates)? };
     let chart = args.input.chart(&mut console)?;

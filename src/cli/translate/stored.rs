@@ -81,17 +81,8 @@ pub(super) fn beside(output: &Path, suffix: &str) -> PathBuf {
     path.into()
 }
 
-pub(super) fn base_of(output: &Path) -> PathBuf {
+pub(in crate::cli) fn base_of(output: &Path) -> PathBuf {
     beside(output, ".base")
-}
-
-/// Keeps other commands from writing over a model that may have hand edits.
-pub(in crate::cli) fn protect_model(output: &Path) -> Result<(), Diagnostic> {
-    if !(output.is_file() && base_of(output).is_file()) {
-        return Ok(());
-    }
-    let message = format!("`{}` is a generated model, and may have hand edits", output.display());
-    Err(Diagnostic::new(NOT_OURS, message).help("give the output another name"))
 }
 
 /// The base of an output.

@@ -28,7 +28,7 @@ fn stamp(path: PathBuf) -> Stamp {
 
 pub(super) fn watch(args: &Args, output: &Path) -> Outcome {
     let mut console = Console::new(&args.input.messages);
-    console.require(files::protect_inputs(output, &args.inputs()))?;
+    console.require(args.destination(output))?;
     let (sender, wakeups) = mpsc::sync_channel(1);
     let notifier = sender.clone();
     let mut watcher = notify::recommended_watcher(move |_| _ = notifier.try_send(())).ok();

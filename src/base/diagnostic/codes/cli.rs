@@ -32,4 +32,10 @@ codes! {
     ///
     /// Follow the advice of each warning, or leave out `--strict`.
     STRICT = "E0006";
+
+    /// The output would overwrite a chart, declarations, or the base of a generated model.
+    ///
+    /// No command replaces such a file, even with `--force`. Choose another name, or delete the
+    /// file yourself.
+    OUTPUT_IS_WORK = "E0007";
 }
