@@ -11,8 +11,17 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The library reads and writes no files. Simulation, pictures and the handling of hand edits are
-//! in the `stochart` command, which prints JSON for scripts.
+//! The library does what the commands do, and reads and writes no files:
+//!
+//! | command | library |
+//! |---|---|
+//! | `check` | [`Chart::warnings`], [`check_modest`] |
+//! | `inspect` | [`Chart::inspect`] |
+//! | `render` | [`Chart::render`], [`Loader::render`] |
+//! | `trace` | [`Chart::trace`], [`Loader::trace`] |
+//! | `translate` | [`Chart::to_modest`], [`Chart::to_jani`] |
+//! | `verify` | [`Chart::verify`] |
+//! | `simulate`, `combine` | [`Chart::simulate`], [`Loader::simulate`], [`Loader::simulate_shard`], [`combine`] |
 
 #![warn(missing_docs)]
 
@@ -31,7 +40,6 @@ mod tools;
 pub use api::*;
 #[doc(hidden)]
 pub use cli::main;
-pub use modest::Dialect;
 
 #[cfg(test)]
 #[doc(hidden)]

@@ -1,41 +1,28 @@
-//! The public library: a thin face on the stages, with types of its own, so that they can change.
+//! Chains the stages, for the library and for the command line alike.
+//!
+//! Each command has a function here that works on `Sources` and `Diagnostics`, which the command line
+//! shows as it goes. The public method calls the same function, and gives types of its own, so that
+//! the stages can change.
 
 mod chart;
+pub(crate) mod check;
+pub(crate) mod inspect;
+pub(crate) mod loader;
 mod problem;
-pub(crate) mod session;
-mod verify;
+pub(crate) mod render;
+pub(crate) mod simulate;
+pub(crate) mod trace;
+pub(crate) mod verify;
 pub(crate) mod work;
 
-pub use chart::{Chart, Loader, Translation};
+pub use chart::{Chart, Translation};
+pub use check::{check_modest, reprint_modest};
+pub use loader::Loader;
 pub use problem::{Error, Problem};
+pub use render::Picture;
+pub use simulate::{Estimate, SimulateOptions, Simulation, combine};
+pub use trace::{Step, Trace, TraceEnd, TraceOptions, Value};
 pub use verify::{Verdict, VerifyOptions};
 
-use crate::modest;
-
-/// Checks the syntax, names and types of MoDeST in either dialect, and gives its warnings.
-/// `name` is what messages call the text.
-///
-/// ```
-/// assert!(stochart::check_modest("a.modest", "action a; a; stop").is_ok());
-/// assert!(stochart::check_modest("b.modest", "b; stop").is_err());
-/// ```
-pub fn check_modest(name: &str, text: impl AsRef<[u8]>) -> Result<Vec<Problem>, Error> {
-    let mut sources = crate::base::diagnostic::Sources::default();
-    let file = sources.add_bytes(name, problem::within_limit(name, text.as_ref())?);
-    let checked = problem::run(&sources, |diagnostics| {
-        modest::parse::parse(&sources, file, diagnostics).map(|model| modest::check::check(&model, diagnostics))
-    });
-    checked.map(|((), warnings)| warnings)
-}
-
-/// Parses MoDeST and emits it again, for round-trip tests and fuzzing. No part of the stable API.
-#[doc(hidden)]
-pub fn reprint_modest(text: &[u8], dialect: modest::Dialect) -> Result<String, Error> {
-    let mut sources = crate::base::diagnostic::Sources::default();
-    let file = sources.add_bytes("model", problem::within_limit("model", text)?);
-    let reprinted = problem::run(&sources, |diagnostics| {
-        let model = modest::parse::parse(&sources, file, diagnostics)?;
-        diagnostics.ok(modest::emit::emit(&model, dialect, &[], &sources))
-    });
-    reprinted.map(|(text, _)| text)
-}
+pub use crate::modest::Dialect;
+pub(crate) use crate::modest::emit::BUILT_IN as BUILT_IN_TEMPLATES;

@@ -43,7 +43,7 @@ impl fmt::Display for Problem {
 
 /// Why a call failed: all of its problems, of which at least one is an error.
 #[derive(Clone, Debug)]
-pub struct Error(Vec<Problem>);
+pub struct Error(pub(super) Vec<Problem>);
 
 impl Error {
     /// The errors and warnings, in the order of their places.
@@ -73,7 +73,7 @@ pub(super) fn conclude<T>(
     }
 }
 
-fn problems<'a>(sources: &Sources, diagnostics: impl IntoIterator<Item = &'a Diagnostic>) -> Vec<Problem> {
+pub(super) fn problems<'a>(sources: &Sources, diagnostics: impl IntoIterator<Item = &'a Diagnostic>) -> Vec<Problem> {
     let mut presenter = Presenter::new(sources);
     let problem =
         |diagnostic| Problem { record: presenter.record(diagnostic), text: presenter.text(diagnostic, false) };

@@ -3,8 +3,7 @@
 use super::Outcome;
 use super::console::Console;
 use super::input::InputArgs;
-use crate::front::load;
-use crate::modest;
+use crate::api::check::check;
 
 const AFTER_HELP: &str = "\
 Several charts are checked together, as the regions of one chart. Each MoDeST file is checked alone.
@@ -24,17 +23,9 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::new(&args.input.messages);
-    let request = args.input.request(&mut console.sources);
-    let mut request = console.require(request)?;
+    let request = args.input.read(&mut console)?;
     let Console { sources, diagnostics, .. } = &mut console;
-
-    let models = request.charts.extract_if(.., |given| given.is_modest(sources));
-    for file in models.map(|given| given.file).collect::<Vec<_>>() {
-        diagnostics.extend(modest::check::problems(sources, file).iter().cloned());
-    }
-    if !request.charts.is_empty() {
-        load::load(sources, &request, diagnostics);
-    }
+    check(sources, request, diagnostics);
 
     let errors = diagnostics.sorted().iter().filter(|problem| problem.is_error()).count();
     let warnings = diagnostics.sorted().len() - errors;

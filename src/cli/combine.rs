@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use super::console::{Console, MessageArgs};
 use super::simulate::OutputArgs;
-use super::{Failure, Outcome, files};
-use crate::analysis::simulate::shard::{self, Shard};
-use crate::analysis::simulate::warnings::Cause;
-use crate::base::diagnostic::Diagnostic;
+use super::{Outcome, files};
+use crate::api::simulate::join;
+use crate::base::diagnostic::Diagnostics;
 
 const AFTER_HELP: &str = "\
 The result is the one that `simulate` gives without `--shard`.
@@ -35,14 +34,10 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::new(&args.messages);
     let results = console.require(args.output.admit(&args.shards))?;
-    let read = |path: &PathBuf| -> Result<(String, Shard), Diagnostic> {
-        let name = path.display().to_string();
-        let shard = Shard::from_json(&name, &String::from_utf8_lossy(&files::read_bytes(path)?))?;
-        Ok((name, shard))
+    let read = |sources: &mut _, d: &mut Diagnostics| {
+        Some(args.shards.iter().filter_map(|path| d.ok(files::read(sources, path))).collect::<Vec<_>>())
     };
-    let shards: Vec<_> = args.shards.iter().filter_map(|path| console.diagnostics.ok(read(path))).collect();
-    console.report()?;
-    let findings = console.require(shard::combine(&shards))?;
-    let (_, first) = shards.first().ok_or(Failure::Usage)?;
-    results.show(&mut console, &findings, &first.settings, Cause::ShortShard)
+    let shards = console.run(read)?;
+    let simulation = console.run(|sources, d| join(sources, &shards, d))?;
+    results.show(&mut console, &simulation)
 }

@@ -64,6 +64,12 @@ impl Console {
         made.ok_or(Failure::Input)
     }
 
+    /// Runs `stages`, shows their problems, and passes on what they made.
+    pub fn run<T>(&mut self, stages: impl FnOnce(&mut Sources, &mut Diagnostics) -> Option<T>) -> Outcome<T> {
+        let made = stages(&mut self.sources, &mut self.diagnostics);
+        self.finish(made)
+    }
+
     /// Shows the pending diagnostics and `error`.
     pub fn fail(&mut self, error: Diagnostic) -> Failure {
         let failure = if error.code == USAGE { Failure::Usage } else { Failure::Input };

@@ -7,10 +7,9 @@ use clap::Args;
 use super::Outcome;
 use super::console::{Console, MessageArgs};
 use super::files;
+use crate::api::loader::{ChartFile, Request};
 use crate::base::diagnostic::codes::cli::USAGE;
 use crate::base::diagnostic::{Diagnostic, FileId, Sources};
-use crate::chart::Chart;
-use crate::front::load::{self, ChartFile, Request};
 
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Input")]
@@ -105,12 +104,10 @@ impl InputArgs {
         Ok(request)
     }
 
-    /// Reads and checks the chart, and shows its problems.
-    pub fn chart(&self, console: &mut Console) -> Outcome<Chart> {
+    /// As [`InputArgs::request`], and shows why if that fails.
+    pub fn read(&self, console: &mut Console) -> Outcome<Request> {
         let request = self.request(&mut console.sources);
-        let request = console.require(request)?;
-        let loaded = load::load(&mut console.sources, &request, &mut console.diagnostics);
-        Ok(console.finish(loaded)?.chart)
+        console.require(request)
     }
 }
 

@@ -3,8 +3,7 @@
 use super::console::Console;
 use super::input::InputArgs;
 use super::{Failure, Outcome};
-use crate::front::load;
-use crate::tools::inspect::Summary;
+use crate::api::inspect::inspect;
 
 const AFTER_HELP: &str = "\
 Prints the tree of states, each transition with its scope, its delay's mean and its branches, the
@@ -29,11 +28,8 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::new(&args.input.messages);
-    let request = args.input.request(&mut console.sources);
-    let request = console.require(request)?;
-    let loaded = load::load(&mut console.sources, &request, &mut console.diagnostics);
-    let summary = loaded.map(|loaded| Summary::new(&loaded.chart, &console.sources, &console.diagnostics));
-    let summary = console.finish(summary)?;
+    let request = args.input.read(&mut console)?;
+    let summary = console.run(|sources, d| inspect(sources, &request, d))?;
     if args.json {
         console.print(&(serde_json::to_string_pretty(&summary).map_err(|_| Failure::Input)? + "\n"))
     } else {

@@ -6,10 +6,9 @@ use super::console::Console;
 use super::destination::{Destination, Product};
 use super::input::InputArgs;
 use super::{Outcome, files};
+use crate::api::render;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::cli::USAGE;
-use crate::front::load::{self, Document};
-use crate::tools::render::{self, Picture};
 
 const AFTER_HELP: &str = "\
 A chart with errors is drawn too, with each error marked where it is; the exit code is then 1.
@@ -35,22 +34,13 @@ pub(super) fn run(args: &Args) -> Outcome {
     let output = args.output.as_deref().filter(|path| !files::is_standard(path));
     let admit = |path| check_extension(path).and_then(|()| Destination::new(path, Product::Other, &args.input.paths()));
     let output = console.require(output.map(admit).transpose())?;
-    let request = args.input.request(&mut console.sources);
-    let request = console.require(request)?;
-    let (loaded, documents) = load::load_with_documents(&mut console.sources, &request, &mut console.diagnostics);
-
-    // With nothing to draw, an earlier picture is better than an empty one.
-    let has_shapes = |document: &Document| document.drawing.is_some() || document.draft.is_some();
-    let svg = documents.iter().any(has_shapes).then(|| {
-        let mut problems = console.diagnostics.sorted();
-        problems.sort_by_key(|problem| !problem.is_error());
-        let chart = loaded.as_ref().map(|loaded| &loaded.chart);
-        render::svg(&Picture { problems: Some((&problems, &console.sources)), ..Picture::new(&documents, chart) })
-    });
+    let request = args.input.read(&mut console)?;
+    let svg = render::svg(&mut console.sources, &request, &mut console.diagnostics);
     let outcome = console.report();
     match (svg, output) {
         (Some(svg), Some(output)) => console.require(output.write(&svg))?,
         (Some(svg), None) => console.print(&svg)?,
+        // With nothing to draw, an earlier picture is better than an empty one.
         (None, _) => {}
     }
     outcome

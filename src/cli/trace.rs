@@ -3,13 +3,10 @@
 use super::console::Console;
 use super::input::InputArgs;
 use super::{Failure, Outcome};
+use crate::api::trace::Subject;
+use crate::api::{Step, TraceEnd, TraceOptions};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::run::TRACE_CUT_SHORT;
-use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::front::load;
-use crate::run::step::{Program, open_constant};
-use crate::run::trace::chart::ChartTrace;
-use crate::run::trace::modest::{self, ModestTrace};
-use crate::run::trace::{self, End, Line, Options, Traced};
 
 const AFTER_HELP: &str = "\
 The events arrive first, each once the chart is stable, and all at time 0. Then time passes until
@@ -40,7 +37,7 @@ pub(super) struct Args {
     steps: Option<usize>,
 
     /// The seed of the random numbers; one seed always gives the same run
-    #[arg(long, value_name = "S", default_value_t = 1)]
+    #[arg(long, value_name = "S", default_value_t = TraceOptions::default().seed)]
     seed: u64,
 
     /// Print one JSON object for the start and for each step
@@ -62,34 +59,15 @@ fn time(text: &str) -> Result<f64, &'static str> {
 
 pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::new(&args.input.messages);
-    let request = args.input.request(&mut console.sources);
-    let request = console.require(request)?;
-    if request.charts.iter().any(|given| given.is_modest(&console.sources)) {
-        let model = modest::read(&console.sources, &request, &mut console.diagnostics);
-        let model = console.finish(model)?;
-        let settings = console.require(args.input.settings())?;
-        let settings: Vec<_> = settings.into_iter().map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
-        let machine = ModestTrace::new(&model, &settings, &args.events, args.seed, &mut console.diagnostics);
-        return print(console.finish(machine)?, args, &mut console);
-    }
-    let loaded = load::load(&mut console.sources, &request, &mut console.diagnostics);
-    let chart = console.finish(loaded)?.chart;
-    let program = Program::new(&chart)
-        .map_err(|open| console.diagnostics.extend(open.into_iter().map(|id| open_constant(&chart, id))));
-    let program = console.finish(program.ok())?;
-    print(ChartTrace::new(&chart, &program, args.seed), args, &mut console)
-}
-
-fn print(machine: impl Traced, args: &Args, console: &mut Console) -> Outcome {
-    let events = args.events.iter().map(|name| name.split_whitespace().collect::<Vec<_>>().join(" "));
-    let events = events.filter(|name| !name.is_empty()).collect();
-    let options = Options { events, until: args.until, steps: args.steps };
-    let mut warnings = Diagnostics::default();
+    let request = args.input.read(&mut console)?;
+    let subject = console.run(|sources, d| Subject::load(sources, &request, d))?;
+    let options = TraceOptions { events: args.events.clone(), until: args.until, steps: args.steps, seed: args.seed };
+    let mut problems = std::mem::take(&mut console.diagnostics);
     let mut text = String::new();
-    let mut previous: Option<Line> = None;
-    let end = trace::run(machine, &options, &mut warnings, |line| {
+    let mut previous: Option<Step> = None;
+    let end = subject.trace(&options, &mut problems, |line| {
         if !args.json {
-            text += if previous.is_none() { Line::HEADING } else { "" };
+            text += if previous.is_none() { Step::HEADING } else { "" };
             text += &line.row(previous.as_ref());
             previous = Some(line.clone());
         } else if args.dropped || !line.is_dropped {
@@ -98,12 +76,13 @@ fn print(machine: impl Traced, args: &Args, console: &mut Console) -> Outcome {
         if text.len() < BUFFER { Ok(()) } else { console.print(&std::mem::take(&mut text)) }
     })?;
     console.print(&text)?;
-    console.diagnostics = warnings;
-    let status = match console.require(end)? {
-        End::Halted => "Nothing more can happen without an input.".to_owned(),
-        End::Until(time) => format!("Stopped at time {time}."),
-        End::Enough => "The run goes on; `--until` or `--steps` shows more of it.".to_owned(),
-        End::CutShort => {
+    console.diagnostics = problems;
+    let status = match end {
+        None | Some(TraceEnd::Failed(_)) => return console.finish(None),
+        Some(TraceEnd::Halted) => "Nothing more can happen without an input.".to_owned(),
+        Some(TraceEnd::Until(time)) => format!("Stopped at time {time}."),
+        Some(TraceEnd::Enough) => "The run goes on; `--until` or `--steps` shows more of it.".to_owned(),
+        Some(TraceEnd::CutShort) => {
             let error =
                 Diagnostic::new(TRACE_CUT_SHORT, "`--steps` ended the trace before `--events` or `--until` did");
             console.fail(error.help("allow more steps, or leave out `--steps`"));

@@ -14,6 +14,7 @@ mod edits;
 mod golden;
 mod inspect;
 mod jani;
+mod library;
 mod lint;
 mod machine;
 mod manual;

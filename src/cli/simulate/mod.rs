@@ -1,6 +1,5 @@
 //! `stochart simulate`: estimates of properties, with confidence intervals.
 
-mod report;
 mod results;
 mod values;
 mod watch;
@@ -9,23 +8,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 pub(super) use results::OutputArgs;
-use watch::Watch;
 
 use super::console::{Console, MessageFormat};
 use super::input::InputArgs;
 use super::{Failure, Outcome};
-use crate::analysis::simulate::job::{Settings, Share};
-use crate::analysis::simulate::schedule::{Findings, Machine};
-use crate::analysis::simulate::shard::{self, Shard};
-use crate::analysis::simulate::sweep;
-use crate::analysis::simulate::warnings::Cause;
-use crate::api::session::{Order, Overview, Session};
-use crate::base::diagnostic::codes::cli::USAGE;
-use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
-use crate::base::threads::cores;
-
-const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
-const MOST_THREADS: usize = 1024;
+use crate::api::SimulateOptions;
+use crate::api::simulate::{Experiment, Share, Status};
 
 const AFTER_HELP: &str = "\
 Properties:
@@ -66,7 +54,7 @@ pub(super) struct Args {
     runs: Option<u64>,
 
     /// How often an interval should hold the true value
-    #[arg(long, value_name = "FRACTION", value_parser = values::fraction, default_value_t = Settings::default().confidence)]
+    #[arg(long, value_name = "FRACTION", value_parser = values::fraction, default_value_t = SimulateOptions::default().confidence)]
     confidence: f64,
 
     /// Stop after this long, such as `90`, `10min` or `none` [default: 60 s, and none for a shard]
@@ -91,7 +79,7 @@ pub(super) struct Args {
     importance: Option<String>,
 
     /// The same seed gives the same figures
-    #[arg(long, value_name = "N", default_value_t = Settings::default().seed)]
+    #[arg(long, value_name = "N", default_value_t = SimulateOptions::default().seed)]
     seed: u64,
 
     /// How many threads to use [default: one for each core]
@@ -114,42 +102,27 @@ pub(super) struct Args {
 }
 
 impl Args {
-    fn settings(&self) -> Settings {
-        Settings {
-            seed: self.seed,
-            confidence: self.confidence,
-            precision: self.precision.or(Settings::default().precision.filter(|_| self.runs.is_none())),
+    fn options(&self) -> SimulateOptions {
+        SimulateOptions {
+            properties: self.properties.clone(),
+            overview: self.overview,
+            precision: self.precision,
             runs: self.runs,
-            max_steps: self.max_steps.unwrap_or(Settings::default().max_steps),
-            spares_bounded_runs: self.max_steps.is_none(),
+            confidence: self.confidence,
+            time_limit: self.time_limit,
+            max_steps: self.max_steps,
             warm_up: self.warm_up,
             rare: self.rare,
-            gives_up: self.runs.is_none() && (self.time_limit.is_none() || self.shard.is_some()),
-            keeps_times: self.report.is_some(),
+            importance: self.importance.clone(),
+            seed: self.seed,
+            threads: self.threads.map(|threads| threads as usize),
+            shard: self.shard,
+            report: self.report.is_some(),
         }
     }
 
-    fn order(&self, sources: &mut Sources) -> Result<Order, Diagnostic> {
-        let points = sweep::points(&self.input.settings()?)?;
-        let mut request = self.input.request(sources)?;
-        request.queries = self.properties.iter().map(|text| sources.add("-p", text)).collect();
-        let overview = if self.overview { Overview::Also } else { Overview::ByDefault };
-        Ok(Order { request, points, importance: self.importance.clone(), overview })
-    }
-
-    /// The findings, and why any job was stopped.
-    fn simulate(
-        &self,
-        session: &Session,
-        settings: &Settings,
-        time_limit: Duration,
-        d: &mut Diagnostics,
-    ) -> (Option<Findings>, Cause) {
-        let watch = Watch::new(time_limit, self.input.messages.message_format == MessageFormat::Human);
-        let threads = self.threads.map_or_else(cores, |threads| threads as usize).min(MOST_THREADS);
-        let machine = Machine { threads, share: self.shard, watch: &|status| watch.goes_on(status) };
-        let findings = session.simulate(settings, machine, d);
-        (findings, if watch.finish() { Cause::Interrupt } else { Cause::TimeLimit })
+    fn watcher(&self) -> impl Fn(Status) -> bool {
+        watch::watcher(self.input.messages.message_format == MessageFormat::Human)
     }
 }
 
@@ -158,46 +131,26 @@ pub(super) fn run(args: &Args) -> Outcome {
     let inputs = args.input.paths();
     let results = console.require(args.output.admit(&inputs))?;
     let report = console.require(args.report.as_ref().map(|path| results.admit_report(path, &inputs)).transpose())?;
-    let order = args.order(&mut console.sources);
-    let order = console.require(order)?;
-    let session = Session::load(&mut console.sources, &order, &mut console.diagnostics);
-    let session = console.finish(session)?;
-    if args.rare && !session.asks_for_a_probability() {
-        let error = Diagnostic::new(USAGE, "`--rare` estimates probabilities of reaching a goal, and none is asked");
-        return Err(console.fail(error.help("add one, as in `-p 'P(<>[T<=100] isIn(Failed))'`, or leave out `--rare`")));
-    }
-    let settings = args.settings();
-    let time_limit = args.time_limit.unwrap_or(if args.shard.is_some() { Duration::MAX } else { DEFAULT_TIME_LIMIT });
-    let (findings, cause) = args.simulate(&session, &settings, time_limit, &mut console.diagnostics);
-    let findings = console.finish(findings)?;
-    let is_finished = findings.records.iter().all(|record| record.is_finished);
+    let (request, options) = (args.input.read(&mut console)?, args.options());
+    let loaded = Experiment::load(&mut console.sources, &request, &options, &mut console.diagnostics);
+    let loaded = console.require(loaded)?;
+    let experiment = console.finish(loaded)?;
+    let simulation = console.run(|_, d| experiment.run(&args.watcher(), d))?;
     if let Some(share) = args.shard {
-        let shard = Shard::new(fingerprint(&console.sources, &order), &settings, share, findings);
-        results.write(&mut console, &shard.to_json())?;
+        let is_finished = simulation.is_finished();
+        let shard = experiment.shard(simulation, share, &console.sources);
+        results.write(&mut console, &shard)?;
         if !is_finished {
             console.status("this shard stopped early; `combine` can use only as many runs from each of the others");
             return Err(Failure::Limit);
         }
         return Ok(());
     }
-    let shown = results.show(&mut console, &findings, &settings, cause);
+    let shown = results.show(&mut console, &simulation);
     if let Some(report) = &report {
-        let page = report::page(args, &mut console, &order, session.is_of_charts(), findings.answers(&settings));
-        console.require(report.write(&page))?;
+        let page = experiment.report(&simulation, &mut console.sources, &args.watcher());
+        page.unshaded.inspect(|why| console.status(&format!("the diagram in the report is not shaded: {why}")));
+        console.require(report.write(&page.html))?;
     }
-    shown?;
-    if cause == Cause::Interrupt && !is_finished { Err(Failure::Limit) } else { Ok(()) }
-}
-
-/// Covers all that the model is made from, but not the folders of its files.
-fn fingerprint(sources: &Sources, order: &Order) -> String {
-    let request = &order.request;
-    let text = |file| sources.text(file);
-    let charts = request.charts.iter().flat_map(|chart| {
-        let region = if request.charts.len() > 1 { chart.name.as_str() } else { "" };
-        [region, text(chart.file), chart.declarations.map_or("", text)]
-    });
-    let constants = order.points.iter().flat_map(|point| &point.all).flat_map(|(name, value)| [&name[..], value]);
-    let options = [&request.page, &order.importance].map(|option| option.as_deref().unwrap_or_default());
-    shard::fingerprint(charts.chain(request.declarations.iter().copied().map(text)).chain(constants).chain(options))
+    shown
 }

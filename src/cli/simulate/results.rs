@@ -2,11 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::analysis::simulate::answer::Answer;
-use crate::analysis::simulate::job::Settings;
-use crate::analysis::simulate::output;
-use crate::analysis::simulate::schedule::Findings;
-use crate::analysis::simulate::warnings::{Cause, warnings};
+use crate::api::Simulation;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::cli::USAGE;
 use crate::cli::console::Console;
@@ -64,21 +60,19 @@ impl Results<'_> {
     }
 
     /// Shows the warnings, and then the answers even if `--strict` makes those fail.
-    pub fn show(&self, console: &mut Console, findings: &Findings, settings: &Settings, cause: Cause) -> Outcome {
-        let answers = findings.answers(settings);
-        console.diagnostics.extend(warnings(&findings.records, settings, cause));
+    pub fn show(&self, console: &mut Console, simulation: &Simulation) -> Outcome {
+        console.diagnostics.extend(simulation.doubts());
         let reported = console.report();
         let is_named = |extension| self.file.as_ref().is_some_and(|file| files::has_extension(file.path(), extension));
         let text = if self.args.json || (!self.args.csv && is_named("json")) {
-            output::json(&answers, findings, settings)
+            simulation.to_json()
         } else if self.args.csv || is_named("csv") {
-            output::csv(&answers)
+            simulation.to_csv()
         } else {
-            output::table(&answers, settings.confidence)
+            simulation.to_string()
         };
         self.write(console, &text)?;
         reported?;
-        let is_unanswered = |answer: &Answer| answer.runs == 0 || (answer.estimate.is_nan() && answer.cut_off > 0);
-        if answers.iter().any(is_unanswered) { Err(Failure::Limit) } else { Ok(()) }
+        if simulation.lacks_an_answer() { Err(Failure::Limit) } else { Ok(()) }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::analysis::simulate::job::Share;
+use crate::api::simulate::Share;
 use crate::base::expr::LARGEST_INT;
 
 /// `0.05` or `5%`, strictly between 0 and 1.

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use super::console::Console;
 use super::{Outcome, files};
+use crate::api::BUILT_IN_TEMPLATES;
 use crate::base::diagnostic::codes::merge::NOTHING_FOUND;
 use crate::base::diagnostic::{Diagnostic, FileId, Sources};
-use crate::modest::emit::BUILT_IN;
 
 const AFTER_HELP: &str = "\
 A template in `motor/` or `modest/` takes the place of the one in `common/` for that dialect. Keep
@@ -30,7 +30,7 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::default();
     let mut written = 0;
-    for (name, text) in BUILT_IN {
+    for (name, text) in BUILT_IN_TEMPLATES {
         let path = args.folder.join(name);
         if path.symlink_metadata().is_err() {
             console.require(folders::write(&path, text))?;
@@ -39,7 +39,7 @@ pub(super) fn run(args: &Args) -> Outcome {
             console.status(&format!("kept {}, which differs from the built-in one", path.display()));
         }
     }
-    console.status(&format!("wrote {written} of {} templates to {}", BUILT_IN.len(), args.folder.display()));
+    console.status(&format!("wrote {written} of {} templates to {}", BUILT_IN_TEMPLATES.len(), args.folder.display()));
     Ok(())
 }
 

@@ -140,7 +140,8 @@ fn translate(args: &Args) -> Outcome {
     let _turn = destination.as_ref().and_then(Destination::wait_for_turn);
     let templates = templates::read(&mut console.sources, args.templates.as_deref());
     let options = Options { target: args.target(), literal: args.literal, templates: console.require(templates)? };
-    let chart = args.input.chart(&mut console)?;
+    let request = args.input.read(&mut console)?;
+    let chart = console.run(|sources, d| crate::api::loader::load_chart(sources, &request, d))?;
     let text = generate(&chart, &options, &console.sources, &mut console.diagnostics);
     let text = console.finish(text)?;
     let Some(path) = args.output_file() else { return console.print(&text) };

@@ -6,7 +6,9 @@ use crate::base::expr::Type;
 
 /// The start of a run, one step, or a dropped event.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Line {
+#[non_exhaustive]
+pub struct Line {
+    /// In the model's unit.
     pub time: f64,
     /// An event, an action or `after(…)`; none at the start and for a triggerless step.
     pub trigger: Option<String>,
@@ -18,19 +20,25 @@ pub(crate) struct Line {
     pub paths: Vec<String>,
     /// Outputs and queued events, in order.
     pub sent: Vec<String>,
+    /// Each variable's name, and its value afterwards.
     pub variables: Vec<(String, Value)>,
 }
 
+/// The value of a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(untagged)]
-pub(crate) enum Value {
+#[non_exhaustive]
+pub enum Value {
+    /// Of a `bool`.
     Bool(bool),
+    /// Of an `int`.
     Int(i64),
+    /// Of a `real`.
     Real(f64),
 }
 
 impl Value {
-    pub fn new(ty: Type, value: f64) -> Self {
+    pub(crate) fn new(ty: Type, value: f64) -> Self {
         match ty {
             Type::Bool => Self::Bool(value != 0.0),
             Type::Int => Self::Int(value as i64),
@@ -63,9 +71,9 @@ struct Wire<'a> {
 }
 
 impl Line {
-    pub const HEADING: &str = "        time  trigger                   active states\n";
+    pub(crate) const HEADING: &str = "        time  trigger                   active states\n";
 
-    pub fn json(&self) -> String {
+    pub(crate) fn json(&self) -> String {
         let variables = self.variables.iter().map(|(name, value)| (name.clone(), serde_json::json!(value)));
         let wire = Wire {
             time: self.time,
@@ -80,7 +88,7 @@ impl Line {
     }
 
     /// A row under [`Line::HEADING`], with the variables that differ from those of `previous`.
-    pub fn row(&self, previous: Option<&Self>) -> String {
+    pub(crate) fn row(&self, previous: Option<&Self>) -> String {
         let trigger = self.trigger.as_deref().unwrap_or(if previous.is_some() { "(no trigger)" } else { "(start)" });
         let states = if self.paths.is_empty() { &self.active } else { &self.paths };
         let is_new = |at: usize| previous.and_then(|previous| previous.variables.get(at)) != self.variables.get(at);

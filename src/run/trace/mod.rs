@@ -6,7 +6,7 @@ pub(crate) mod chart;
 mod line;
 pub(crate) mod modest;
 
-pub(crate) use line::{Line, Value};
+pub use line::{Line, Value};
 
 use crate::base::diagnostic::codes::run::NO_SUCH_INPUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};

@@ -1,6 +1,4 @@
 //! A chart as it was understood, in the user's own names: for people, and as JSON for scripts.
 
-mod summary;
+pub(crate) mod summary;
 mod text;
-
-pub(crate) use summary::Summary;

@@ -8,16 +8,16 @@ use crate::analysis::simulate::question::{Quantity, Question, Questions};
 use crate::analysis::simulate::sample::{Inquiry, Study, Task};
 use crate::analysis::simulate::schedule::{self, Findings, Machine};
 use crate::analysis::simulate::sweep::Point;
+use crate::api::loader;
 use crate::base::diagnostic::{Diagnostics, FileId, Sources};
 use crate::base::expr::{Measure, Query, Type};
 use crate::chart::{Chart, Ref, RewardRef};
 use crate::front::load::{self, Loaded, Request};
 use crate::modest::ast::{self, Term};
-use crate::run::trace::modest;
 
 /// What to simulate, and what to ask of it.
 #[derive(Clone, Debug)]
-pub(crate) struct Order {
+pub(super) struct Order {
     /// Without `queries`, the model's own properties are asked. Its `constants` are not used.
     pub request: Request,
     pub points: Vec<Point>,
@@ -28,7 +28,7 @@ pub(crate) struct Order {
 
 /// When the overview is measured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Overview {
+pub(super) enum Overview {
     /// If there is no property.
     ByDefault,
     Also,
@@ -43,7 +43,7 @@ impl Order {
     }
 }
 
-pub(crate) struct Session {
+pub(super) struct Session {
     points: Vec<Point>,
     models: Models,
 }
@@ -59,8 +59,8 @@ impl Session {
     pub fn load(sources: &mut Sources, order: &Order, d: &mut Diagnostics) -> Option<Self> {
         // The readers know properties, so the importance is read as part of one.
         let importance = order.importance.as_ref().map(|text| sources.add("--importance", format!("At(0, {text})")));
-        if order.request.charts.iter().any(|given| given.is_modest(sources)) {
-            let model = modest::read(sources, &order.request, d)?;
+        if loader::names_modest(sources, &order.request) {
+            let model = loader::load_modest(sources, &order.request, d)?;
             let (questions, importance) =
                 modest_model::questions(&model, sources, &order.request.queries, importance, d)?;
             let models = Models::Modest(model, complete(questions, importance, order));

@@ -1,10 +1,34 @@
-//! Verification, for the library.
+//! Whether MoDeST means what its chart means.
+
+pub(crate) mod words;
 
 use std::fmt;
 
-use super::Chart;
+use super::{Chart, Dialect};
 use crate::analysis::verify;
+pub(crate) use crate::analysis::verify::{Options, verify};
+use crate::back::generate::{self, Target};
+use crate::base::diagnostic::{Diagnostics, FileId, Sources};
 use crate::base::threads;
+use crate::chart;
+
+/// Translates `chart` afresh, into a text that is named for messages.
+pub(crate) fn translation(
+    chart: &chart::Chart,
+    dialect: Dialect,
+    literal: bool,
+    sources: &mut Sources,
+    d: &mut Diagnostics,
+) -> Option<FileId> {
+    let options = generate::Options { target: Target::Modest(dialect), literal, ..generate::Options::default() };
+    let text = generate::generate(chart, &options, sources, d)?;
+    Some(sources.add(format!("the {}`{}` translation", if literal { "literal " } else { "" }, dialect.name()), text))
+}
+
+/// Whether nothing was decided, though the input is right.
+pub(crate) fn is_out_of_reach(verdict: &verify::Verdict) -> bool {
+    matches!(verdict, verify::Verdict::Undecided(reason) if !matches!(reason, verify::Undecided::OpenConstants(_)))
+}
 
 /// How far [`Chart::verify_with`] searches, and what it assumes.
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,6 +59,8 @@ pub enum Verdict {
         states: usize,
         /// The run-time errors that both can run into, one of each kind.
         errors: Vec<String>,
+        /// What the model has beyond the chart, and was not compared.
+        left_out: Vec<String>,
     },
     /// They differ.
     #[non_exhaustive]
@@ -88,7 +114,7 @@ impl Chart {
         match threads::with_deep_stack(|| verify::verify_text(&self.model, modest, &options.0, &mut |_| {})) {
             verify::Verdict::Proved(proof) => {
                 let errors = proof.errors.into_iter().map(|error| error.cause.message).collect();
-                Verdict::Proved { states: proof.states, errors }
+                Verdict::Proved { states: proof.states, errors, left_out: proof.observers }
             }
             verify::Verdict::Differs(difference) => Verdict::Differs { report: difference.to_string() },
             verify::Verdict::Undecided(reason) => {

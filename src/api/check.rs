@@ -1,0 +1,41 @@
+//! The problems of charts and of MoDeST files, and nothing else.
+
+use super::loader::{Request, load_chart, read_modest};
+use super::problem::{self, Error, Problem};
+use crate::base::diagnostic::{Diagnostics, Sources};
+use crate::modest;
+
+/// Checks the charts together, and each MoDeST file alone.
+pub(crate) fn check(sources: &mut Sources, mut request: Request, d: &mut Diagnostics) {
+    for model in request.charts.extract_if(.., |given| given.is_modest(sources)) {
+        read_modest(sources, model.file, d);
+    }
+    if !request.charts.is_empty() {
+        load_chart(sources, &request, d);
+    }
+}
+
+/// Checks the syntax, names and types of MoDeST in either dialect, and gives its warnings.
+/// `name` is what messages call the text.
+///
+/// ```
+/// assert!(stochart::check_modest("a.modest", "action a; a; stop").is_ok());
+/// assert!(stochart::check_modest("b.modest", "b; stop").is_err());
+/// ```
+pub fn check_modest(name: &str, text: impl AsRef<[u8]>) -> Result<Vec<Problem>, Error> {
+    let mut sources = Sources::default();
+    let file = sources.add_bytes(name, problem::within_limit(name, text.as_ref())?);
+    problem::run(&sources, |diagnostics| read_modest(&sources, file, diagnostics)).map(|(_, warnings)| warnings)
+}
+
+/// Parses MoDeST and emits it again, for round-trip tests and fuzzing. No part of the stable API.
+#[doc(hidden)]
+pub fn reprint_modest(text: &[u8], dialect: modest::Dialect) -> Result<String, Error> {
+    let mut sources = Sources::default();
+    let file = sources.add_bytes("model", problem::within_limit("model", text)?);
+    let reprinted = problem::run(&sources, |diagnostics| {
+        let model = modest::parse::parse(&sources, file, diagnostics)?;
+        diagnostics.ok(modest::emit::emit(&model, dialect, &[], &sources))
+    });
+    reprinted.map(|(text, _)| text)
+}

@@ -1,0 +1,92 @@
+//! A loaded model with its options: runs it against the clock.
+
+use std::cell::{Cell, OnceCell};
+use std::time::{Duration, Instant};
+
+use super::session::{Order, Overview, Session};
+use super::{Share, SimulateOptions, Simulation, Status};
+use crate::analysis::simulate::job::Settings;
+use crate::analysis::simulate::schedule::Machine;
+use crate::analysis::simulate::shard::{self, Shard};
+use crate::analysis::simulate::sweep;
+use crate::analysis::simulate::warnings::Cause;
+use crate::api::loader::{self, Request};
+use crate::base::diagnostic::codes::cli::USAGE;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
+
+/// Hears now and then how far the runs are, and interrupts them by returning false.
+pub(crate) type Watcher<'a> = &'a dyn Fn(Status) -> bool;
+
+pub(crate) struct Experiment<'a> {
+    pub(super) options: &'a SimulateOptions,
+    pub(super) order: Order,
+    pub(super) session: Session,
+}
+
+impl<'a> Experiment<'a> {
+    /// `Err` if the options are wrong, and `None` if the model is.
+    pub fn load(
+        sources: &mut Sources,
+        request: &Request,
+        options: &'a SimulateOptions,
+        d: &mut Diagnostics,
+    ) -> Result<Option<Self>, Diagnostic> {
+        options.check()?;
+        let points = sweep::points(&loader::constants(sources, request))?;
+        let queries = options.properties.iter().map(|text| sources.add("-p", text)).collect();
+        let overview = if options.overview { Overview::Also } else { Overview::ByDefault };
+        let request = Request { queries, ..request.clone() };
+        let order = Order { request, points, importance: options.importance.clone(), overview };
+        let Some(session) = Session::load(sources, &order, d).filter(|_| !d.has_errors()) else { return Ok(None) };
+        if options.rare && !session.asks_for_a_probability() {
+            let error =
+                Diagnostic::new(USAGE, "`--rare` estimates probabilities of reaching a goal, and none is asked");
+            return Err(error.help("add one, as in `-p 'P(<>[T<=100] isIn(Failed))'`, or leave out `--rare`"));
+        }
+        Ok(Some(Self { options, order, session }))
+    }
+
+    pub fn run(&self, watcher: Watcher, d: &mut Diagnostics) -> Option<Simulation> {
+        self.run_session(&self.session, self.options.settings(), self.options.time_allowed(), watcher, d)
+    }
+
+    pub(super) fn run_session(
+        &self,
+        session: &Session,
+        settings: Settings,
+        time_limit: Duration,
+        watcher: Watcher,
+        d: &mut Diagnostics,
+    ) -> Option<Simulation> {
+        let (began, cause) = (OnceCell::new(), Cell::new(Cause::TimeLimit));
+        let watch = |status: Status| {
+            let elapsed = began.get_or_init(Instant::now).elapsed();
+            if !watcher(Status { done: status.done.max(elapsed.div_duration_f64(time_limit)), ..status }) {
+                cause.set(Cause::Interrupt);
+            }
+            elapsed < time_limit && cause.get() != Cause::Interrupt
+        };
+        let machine = Machine { threads: self.options.thread_count(), share: self.options.shard, watch: &watch };
+        let findings = session.simulate(&settings, machine, d)?;
+        Some(Simulation::new(findings, settings, cause.get()))
+    }
+
+    /// The text of a partial result.
+    pub fn shard(&self, simulation: Simulation, share: Share, sources: &Sources) -> String {
+        Shard::new(self.fingerprint(sources), &simulation.settings, share, simulation.findings).to_json()
+    }
+
+    /// Covers all that the model is made from, but not the folders of its files.
+    fn fingerprint(&self, sources: &Sources) -> String {
+        let order = &self.order;
+        let request = &order.request;
+        let text = |file| sources.text(file);
+        let charts = request.charts.iter().flat_map(|chart| {
+            let region = if request.charts.len() > 1 { chart.name.as_str() } else { "" };
+            [region, text(chart.file), chart.declarations.map_or("", text)]
+        });
+        let constants = order.points.iter().flat_map(|point| &point.all).flat_map(|(name, value)| [&name[..], value]);
+        let options = [&request.page, &order.importance].map(|option| option.as_deref().unwrap_or_default());
+        shard::fingerprint(charts.chain(request.declarations.iter().copied().map(text)).chain(constants).chain(options))
+    }
+}

@@ -1,0 +1,180 @@
+//! One run of a chart or a MoDeST model, step by step.
+
+use std::convert::Infallible;
+
+use super::loader::{self, Request};
+use super::problem::{self, Error, Problem};
+use super::{Chart, Loader};
+use crate::base::diagnostic::codes::cli::USAGE;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
+use crate::chart;
+use crate::modest::ast;
+use crate::run::step::{Program, open_constant};
+use crate::run::trace::chart::ChartTrace;
+use crate::run::trace::modest::ModestTrace;
+use crate::run::trace::{self, End};
+pub use crate::run::trace::{Line as Step, Value};
+
+/// What arrives during a traced run, and where it ends. By default that is after about 100 steps.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct TraceOptions {
+    pub(crate) events: Vec<String>,
+    pub(crate) until: Option<f64>,
+    pub(crate) steps: Option<usize>,
+    pub(crate) seed: u64,
+}
+
+impl Default for TraceOptions {
+    fn default() -> Self {
+        Self { events: Vec::new(), until: None, steps: None, seed: 1 }
+    }
+}
+
+impl TraceOptions {
+    /// Sends this input at time 0, once the chart is stable after the inputs before it.
+    pub fn event(mut self, name: &str) -> Self {
+        self.events.push(name.to_owned());
+        self
+    }
+
+    /// Stops at this time, in the model's unit.
+    pub fn until(self, time: f64) -> Self {
+        Self { until: Some(time), ..self }
+    }
+
+    /// Stops after this many steps and dropped events.
+    pub fn steps(self, steps: usize) -> Self {
+        Self { steps: Some(steps), ..self }
+    }
+
+    /// One seed always gives the same run.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+}
+
+/// One run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The start, and then each step and dropped event.
+    pub steps: Vec<Step>,
+    /// Why there are no more.
+    pub end: TraceEnd,
+    /// What loading and the run warned of, such as a choice that the chart leaves open.
+    pub warnings: Vec<Problem>,
+}
+
+/// Why a run has no more steps.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum TraceEnd {
+    /// Nothing more can happen without an input.
+    Halted,
+    /// The time of [`TraceOptions::until`] has come.
+    Until(f64),
+    /// The run goes on, and nothing that was asked for is left.
+    Enough,
+    /// [`TraceOptions::steps`] ended it, with events or time left.
+    CutShort,
+    /// The next step ran into an error, such as a variable that leaves its range.
+    Failed(Error),
+}
+
+/// A chart or a model, ready to be traced.
+pub(crate) enum Subject {
+    Chart(Box<chart::Chart>),
+    /// With the values of its constants.
+    Modest(ast::Model, Vec<(String, String)>),
+}
+
+impl Subject {
+    pub fn load(sources: &mut Sources, request: &Request, d: &mut Diagnostics) -> Option<Self> {
+        if !loader::names_modest(sources, request) {
+            return loader::load_chart(sources, request, d).map(Box::new).map(Self::Chart);
+        }
+        let constants = loader::constants(sources, request).into_iter();
+        let constants = constants.map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
+        Some(Self::Modest(loader::load_modest(sources, request, d)?, constants))
+    }
+
+    /// Hands each step to `show`, and stops if that fails. No end means an error, which is in `d`.
+    pub fn trace<E>(
+        &self,
+        options: &TraceOptions,
+        d: &mut Diagnostics,
+        show: impl FnMut(&Step) -> Result<(), E>,
+    ) -> Result<Option<TraceEnd>, E> {
+        if options.until.is_some_and(|time| time.is_nan() || time < 0.0) {
+            d.push(Diagnostic::new(USAGE, "the time at which to stop is no time").help("give a number from 0"));
+            return Ok(None);
+        }
+        let events = options.events.iter().map(|name| name.split_whitespace().collect::<Vec<_>>().join(" "));
+        let events = events.filter(|name| !name.is_empty()).collect();
+        let limits = trace::Options { events, until: options.until, steps: options.steps };
+        let end = match self {
+            Self::Chart(chart) => match Program::new(chart) {
+                Ok(program) => Some(trace::run(ChartTrace::new(chart, &program, options.seed), &limits, d, show)?),
+                Err(open) => {
+                    d.extend(open.into_iter().map(|id| open_constant(chart, id)));
+                    None
+                }
+            },
+            Self::Modest(model, constants) => ModestTrace::new(model, constants, &options.events, options.seed, d)
+                .filter(|_| !d.has_errors())
+                .map(|machine| trace::run(machine, &limits, d, show))
+                .transpose()?,
+        };
+        Ok(end.and_then(|end| d.ok(end)).map(|end| match end {
+            End::Halted => TraceEnd::Halted,
+            End::Until(time) => TraceEnd::Until(time),
+            End::Enough => TraceEnd::Enough,
+            End::CutShort => TraceEnd::CutShort,
+        }))
+    }
+}
+
+impl Loader {
+    /// Makes one run of the chart or the MoDeST model. Fails if the run cannot start.
+    pub fn trace(&self, options: &TraceOptions) -> Result<Trace, Error> {
+        let ((steps, end), loader, diagnostics) = self.attempt(|sources, request, d| {
+            let mut steps = Vec::new();
+            let end = Subject::load(sources, request, d).and_then(|subject| {
+                let Ok(end) = subject.trace(options, d, |step| {
+                    steps.push(step.clone());
+                    Ok::<(), Infallible>(())
+                });
+                end
+            });
+            (steps, end)
+        })?;
+        match problem::conclude(end, &loader.sources, &diagnostics) {
+            Ok((end, warnings)) => Ok(Trace { steps, end, warnings }),
+            Err(error) if steps.is_empty() => Err(error),
+            Err(Error(problems)) => {
+                let (errors, warnings) = problems.into_iter().partition(Problem::is_error);
+                Ok(Trace { steps, end: TraceEnd::Failed(Error(errors)), warnings })
+            }
+        }
+    }
+}
+
+impl Chart {
+    /// As [`Loader::trace`].
+    ///
+    /// ```
+    /// let door = r#"<scxml>
+    ///     <state id="Closed"><transition event="open" target="Open"/></state>
+    ///     <state id="Open"/>
+    /// </scxml>"#;
+    /// let chart = stochart::Chart::parse("door.scxml", door)?;
+    /// let trace = chart.trace(&stochart::TraceOptions::default().event("open"))?;
+    /// assert_eq!(trace.steps[0].active, ["Closed"]);
+    /// assert_eq!(trace.steps[1].active, ["Open"]);
+    /// # Ok::<(), stochart::Error>(())
+    /// ```
+    pub fn trace(&self, options: &TraceOptions) -> Result<Trace, Error> {
+        self.loader.trace(options)
+    }
+}
