@@ -24,12 +24,15 @@
 //! | `simulate`, `combine` | [`Chart::simulate`], [`Loader::simulate`], [`Loader::simulate_shard`], [`combine`] |
 
 #![warn(missing_docs)]
+#![cfg_attr(not(test), deny(clippy::disallowed_methods, clippy::disallowed_types))]
+#![cfg_attr(not(test), deny(clippy::print_stdout, clippy::print_stderr, clippy::dbg_macro))]
 
 mod analysis;
 mod api;
 mod back;
 mod base;
 mod chart;
+#[allow(clippy::disallowed_methods, clippy::disallowed_types, clippy::print_stderr, reason = "all I/O is here")]
 mod cli;
 mod front;
 mod modest;
