@@ -1,7 +1,27 @@
 //! The range of an expression, given the ranges of its leaves.
 
-use crate::base::expr::{BinaryOp, Expr, ExprKind, Function};
+use super::{Chart, Ref};
+use crate::base::expr::{BinaryOp, Expr, ExprKind, Function, Type};
 use crate::base::interval::Interval;
+
+impl Chart {
+    /// The range of `expr`, as far as declared ranges and the values in `constants` show.
+    pub fn range_of(&self, expr: &Expr<Ref>, constants: &[Option<f64>]) -> Option<Interval> {
+        bounds(expr, &|&leaf| Some(self.range_of_ref(leaf, constants)))
+    }
+
+    pub(super) fn range_of_ref(&self, reference: Ref, constants: &[Option<f64>]) -> Interval {
+        let range = |bound| self.range_of(bound, constants).unwrap_or(Interval::ALL);
+        match reference {
+            Ref::Variable(id) if let Some((low, high)) = &self.variables[id].range => {
+                Interval { low: range(low).low, high: range(high).high }
+            }
+            _ if let Some(&Some(value)) = reference.constant_in(constants) => Interval::point(value),
+            _ if self.type_of_ref(reference) == Type::Bool => Interval::UNIT,
+            _ => Interval::ALL,
+        }
+    }
+}
 
 /// `None` stands for anything, NaN included.
 pub(super) fn bounds<L>(expr: &Expr<L>, leaf: &impl Fn(&L) -> Option<Interval>) -> Option<Interval> {
@@ -24,6 +44,11 @@ pub(super) fn bounds<L>(expr: &Expr<L>, leaf: &impl Fn(&L) -> Option<Interval>) 
             Interval { low: 1.0, .. } => of(&parts[1]),
             Interval { high: 0.0, .. } => of(&parts[2]),
             _ => Some(of(&parts[1])?.hull(of(&parts[2])?)),
+        },
+        // These give the other argument in place of a NaN.
+        ExprKind::Call(function @ (Function::Min | Function::Max), parts) => match (of(&parts[0]), of(&parts[1])) {
+            (None, None) => None,
+            (first, second) => call(*function, first.unwrap_or(Interval::ALL), second.unwrap_or(Interval::ALL)),
         },
         ExprKind::Call(function, parts) => {
             call(*function, of(parts.first()?)?, parts.get(1).map_or(Some(Interval::point(0.0)), of)?)
@@ -49,7 +74,12 @@ fn binary(op: BinaryOp, left: Interval, right: Interval) -> Option<Interval> {
         BinaryOp::Divide => !right.contains(0.0),
         // 0 times an overflow is NaN, which no corner need show.
         BinaryOp::Multiply => !(is_unbounded(left) && right.contains(0.0) || is_unbounded(right) && left.contains(0.0)),
-        BinaryOp::Remainder => false,
+        BinaryOp::Remainder if is_unbounded(left) || right.contains(0.0) => false,
+        // Both sides are whole numbers.
+        BinaryOp::Remainder => {
+            let largest = right.low.abs().max(right.high.abs()) - 1.0;
+            return Some(left.hull(Interval::point(0.0)).within(Interval { low: -largest, high: largest }));
+        }
         _ => true,
     };
     left.combine(right, |a, b| op.apply(a, b)).filter(|_| is_monotone)
@@ -62,7 +92,13 @@ fn call(function: Function, first: Interval, second: Interval) -> Option<Interva
         Function::Min | Function::Max | Function::Abs | Function::Floor | Function::Ceil | Function::Sqrt => {
             Some(corners)
         }
-        _ => (first.low == first.high && second.low == second.high).then_some(corners),
+        _ if first.low == first.high && second.low == second.high => Some(corners),
+        Function::Pow if first.low <= 0.0 => None,
+        // These are monotone only up to their rounding.
+        Function::Pow | Function::Exp | Function::Log => {
+            Some(Interval { low: corners.low.next_down(), high: corners.high.next_up() })
+        }
+        Function::Sin | Function::Cos => None,
     }
 }
 

@@ -9,6 +9,7 @@ fn expressions() -> impl Strategy<Value = Expr<usize>> {
         let operators = [Add, Subtract, Multiply, Divide, Remainder, Less, GreaterOrEqual, Equal, NotEqual];
         let functions = ["min", "max", "abs", "floor", "pow", "sqrt", "log"];
         (0usize..20, inner.clone(), inner.clone(), inner).prop_map(move |(pick, a, b, c)| match pick {
+            4 => Expr::call(Function::Floor, vec![a]).binary(Remainder, Expr::call(Function::Floor, vec![b])),
             0..9 => a.binary(operators[pick], b),
             9..16 => {
                 let function = Function::named(functions[pick - 9]).unwrap();

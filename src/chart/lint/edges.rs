@@ -71,7 +71,7 @@ fn division_by_zero(chart: &Chart, values: &Values<'_>, id: TransitionId) -> Opt
     let tested: FxHashSet<Ref> = tests.iter().flat_map(|test| test.leaves()).map(|(&leaf, _)| leaf).collect();
     let divisor = divisors.into_iter().find(|divisor| {
         let is_known = |leaf: Ref| !matches!(leaf, Ref::Constant(_)) || values.constant(leaf).is_some();
-        values.bounds(divisor).has_zero()
+        values.bounds(divisor).contains(0.0)
             && divisor.leaves().all(|(&leaf, _)| is_known(leaf) && !tested.contains(&leaf))
     })?;
     let shown = chart.show(divisor);
