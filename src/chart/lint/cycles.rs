@@ -2,6 +2,8 @@
 //!
 //! A loop that counts, or that leaves by chance or by a decision, is no mistake.
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::values::Values;
@@ -91,7 +93,7 @@ fn successors(chart: &Chart, held: &FxHashMap<StateId, Vec<Node>>, node: Node) -
         entered_around(chart, target, scope).map(Node::Entered).chain(own)
     };
     match node {
-        Node::Entered(state) => held.get(&state).cloned().unwrap_or_default(),
+        Node::Entered(state) => held.get(&state).into_iter().flatten().copied().collect(),
         Node::EnteredByDefault(state) => default_targets(chart, state)
             .flat_map(|target| enter(target, state))
             .chain([Node::Entered(state)])
@@ -111,39 +113,17 @@ fn successors(chart: &Chart, held: &FxHashMap<StateId, Vec<Node>>, node: Node) -
     }
 }
 
-/// The strongly connected components of more than one node, by Tarjan's algorithm without recursion.
+/// The strongly connected components of more than one node, among those that the distinct `roots` lead to.
 fn cyclic_components(roots: impl Iterator<Item = Node>, next: impl Fn(Node) -> Vec<Node>) -> Vec<Vec<Node>> {
-    /// The place of a node whose component is complete.
-    const DONE: usize = usize::MAX;
-    struct Visit {
-        place: usize,
-        lowest: usize,
-        unseen: Vec<Node>,
-    }
-    let mut places: FxHashMap<Node, usize> = FxHashMap::default();
-    let (mut open, mut components) = (Vec::new(), Vec::new());
-    let mut path = vec![Visit { place: DONE, lowest: DONE, unseen: roots.collect() }];
-    while let Some(visit) = path.last_mut() {
-        if let Some(node) = visit.unseen.pop() {
-            if let Some(&place) = places.get(&node) {
-                visit.lowest = visit.lowest.min(place);
-            } else {
-                places.insert(node, open.len());
-                path.push(Visit { place: open.len(), lowest: open.len(), unseen: next(node) });
-                open.push(node);
-            }
-            continue;
-        }
-        let (place, lowest) = (visit.place, visit.lowest);
-        path.pop();
-        let Some(caller) = path.last_mut() else { break };
-        if lowest < place {
-            caller.lowest = caller.lowest.min(lowest);
-        } else {
-            let component = open.split_off(place);
-            places.extend(component.iter().map(|&node| (node, DONE)));
-            components.extend((component.len() > 1).then_some(component));
+    let mut graph = DiGraph::<Node, ()>::new();
+    let mut index_of: FxHashMap<Node, NodeIndex> = roots.map(|root| (root, graph.add_node(root))).collect();
+    for from in (0..).map(NodeIndex::new) {
+        let Some(&node) = graph.node_weight(from) else { break };
+        for successor in next(node) {
+            let to = *index_of.entry(successor).or_insert_with(|| graph.add_node(successor));
+            graph.add_edge(from, to, ());
         }
     }
-    components
+    let cyclic = kosaraju_scc(&graph).into_iter().filter(|component| component.len() > 1);
+    cyclic.map(|component| component.into_iter().map(|index| graph[index]).collect()).collect()
 }

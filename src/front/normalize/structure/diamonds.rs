@@ -1,5 +1,8 @@
 //! Tells weighted diamonds from decisions, and orders them so that each leads only to earlier ones.
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+
 use super::graph::Graph;
 use super::routes::{Route, RouteEnd};
 use super::states::Tree;
@@ -53,43 +56,33 @@ fn last_first(graph: &Graph, routes: &[Option<Route>], d: &mut Diagnostics) -> V
     let error = |code, node: usize, message: String, mark: &str| {
         Diagnostic::new(code, message).at(graph.drawing.nodes[node].text.span(), mark).note(graph.place_of_node(node))
     };
-    const ENDLESS: usize = usize::MAX;
-    // The longest chain from each diamond: `ENDLESS` while the search is inside it, 0 before.
-    let mut length = vec![0; graph.texts.len()];
-    let mut is_open = vec![false; graph.texts.len()];
+    let diamonds: Vec<usize> = graph.nodes_of_kind(NodeKind::Diamond).collect();
+    let mut chains = DiGraph::<usize, (), usize>::default();
+    diamonds.iter().for_each(|&node| _ = chains.add_node(node));
+    for (from, &node) in diamonds.iter().enumerate() {
+        chains.extend_with_edges(next(node).map(|following| (from, diamonds.partition_point(|&at| at < following))));
+    }
+    // By node, the longest chain from it. That of a diamond in a loop, or before one, stays endless.
+    let mut length = vec![usize::MAX; graph.texts.len()];
     let mut order = Vec::new();
-    for start in graph.nodes_of_kind(NodeKind::Diamond) {
-        let mut path = Vec::new();
-        let mut entered = (length[start] == 0).then_some(start);
-        loop {
-            if let Some(node) = entered.take() {
-                (length[node], is_open[node]) = (ENDLESS, true);
-                path.push((node, next(node)));
-            }
-            let Some((node, rest)) = path.last_mut() else { break };
-            let node = *node;
-            match rest.next() {
-                Some(following) if length[following] == 0 => entered = Some(following),
-                Some(following) if is_open[following] => d.push(
-                    error(LOOP, following, "this diamond leads back to itself".into(), "passed again in the same step")
-                        .help("put a state on the way back; the edge that leaves it needs no trigger"),
-                ),
-                Some(_) => {}
-                None => {
-                    path.pop();
-                    is_open[node] = false;
-                    length[node] = next(node).map(|following| length[following]).max().unwrap_or(0).saturating_add(1);
-                    if length[node] == CHAINED_DIAMONDS + 1 {
-                        let message = format!("more than {CHAINED_DIAMONDS} diamonds follow each other");
-                        d.push(
-                            error(TOO_MANY_BRANCHES, node, message, "from here on")
-                                .help("put a state between two of them; the edge that leaves it needs no trigger"),
-                        );
-                    }
-                    order.push((node, length[node] <= CHAINED_DIAMONDS));
-                }
-            }
+    for component in kosaraju_scc(&chains) {
+        let mut nodes: Vec<usize> = component.into_iter().map(|index| chains[index]).collect();
+        nodes.sort_unstable();
+        let node = nodes[0];
+        length[node] = next(node).map(|following| length[following]).max().unwrap_or(0).saturating_add(1);
+        if next(node).any(|following| nodes.binary_search(&following).is_ok()) {
+            d.push(
+                error(LOOP, node, "this diamond leads back to itself".into(), "passed again in the same step")
+                    .help("put a state on the way back; the edge that leaves it needs no trigger"),
+            );
+        } else if length[node] == CHAINED_DIAMONDS + 1 {
+            let message = format!("more than {CHAINED_DIAMONDS} diamonds follow each other");
+            d.push(
+                error(TOO_MANY_BRANCHES, node, message, "from here on")
+                    .help("put a state between two of them; the edge that leaves it needs no trigger"),
+            );
         }
+        order.extend(nodes.into_iter().map(|node| (node, length[node] <= CHAINED_DIAMONDS)));
     }
     order
 }
