@@ -26,7 +26,8 @@ pub(super) fn check(chart: &Chart, is_dead: &[bool], d: &mut Diagnostics) {
         let (id, holder) = (same_delay[0].0, chart.transitions[same_delay[0].0].holder);
         let ways_out = || chart.path_up(holder).flat_map(|state| &owned[state.index()]).take(MOST_COMPARED);
         let found = same_delay.iter().find_map(|&(_, variable)| {
-            let mut writers = writers.get(&variable)?.iter().take(MOST_COMPARED);
+            // An internal `after` is drawn again after its own actions.
+            let mut writers = writers.get(&variable)?.iter().filter(|&&writer| writer != id).take(MOST_COMPARED);
             let writer = writers.find(|&&writer| {
                 let writer = &chart.transitions[writer];
                 fires_beside(chart, writer, holder)

@@ -196,8 +196,10 @@ fn stale_delays() {
         &*beside("X -> Y : after(1) / n = 2"),
         &beside("X -> Y : after(1) / n = 2; changed;; B -> B : changed"),
         "declare int(1..2) n = 1;; * -> A;; state A {;; state *X;; state Y;; };; A -> B : after(n);; X -> Y : go / n = 2",
+        r"declare int(1..3) n = 3;; * -> A;; state A : after(EXP[n]) / tick\nafter(1) / n = 1",
     ];
     let quiet = [
+        r"declare int(1..3) n = 3;; * -> A;; state A : after(EXP[n]) / n = max(n - 1, 1)",
         &*beside("X -> Y : after(1) / n = 2; changed;; A -> A : changed"),
         &beside("X -> Y : after(1) / n = 2;; A -> B : [n == 2]"),
         &beside("B -> A : after(1) / n = 2"),
