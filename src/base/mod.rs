@@ -7,3 +7,4 @@ pub(crate) mod interval;
 pub(crate) mod limits;
 pub(crate) mod namer;
 pub(crate) mod threads;
+pub(crate) mod time;

@@ -99,6 +99,17 @@ impl Distribution {
         }
     }
 
+    /// Whether a delay surely takes any one value with probability 0. `arguments` gives them if they are constant.
+    #[inline]
+    pub fn is_continuous(self, arguments: impl FnOnce() -> Option<Arguments>) -> bool {
+        match self {
+            Self::Exponential | Self::Erlang | Self::Weibull => true,
+            Self::Uniform => arguments().is_some_and(|[low, high]| low < high),
+            Self::LogNormal => arguments().is_some_and(|[_, sigma]| sigma > 0.0),
+            Self::Fixed | Self::Normal | Self::DiscreteUniform => false,
+        }
+    }
+
     /// One draw, for arguments that pass [`Distribution::check`]. `Normal` can give less than 0.
     #[inline]
     pub fn sample(self, [a, b]: Arguments, rng: &mut impl Rng) -> f64 {

@@ -11,6 +11,13 @@ use super::moves::Part;
 use super::state::Write;
 use super::{Effects, Kind, Machine, Moves, State, Variable};
 
+impl Assign {
+    #[inline(always)]
+    fn write(&self, address: Address, value: f64) -> Write {
+        Write { address, value, kind: self.declared.kind, is_drawn: self.value.is_continuous_draw() }
+    }
+}
+
 impl<'m> Machine<'m> {
     /// The initial state.
     pub fn start(&self, effects: &mut impl Effects) -> Result<State, Fault> {
@@ -211,7 +218,7 @@ impl<'m> Machine<'m> {
                 _ => self.evaluate(state, &assign.value, Some(assign.address), effects)?,
             };
             let value = assign.declared.admit(value, assign.span)?;
-            self.store(state, Write { address: assign.address, value, kind: assign.declared.kind }, effects);
+            self.store(state, assign.write(assign.address, value), effects);
         }
         Ok(())
     }
@@ -241,7 +248,7 @@ impl<'m> Machine<'m> {
                     return Err(Fault::new(FaultKind::Conflict, assign.span, message));
                 }
                 span = (span.0.min(address), span.1.max(address));
-                pending.push(Write { address, value, kind: assign.declared.kind });
+                pending.push(assign.write(address, value));
             }
             pending.iter().for_each(|&write| self.store(state, write, effects));
             next_order = assignments.clone().map(|assign| assign.order).filter(|&later| later > order).min();
@@ -271,15 +278,14 @@ impl<'m> Machine<'m> {
     }
 
     #[inline]
-    fn store(&self, state: &mut State, Write { address, value, kind }: Write, effects: &mut impl Effects) {
-        let stored = &mut state.values[address as usize];
-        if kind == Kind::Transient {
-            state.transients.push((address, *stored));
+    fn store(&self, state: &mut State, write: Write, effects: &mut impl Effects) {
+        let before = state.values[write.address as usize];
+        if write.kind == Kind::Transient {
+            state.transients.push((write.address, before));
         }
-        let before = *stored;
-        *stored = if kind == Kind::Clock { state.now - value } else { value };
-        if let Some(variable) = self.global(address) {
-            effects.replaced(variable, before, value);
+        state.set(write);
+        if let Some(variable) = self.global(write.address) {
+            effects.replaced(variable, before, write.value);
         }
     }
 }

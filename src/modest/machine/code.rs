@@ -16,8 +16,10 @@ pub(super) enum Code {
     Read(Address),
     Is(Address, f64),
     IsNot(Address, f64),
-    /// The present time. A clock is `Now` minus what it stores: the time at which it was 0.
-    Now,
+    /// The value of the clock that a `Read` or an `Element` names.
+    Clock(Arc<Code>),
+    /// The same as it would have been at time 0, had the clock been running since then.
+    ClockAtZero(Arc<Code>),
     /// `clock >= delay`, in a guard, a deadline or a constraint.
     Due {
         clock: Address,
@@ -146,7 +148,11 @@ impl Code {
 
     fn operands(&self) -> &[Self] {
         match self {
-            Self::Not(inner) | Self::Truncate(inner) | Self::Element(_, inner) => std::slice::from_ref(inner),
+            Self::Not(inner)
+            | Self::Truncate(inner)
+            | Self::Element(_, inner)
+            | Self::Clock(inner)
+            | Self::ClockAtZero(inner) => std::slice::from_ref(inner),
             Self::All(parts) | Self::Any(parts) | Self::Select(parts) => parts,
             Self::Timed(_, parts) | Self::Binary(_, parts) | Self::Call(_, parts) => &parts[..],
             Self::If(parts) => &parts[..],
@@ -164,7 +170,19 @@ impl Code {
     }
 
     pub fn reads_time(&self) -> bool {
-        self.contains(&|part| matches!(part, Self::Now | Self::Due { .. } | Self::Timed(..)))
+        self.contains(&|part| matches!(part, Self::Clock(_) | Self::Due { .. } | Self::Timed(..)))
+    }
+
+    /// Whether this is an offset to which a clock contributes.
+    pub fn holds_clock(&self) -> bool {
+        self.contains(&|part| matches!(part, Self::ClockAtZero(_)))
+    }
+
+    /// Whether this is a sample that takes any one value with probability 0.
+    #[inline]
+    pub fn is_continuous_draw(&self) -> bool {
+        let Self::Sample(distribution, parts) = self else { return false };
+        distribution.is_continuous(|| parts.0[0].constant().zip(parts.0[1].constant()).map(Into::into))
     }
 
     pub fn is_random(&self) -> bool {
@@ -201,7 +219,7 @@ impl Code {
         }
         let each = |parts: &[Self]| parts.iter().map(Self::steady).collect::<Option<Vec<_>>>();
         let steady = match self {
-            Self::Now => return Some([ZERO, TRUE]),
+            Self::Clock(place) => return Some([Self::ClockAtZero(place.clone()), TRUE]),
             Self::Not(inner) => inner.steady()?.not(),
             Self::All(parts) => Self::all(each(parts)?),
             Self::Any(parts) => Self::any(each(parts)?),
@@ -220,14 +238,15 @@ impl Code {
                 return Some([Self::choice(condition, a, b), slope]);
             }
             Self::Binary(op, parts) => {
-                if let (GreaterOrEqual, [Self::Binary(Subtract, clock), Self::Read(delay)]) = (op, &**parts)
-                    && let [Self::Now, Self::Read(clock)] = **clock
+                if let (GreaterOrEqual, [Self::Clock(clock), Self::Read(delay)]) = (op, &**parts)
+                    && let Self::Read(clock) = **clock
                 {
                     return Some([Self::Due { clock, delay: *delay }, ZERO]);
                 }
                 let (op, [a, k], [b, l]) = (*op, parts[0].linear()?, parts[1].linear()?);
+                let compares_clocks = op.compares() && [&a, &b].into_iter().any(Self::holds_clock);
                 match op {
-                    _ if k == ZERO && l == ZERO => Self::binary(op, a, b),
+                    _ if k == ZERO && l == ZERO && !compares_clocks => Self::binary(op, a, b),
                     Add | Subtract => return Some([Self::binary(op, a, b), Self::binary(op, k, l)]),
                     Multiply | Divide if l == ZERO => {
                         return Some([Self::binary(op, a, b.clone()), Self::binary(op, k, b)]);

@@ -6,6 +6,7 @@ use super::table::Table;
 use super::{Draw, Effects, State, Variable};
 use crate::base::diagnostic::Span;
 use crate::base::expr::{BinaryOp, Distribution};
+use crate::base::time::{Deadline, NEARBY, Time};
 
 /// Nested calls of declared functions, and calls in all, for one value.
 const CALL_DEPTH: u32 = 1000;
@@ -13,15 +14,6 @@ const CALLS: u32 = 10_000_000;
 
 /// The values that one `any` may choose from.
 const CANDIDATES: f64 = 1e6;
-
-/// Times whose ratio is below this are one instant: three delays of 0.1 end with one of 0.3.
-pub(super) const SAME_INSTANT: f64 = 1.0 + 1e-13;
-
-/// The instant after `time`, at which a strict bound such as `clock > 5` starts to hold.
-#[inline]
-pub(super) fn just_after(time: f64) -> f64 {
-    (time * (1.0 + 3e-13)).max(f64::MIN_POSITIVE)
-}
 
 /// What only an assignment may use: clocks as numbers, draws and `any`.
 pub(super) struct Assigning<'a> {
@@ -34,10 +26,11 @@ pub(super) struct Assigning<'a> {
 pub(super) struct Evaluator<'a> {
     functions: &'a Table<Code>,
     values: &'a [f64],
-    locations: &'a [u32],
-    now: f64,
-    /// The first time after `now` at which a comparison that was read changes.
-    pub next_change: f64,
+    state: &'a State,
+    /// Whether clocks are read just after the present instant.
+    looks_ahead: bool,
+    /// The first later time at which a comparison that was read changes.
+    pub next_change: Deadline,
     pub assigning: Option<Assigning<'a>>,
     fault: Option<Fault>,
     depth: u32,
@@ -50,9 +43,9 @@ impl<'a> Evaluator<'a> {
         Self {
             functions,
             values: &state.values,
-            locations: &state.locations,
-            now: state.now,
-            next_change: f64::INFINITY,
+            state,
+            looks_ahead: false,
+            next_change: Deadline::NEVER,
             assigning: None,
             fault: None,
             depth: 0,
@@ -73,10 +66,10 @@ impl<'a> Evaluator<'a> {
     /// Whether `code` holds just after now.
     #[inline]
     pub fn holds_on(&mut self, code: &Code) -> bool {
-        let before = (self.now, self.next_change);
-        self.now = just_after(self.now);
+        let next_change = self.next_change;
+        self.looks_ahead = true;
         let holds = self.holds(code);
-        (self.now, self.next_change) = before;
+        (self.looks_ahead, self.next_change) = (false, next_change);
         holds
     }
 
@@ -109,11 +102,9 @@ impl<'a> Evaluator<'a> {
             Code::IsNot(address, value) => self.read(address) != value,
             Code::Read(address) => self.read(address) != 0.0,
             Code::Due { clock, delay } => {
+                // Rounded times decide for a deadline that is neither near nor the next.
                 let due = self.read(clock) + self.read(delay);
-                let is_due = due <= self.now * SAME_INSTANT;
-                let pending = if is_due { f64::INFINITY } else { due };
-                self.next_change = if pending < self.next_change { pending } else { self.next_change };
-                is_due
+                due * (1.0 - NEARBY) <= self.next_change.time.rounded() && self.is_due(clock, delay)
             }
             _ => self.compound_test(code, arguments),
         }
@@ -143,12 +134,10 @@ impl<'a> Evaluator<'a> {
             Code::Is(..) | Code::IsNot(..) | Code::Due { .. } | Code::Not(_) | Code::All(_) | Code::Any(_) => {
                 f64::from(self.test(code, arguments))
             }
-            Code::Now if self.assigning.is_some() => self.now,
-            Code::Now => self.fail(|| Fault::unsupported(Span::NONE, "reading a clock in a function or a rate")),
-            Code::Timed(op, parts) => {
-                let [offset, slope] = self.pair(parts, arguments);
-                self.compare_time(*op, offset, slope)
-            }
+            Code::Clock(place) if self.assigning.is_some() => self.state.time().since(self.start_of(place, arguments)),
+            Code::Clock(_) => self.fail(|| Fault::unsupported(Span::NONE, "reading a clock in a function or a rate")),
+            Code::ClockAtZero(place) => -self.start_of(place, arguments).rounded(),
+            Code::Timed(op, parts) => self.compare_time(*op, parts, arguments),
             Code::Binary(op, parts) => {
                 let [left, right] = self.pair(parts, arguments);
                 op.apply(left, right)
@@ -184,7 +173,7 @@ impl<'a> Evaluator<'a> {
             Code::Choose(parts) => self.choose(&parts.0, parts.1, arguments),
             Code::Argument(index) => arguments.get(*index as usize).copied().unwrap_or(f64::NAN),
             Code::Apply(function, parts) => self.apply(*function, &parts.0, parts.1, arguments),
-            Code::At { slot, location } => f64::from(self.locations.get(*slot as usize) == Some(location)),
+            Code::At { slot, location } => f64::from(self.state.locations.get(*slot as usize) == Some(location)),
         }
     }
 
@@ -199,21 +188,81 @@ impl<'a> Evaluator<'a> {
         0.0
     }
 
-    /// The crossing does not depend on `now`, so that rounding cannot move it as time passes.
-    fn compare_time(&mut self, op: BinaryOp, offset: f64, slope: f64) -> f64 {
+    #[inline(never)]
+    fn is_due(&mut self, clock: Address, delay: Address) -> bool {
+        let deadline = self.state.deadline(clock, delay);
+        let is_pending = deadline.is_after(self.state.now);
+        if is_pending {
+            self.changes_at(deadline);
+        }
+        !is_pending
+    }
+
+    #[inline]
+    fn changes_at(&mut self, deadline: Deadline) {
+        self.next_change = self.next_change.min(deadline);
+    }
+
+    /// The time at which the clock in `place` was 0.
+    fn start_of(&mut self, place: &Code, arguments: &[f64]) -> Time {
+        let address = match *place {
+            Code::Read(address) => address,
+            Code::Element(first, ref offset) => first + self.number(offset, arguments) as Address,
+            _ => unreachable!("a clock is a variable or an element"),
+        };
+        // As in `read`, a constant is evaluated in an empty state.
+        if (address as usize) < self.values.len() { self.state.start_of(address) } else { f64::NAN.into() }
+    }
+
+    /// The value of an offset with all its digits, and the size of its largest term that is no clock.
+    fn offset(&mut self, code: &Code, arguments: &[f64]) -> (Time, f64) {
+        use BinaryOp::{Add, Divide, Multiply, Subtract};
+        match code {
+            Code::ClockAtZero(place) => (-self.start_of(place, arguments), 0.0),
+            Code::If(parts) => {
+                let taken = if self.test(&parts[0], arguments) { 1 } else { 2 };
+                self.offset(&parts[taken], arguments)
+            }
+            Code::Binary(op @ (Add | Subtract | Multiply | Divide), parts) if code.holds_clock() => {
+                let [(a, a_size), (b, b_size)] = parts.each_ref().map(|part| self.offset(part, arguments));
+                match op {
+                    Add => (a + b, a_size.max(b_size)),
+                    Subtract => (a - b, a_size.max(b_size)),
+                    Multiply => (a * b, a_size * b_size),
+                    _ => (a / b, a_size / b_size),
+                }
+            }
+            _ => {
+                let value = self.number(code, arguments);
+                (Time::as_written(value), value.abs())
+            }
+        }
+    }
+
+    /// The crossing does not depend on the present time, so that rounding cannot move it as that passes.
+    fn compare_time(&mut self, op: BinaryOp, [offset, slope]: &[Code; 2], arguments: &[f64]) -> f64 {
+        let ((offset, size), slope, now) =
+            (self.offset(offset, arguments), self.number(slope, arguments), self.state.now);
         if slope == 0.0 {
-            return op.apply(offset, 0.0);
+            let is_zero = offset.rounded().abs() <= Deadline::fixed(now.time, size).tolerance;
+            return op.apply(if is_zero { 0.0 } else { offset.rounded() }, 0.0);
         }
-        let crossing = -offset / slope;
-        let is_now = crossing <= self.now * SAME_INSTANT && self.now <= crossing * SAME_INSTANT;
-        let crossing = if is_now { self.now } else { crossing };
-        let at = |time: f64| if slope > 0.0 { op.apply(time, crossing) } else { op.apply(crossing, time) };
-        if crossing > self.now {
-            self.next_change = self.next_change.min(crossing);
-        } else if is_now && at(just_after(crossing)) != at(crossing) {
-            self.next_change = self.next_change.min(just_after(crossing));
+        let crossing = Deadline::fixed(-offset / Time::as_written(slope), size / slope);
+        let [before, at, after] = [-slope, 0.0, slope].map(|value| op.apply(value, 0.0));
+        if !crossing.time.rounded().is_finite() {
+            op.apply(offset.rounded(), 0.0)
+        } else if crossing.is_after(now) {
+            self.changes_at(crossing);
+            before
+        } else if now.is_after(crossing) || self.looks_ahead {
+            after
+        } else {
+            // A strict bound, such as `clock > 5`, starts to hold at the first instant that can be told apart.
+            if after != at {
+                self.changes_at(crossing.next());
+            }
+            at
         }
-        at(self.now)
     }
 
     fn sample(&mut self, distribution: Distribution, arguments: [f64; 2], span: Span) -> f64 {

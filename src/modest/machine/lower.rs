@@ -290,7 +290,7 @@ fn read(place: &Place, span: Span) -> Result<Value, Fault> {
     }
     let element = |address| {
         let stored = place.offset.clone().map_or(Code::Read(address), |offset| Code::Element(address, offset.into()));
-        if place.declared.kind == Kind::Clock { Code::binary(BinaryOp::Subtract, Code::Now, stored) } else { stored }
+        if place.declared.kind == Kind::Clock { Code::Clock(stored.into()) } else { stored }
     };
     Ok(Value {
         shape: place.shape.clone(),

@@ -10,6 +10,7 @@ use super::fault::{Fault, FaultKind};
 use super::location::{Edge, Join, KEYS, Lead, Location, LocationId, Offer, Rule, Slot};
 use super::{Label, Machine, Policy, State};
 use crate::base::diagnostic::Span;
+use crate::base::time::Deadline;
 
 /// Moves that are listed one by one.
 const LISTED: f64 = 1e5;
@@ -29,7 +30,7 @@ pub(crate) struct Moves {
     pub(super) list: Vec<Move>,
     parts: Vec<Part>,
     /// The first later time at which a guard can change.
-    pub(super) next_change: f64,
+    pub(super) next_change: Deadline,
 }
 
 #[derive(Clone, Debug)]

@@ -4,11 +4,11 @@ use rand::{Rng, RngExt};
 use rand_distr::Exp1;
 use rustc_hash::FxHashSet;
 
-use super::evaluate::{SAME_INSTANT, just_after};
 use super::fault::{Fault, FaultKind};
 use super::location::Edge;
 use super::{Draw, Effects, Label, Machine, Moves, State, Variable};
 use crate::base::diagnostic::Span;
+use crate::base::time::{Deadline, Time};
 
 /// Moves at one instant, after which a model with delays counts as never letting time pass.
 const MOVES_IN_AN_INSTANT: u64 = 10_000_000;
@@ -162,27 +162,32 @@ impl<'m> Machine<'m> {
             }
             let (stopper, change) = self.stopper(&run.state, policy.inputs.is_empty())?;
             if let Some(span) = stopper {
-                let message = format!("time cannot pass beyond {}, and no step is enabled", run.state.now);
+                let message = format!("time cannot pass beyond {}, and no step is enabled", run.state.now());
                 return Err(Fault::new(FaultKind::TimeLock, span, message));
             }
             let change = change.min(run.moves.next_change);
             let rate = rate.unwrap_or(0.0);
             // A race that something else interrupts is simply drawn again: it has no memory.
-            let finish = if rate > 0.0 { run.state.now + random.sample::<f64, _>(Exp1) / rate } else { f64::INFINITY };
-            let time = change.min(finish);
-            if time == f64::INFINITY {
+            let now = run.state.now;
+            let race = (rate > 0.0).then(|| random.sample::<f64, _>(Exp1) / rate);
+            let finish = race.map_or(Deadline::NEVER, |delay| Deadline::random(now.time + delay.into(), delay));
+            let next = change.min(finish);
+            if next.time == Time::NEVER {
                 run.state.now = since;
                 return Ok(Advance::Halted);
             }
-            if time > just_after(run.state.now) {
-                run.moves_in_this_instant = if until > run.state.now { 0 } else { run.moves_in_this_instant };
-            }
-            if time > until * SAME_INSTANT {
-                run.state.now = run.state.now.max(until);
+            if next.is_beyond(until) {
+                if until > now.time.rounded() {
+                    (run.state.now, run.moves_in_this_instant) = (Deadline::limit(until.into()), 0);
+                }
                 return Ok(Advance::Waiting);
             }
-            run.state.now = time.min(until).max(run.state.now);
-            if finish < change {
+            // Passing a strict bound is no progress.
+            if next.is_after(Deadline { time: now.time, ..next }.next().next()) {
+                run.moves_in_this_instant = 0;
+            }
+            run.state.now = next;
+            if finish.time < change.time {
                 break self.winner(run, rate * random.random::<f64>());
             }
         };
@@ -195,7 +200,7 @@ impl<'m> Machine<'m> {
         run.moves_in_this_instant += 1;
         if run.moves_in_this_instant > MOVES_IN_AN_INSTANT && (policy.expects_time || self.has_clocks || self.has_rates)
         {
-            let message = format!("{MOVES_IN_AN_INSTANT} steps were made at time {}, with no end", run.state.now);
+            let message = format!("{MOVES_IN_AN_INSTANT} steps were made at time {}, with no end", run.state.now());
             return Err(Fault::new(FaultKind::Zeno, span(&run.moves), message));
         }
         Ok(())
@@ -285,7 +290,7 @@ impl<'m> Machine<'m> {
         if parts.len() == 1 {
             self.take_edge(state, label, leader, random, watch)?;
         } else {
-            watch.moving(state.now, label, parts.iter().map(|&part| self.edge(part).source()));
+            watch.moving(state.now(), label, parts.iter().map(|&part| self.edge(part).source()));
             let mut branches = std::mem::take(&mut state.branches);
             branches.clear();
             for &part in parts {
@@ -307,7 +312,7 @@ impl<'m> Machine<'m> {
         random: &mut impl Rng,
         watch: &mut impl Watch,
     ) -> Result<(), Fault> {
-        watch.moving(state.now, label, std::iter::once(edge.source()));
+        watch.moving(state.now(), label, std::iter::once(edge.source()));
         let branch = if edge.weights.is_some() { self.draw_branch(state, edge, random)? } else { 0 };
         self.take_alone(state, edge, branch, &mut Sampler { random, watch, span: edge.span })
     }

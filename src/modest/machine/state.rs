@@ -3,6 +3,7 @@
 use super::code::Address;
 use super::location::{Declared, IDLE, LocationId, Placement, Slot};
 use super::{Kind, Machine, Variable};
+use crate::base::time::{Deadline, Time};
 
 /// A value that an assignment will store.
 #[derive(Clone, Copy, Debug)]
@@ -10,6 +11,8 @@ pub(super) struct Write {
     pub address: Address,
     pub value: f64,
     pub kind: Kind,
+    /// Whether the value is a sample, and so stands for no decimal.
+    pub is_drawn: bool,
 }
 
 /// It belongs to the [`Machine`] that started it. Compare states by [`Machine::encode`].
@@ -17,11 +20,15 @@ pub(super) struct Write {
 pub(crate) struct State {
     /// The globals, then the locals of each instance. A clock holds the time at which it was 0.
     pub(super) values: Vec<f64>,
+    /// By address: what a clock's value leaves out of that time. For any other variable 0 if it
+    /// holds a sample, and else NaN.
+    pub(super) remainders: Vec<f64>,
     /// By slot.
     pub(super) locations: Vec<LocationId>,
     /// A bit for each slot whose location has free leads.
     pub(super) busy: Vec<u64>,
-    pub(super) now: f64,
+    /// The last deadline that time has reached.
+    pub(super) now: Deadline,
     /// During a step: what the transient variables held before it.
     pub(super) transients: Vec<(Address, f64)>,
     /// During a step: the values that simultaneous assignments will store.
@@ -39,6 +46,7 @@ impl Clone for State {
 
     fn clone_from(&mut self, source: &Self) {
         self.values.clone_from(&source.values);
+        self.remainders.clone_from(&source.remainders);
         self.locations.clone_from(&source.locations);
         self.busy.clone_from(&source.busy);
         self.now = source.now;
@@ -49,15 +57,22 @@ impl Clone for State {
 impl State {
     #[inline]
     pub fn now(&self) -> f64 {
-        self.now
+        self.now.time.rounded()
+    }
+
+    /// [`State::now`] with all its digits.
+    #[inline]
+    pub fn time(&self) -> Time {
+        self.now.time
     }
 
     pub(super) fn clear(&mut self) {
         self.values.clear();
+        self.remainders.clear();
         self.locations.clear();
         self.busy.clear();
         self.transients.clear();
-        self.now = 0.0;
+        self.now = Deadline::limit(Time::ZERO);
     }
 
     /// Ends a step: transient variables get their initial values back.
@@ -72,6 +87,7 @@ impl State {
     pub(super) fn make_room(&mut self, (values, slots): (u32, u32)) {
         if self.values.len() < values as usize {
             self.values.resize(values as usize, 0.0);
+            self.remainders.resize(values as usize, 0.0);
         }
         if self.locations.len() < slots as usize {
             self.locations.resize(slots as usize, IDLE);
@@ -88,13 +104,34 @@ impl State {
 
     #[inline]
     fn get(&self, address: Address, kind: Kind) -> f64 {
-        let stored = self.values[address as usize];
-        if kind == Kind::Clock { self.now - stored } else { stored }
+        if kind == Kind::Clock { self.time().since(self.start_of(address)) } else { self.values[address as usize] }
     }
 
+    /// The time at which a clock was 0.
     #[inline]
-    fn set(&mut self, address: Address, kind: Kind, value: f64) {
-        self.values[address as usize] = if kind == Kind::Clock { self.now - value } else { value };
+    pub(super) fn start_of(&self, clock: Address) -> Time {
+        Time::from_parts(self.values[clock as usize], self.remainders[clock as usize])
+    }
+
+    /// When `clock` reaches the value of the variable `delay`.
+    #[inline]
+    pub(super) fn deadline(&self, clock: Address, delay: Address) -> Deadline {
+        let (start, length) = (self.start_of(clock), self.values[delay as usize]);
+        if self.remainders[delay as usize] == 0.0 {
+            Deadline::random(start + length.into(), length)
+        } else {
+            Deadline::fixed(start + Time::as_written(length), length)
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, Write { address, value, kind, is_drawn }: Write) {
+        let stored = match kind {
+            Kind::Clock if value == 0.0 => self.time(),
+            Kind::Clock => self.time() - Time::as_written(value),
+            _ => Time::from_parts(value, if is_drawn { 0.0 } else { f64::NAN }),
+        };
+        (self.values[address as usize], self.remainders[address as usize]) = (stored.rounded(), stored.remainder());
     }
 }
 
@@ -112,7 +149,7 @@ impl<'m> Machine<'m> {
 
     #[inline]
     pub fn set(&self, state: &mut State, variable: Variable, value: f64) {
-        state.set(variable.0, self.kinds[variable.0 as usize], value);
+        state.set(Write { address: variable.0, value, kind: self.kinds[variable.0 as usize], is_drawn: false });
     }
 
     /// The process that each innermost thread is in, unless it has terminated or is in none.
@@ -183,7 +220,7 @@ impl<'m> Machine<'m> {
             };
             let global = self.kinds.get(position).map(|&kind| (position as Address, kind));
             let (address, kind) = global.unwrap_or_else(|| locals[position - self.kinds.len()]);
-            state.set(address, kind, value);
+            state.set(Write { address, value, kind, is_drawn: false });
             position += 1;
         }
     }

@@ -6,9 +6,10 @@ use super::location::{Join, Offer, Rule, Slot};
 use super::moves::NO_SLOT;
 use super::{Label, Machine, Moves, State};
 use crate::base::diagnostic::Span;
+use crate::base::time::Deadline;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Time {
+pub(crate) struct Progress {
     /// Whether a deadline holds or a constraint fails, so that no time can pass.
     pub stopped: bool,
     /// Unless it is stopped: the delay until a guard, a deadline or a constraint can next change.
@@ -16,17 +17,18 @@ pub(crate) struct Time {
 }
 
 impl Machine<'_> {
-    pub fn time(&self, state: &State) -> Result<Time, Fault> {
+    pub fn time(&self, state: &State) -> Result<Progress, Fault> {
         let mut moves = Moves::default();
         self.scan(state, &mut moves)?;
         let (stopper, next_change) = self.stopper(state, false)?;
-        Ok(Time { stopped: stopper.is_some(), next_change: next_change.min(moves.next_change) - state.now })
+        let next_change = next_change.min(moves.next_change).time - state.time();
+        Ok(Progress { stopped: stopper.is_some(), next_change: next_change.rounded() })
     }
 
     /// What keeps time from passing; if nothing does, the first time at which that can change.
     /// `idle` says that no move is enabled, which rules out a deadline that is also its guard.
     #[inline]
-    pub(super) fn stopper(&self, state: &State, idle: bool) -> Result<(Option<Span>, f64), Fault> {
+    pub(super) fn stopper(&self, state: &State, idle: bool) -> Result<(Option<Span>, Deadline), Fault> {
         let mut evaluator = self.evaluator(state);
         for location in state.locations.iter().map(|&id| &self.tables.locations[id]) {
             for lead in if idle { &location.deadlines[..location.locking] } else { &location.deadlines } {

@@ -3,29 +3,52 @@
 use std::hint::select_unpredictable;
 
 use super::program::TimerId;
+use crate::base::time::{Deadline, Time};
 
-/// The bits of a time, which is never negative and so orders like its bits; or a mark beyond all times.
-pub(super) type Key = u64;
+/// What a lane holds when no deadline is pending in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Mark {
+    Idle = 1,
+    /// Its timer has run out, and the guard was false when last read.
+    Blocked,
+    /// Its timer has run out, and waits to be picked.
+    Due,
+}
 
-pub(super) const NEVER: Key = f64::INFINITY.to_bits();
+impl Mark {
+    /// Beyond all times, and different for each lane, so that keys are rarely equal.
+    #[inline(always)]
+    fn key(self, lane: usize) -> u64 {
+        f64::INFINITY.to_bits() | (self as u64) << 32 | lane as u64
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Deadline {
-    pub key: Key,
+pub(super) struct Entry {
+    /// The bits of the rounded deadline, which is never negative and so orders like them; or a [`Mark`].
+    key: u64,
     /// The timer in the high half and its lane in the low one, so that one instruction moves both.
     owner: u64,
 }
 
-impl Deadline {
+impl Entry {
     #[inline(always)]
     pub fn lane(self) -> usize {
         self.owner as u32 as usize
     }
 
-    /// Means nothing if the key is [`NEVER`].
+    /// Means nothing in an idle lane.
     #[inline(always)]
     pub fn timer(self) -> TimerId {
         TimerId::new((self.owner >> 32) as usize)
+    }
+
+    pub fn is_pending(self) -> bool {
+        self.key < f64::INFINITY.to_bits()
+    }
+
+    pub fn is(self, mark: Mark) -> bool {
+        self.key == mark.key(self.lane())
     }
 }
 
@@ -33,7 +56,9 @@ impl Deadline {
 pub(super) struct Agenda {
     /// The children of `n` are at `2n` and `2n + 1`, and the lanes in the second half. The root,
     /// which would be at 1, is not stored.
-    nodes: Vec<Deadline>,
+    nodes: Vec<Entry>,
+    /// For each lane, what its key leaves out of the deadline: the remainder and the tolerance.
+    details: Vec<[f64; 2]>,
     /// The one lane whose matches may be out of date. A transition usually cancels a timer and
     /// draws the next in the same lane, which then needs one replay and not two.
     stale: usize,
@@ -42,12 +67,20 @@ pub(super) struct Agenda {
 impl Agenda {
     pub fn new(lanes: usize) -> Self {
         let leaves = lanes.next_power_of_two();
-        let nodes = (0..2 * leaves).map(|node| Deadline { key: NEVER, owner: node.saturating_sub(leaves) as u64 });
-        Self { nodes: nodes.collect(), stale: 0 }
+        let nodes = vec![Entry { key: 0, owner: 0 }; 2 * leaves];
+        let mut agenda = Self { nodes, details: vec![[0.0; 2]; leaves], stale: 0 };
+        agenda.clear();
+        agenda
     }
 
     pub fn clear(&mut self) {
-        self.nodes.iter_mut().for_each(|node| node.key = NEVER);
+        let leaves = self.details.len();
+        for lane in 0..leaves {
+            self.nodes[leaves + lane] = Entry { key: Mark::Idle.key(lane), owner: lane as u64 };
+        }
+        for node in (1..leaves).rev() {
+            self.nodes[node] = self.nodes[2 * node];
+        }
     }
 
     #[inline(always)]
@@ -56,22 +89,30 @@ impl Agenda {
     }
 
     #[inline(always)]
-    pub fn get(&self, lane: usize) -> Deadline {
+    pub fn get(&self, lane: usize) -> Entry {
         self.nodes[self.leaf(lane)]
     }
 
+    /// Its time is not finite unless `entry` is pending.
     #[inline(always)]
-    pub fn start(&mut self, lane: usize, timer: TimerId, key: Key) {
-        *self.change(lane) = Deadline { key, owner: (timer.index() as u64) << 32 | lane as u64 };
+    pub fn deadline(&self, entry: Entry) -> Deadline {
+        let [remainder, tolerance] = self.details[entry.lane()];
+        Deadline { time: Time::from_parts(f64::from_bits(entry.key), remainder), tolerance }
     }
 
     #[inline(always)]
-    pub fn set(&mut self, lane: usize, key: Key) {
-        self.change(lane).key = key;
+    pub fn start(&mut self, lane: usize, timer: TimerId, Deadline { time, tolerance }: Deadline) {
+        *self.change(lane) = Entry { key: time.rounded().to_bits(), owner: (timer.index() as u64) << 32 | lane as u64 };
+        self.details[lane] = [time.remainder(), tolerance];
     }
 
     #[inline(always)]
-    fn change(&mut self, lane: usize) -> &mut Deadline {
+    pub fn mark(&mut self, lane: usize, mark: Mark) {
+        self.change(lane).key = mark.key(lane);
+    }
+
+    #[inline(always)]
+    fn change(&mut self, lane: usize) -> &mut Entry {
         if lane != self.stale {
             self.replay();
             self.stale = lane;
@@ -80,22 +121,22 @@ impl Agenda {
         &mut self.nodes[leaf]
     }
 
-    /// The earliest deadline.
+    /// The entry with the earliest deadline.
     #[inline(always)]
-    pub fn first(&mut self) -> Deadline {
+    pub fn first(&mut self) -> Entry {
         let first = self.replay();
         self.stale = first.lane();
         first
     }
 
-    /// The earliest key in any other lane than the one that [`Agenda::first`] has just given.
-    pub fn second(&self) -> Key {
+    /// Whether any other lane than the one that [`Agenda::first`] has just given runs out by about `time`.
+    pub fn has_second_by(&self, time: f64) -> bool {
         let path = std::iter::successors(Some(self.leaf(self.stale)), |node| Some(node / 2));
-        path.take_while(|&node| node > 1).map(|node| self.nodes[node ^ 1].key).min().unwrap_or(NEVER)
+        path.take_while(|&node| node > 1).any(|node| self.nodes[node ^ 1].key <= time.to_bits())
     }
 
     #[inline(always)]
-    fn replay(&mut self) -> Deadline {
+    fn replay(&mut self) -> Entry {
         let mut node = self.leaf(self.stale);
         let mut best = self.nodes[node];
         // The length is a power of two. Masking changes no index, but spares the bounds checks.
@@ -103,9 +144,15 @@ impl Agenda {
         while node > 1 {
             let rival = self.nodes[(node ^ 1) & mask];
             self.nodes[node & mask] = best;
-            let is_beaten = rival.key < best.key;
-            best.key = select_unpredictable(is_beaten, rival.key, best.key);
-            best.owner = select_unpredictable(is_beaten, rival.owner, best.owner);
+            if rival.key == best.key {
+                std::hint::cold_path();
+                let [ours, theirs] = [best, rival].map(|entry| self.details[entry.lane()][0]);
+                best = if theirs < ours { rival } else { best };
+            } else {
+                let is_beaten = rival.key < best.key;
+                best.key = select_unpredictable(is_beaten, rival.key, best.key);
+                best.owner = select_unpredictable(is_beaten, rival.owner, best.owner);
+            }
             node /= 2;
         }
         best

@@ -11,6 +11,7 @@ use super::program::{
     Variable, Weights, add_weight,
 };
 use crate::base::expr::{Distribution, LARGEST_INT, Type};
+use crate::base::time::Time;
 use crate::chart::{
     self, Action, Arrivals, Chart, ConstantId, Delay, EventKind, Expr, Ref, StateId, StateKind, Target, Transition,
     Trigger,
@@ -240,12 +241,6 @@ impl Compiler<'_> {
             [0, 1].map(|at| delay.arguments.get(at).map_or(Formula::Constant(0.0), |expr| self.scope.formula(expr)));
         let values = formulas[0].constant().zip(formulas[1].constant()).map(<[f64; 2]>::from);
         let values = values.filter(|&values| distribution.check_delay(values).is_ok());
-        let is_continuous = match distribution {
-            Distribution::Exponential | Distribution::Erlang | Distribution::Weibull => true,
-            Distribution::Uniform => values.is_some_and(|[low, high]| low < high),
-            Distribution::LogNormal => values.is_some_and(|[_, sigma]| sigma > 0.0),
-            Distribution::Fixed | Distribution::Normal | Distribution::DiscreteUniform => false,
-        };
         let arguments = values.map_or_else(|| Arguments::Computed(Box::new(formulas)), Arguments::Fixed);
         let (holder, is_unguarded) = match kind {
             TimerKind::After(id) => (self.chart.transitions[id].holder, is_unguarded(&self.chart.transitions[id])),
@@ -255,11 +250,13 @@ impl Compiler<'_> {
         // Arrivals keep this lane.
         program.cues.push(Cue {
             lane: program.timers.len() as u32,
-            is_simple: is_unguarded && is_continuous,
+            is_simple: is_unguarded && distribution.is_continuous(|| values),
             mean: rate.map(f64::recip).filter(|mean| mean.is_finite()).unwrap_or(0.0),
             shortcut: None,
         });
-        program.timers.push(Timer { kind, distribution, arguments, holder });
+        let fixed_delay =
+            values.filter(|_| distribution == Distribution::Fixed).map(|[delay, _]| Time::as_written(delay));
+        program.timers.push(Timer { kind, distribution, arguments, fixed_delay, holder });
     }
 
     /// The arrivals come first, then the timers of each state.

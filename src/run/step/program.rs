@@ -6,6 +6,7 @@ use super::formula::{Formula, Guard};
 use super::hop::{Hop, Reflex, Shortcut};
 use crate::base::diagnostic::Span;
 use crate::base::expr::Distribution;
+use crate::base::time::Time;
 use crate::chart::{EventId, HistoryId, Id, Priority, StateId, StateKind, Target, TransitionId, VariableId};
 
 pub(crate) type TimerId = Id<Timer>;
@@ -163,6 +164,8 @@ pub(crate) struct Timer {
     pub(super) kind: TimerKind,
     pub(super) distribution: Distribution,
     pub(super) arguments: Arguments,
+    /// The delay, if it is the same each time.
+    pub(super) fixed_delay: Option<Time>,
     /// It runs while this state is active.
     pub(super) holder: StateId,
 }

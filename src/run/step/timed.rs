@@ -6,22 +6,15 @@ use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::Exp1;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::agenda::{Agenda, Key, NEVER};
+use super::agenda::{Agenda, Mark};
 use super::driver::{Cause, Driver, Listener, TimerKind, Values, Way};
 use super::fault::{Fault, STEPS_IN_AN_INSTANT};
 use super::machine::Machine;
 use super::program::{Program, TimerId};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::expr::Distribution;
+use crate::base::time::{Deadline, NEARBY, Time};
 use crate::chart::{Chart, EventId, StateId, TransitionId, VariableId};
-
-/// A timer that has run out, and whose guard was false when last read.
-const BLOCKED: Key = NEVER + 1;
-/// A timer that has run out, and stands in [`Clock::due`].
-const DUE: Key = NEVER + 2;
-
-/// Deadlines whose ratio is below this are one instant: three delays of 0.1 end with one of 0.3.
-const SAME_INSTANT: f64 = 1.0 + 1e-13;
 
 /// What [`Timed::advance`] did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +39,7 @@ pub(crate) struct Timed<'p> {
 
 #[derive(Clone, Debug)]
 struct Clock {
-    now: f64,
+    now: Time,
     steps_in_this_instant: usize,
     agenda: Agenda,
     lanes: Vec<Lane>,
@@ -65,7 +58,7 @@ impl<'p> Timed<'p> {
     pub fn new(program: &'p Program) -> Self {
         let lanes = vec![Lane { is_listed_as_due: false, argument: 0.0 }; program.lanes];
         let agenda = Agenda::new(program.lanes);
-        let clock = Clock { now: 0.0, steps_in_this_instant: 0, agenda, lanes, due: Vec::new() };
+        let clock = Clock { now: Time::ZERO, steps_in_this_instant: 0, agenda, lanes, due: Vec::new() };
         Self { machine: Machine::new(program), clock }
     }
 
@@ -81,13 +74,13 @@ impl<'p> Timed<'p> {
 
     #[inline]
     pub fn now(&self) -> f64 {
-        self.clock.now
+        self.clock.now.rounded()
     }
 
     /// Starts afresh at time 0.
     pub fn start(&mut self, random: &mut impl Rng, listener: &mut impl TimedListener) -> Result<(), Fault> {
         let clock = &mut self.clock;
-        (clock.now, clock.steps_in_this_instant) = (0.0, 0);
+        (clock.now, clock.steps_in_this_instant) = (Time::ZERO, 0);
         clock.agenda.clear();
         for lane in clock.due.drain(..) {
             clock.lanes[lane].is_listed_as_due = false;
@@ -113,22 +106,22 @@ impl<'p> Timed<'p> {
     ) -> Result<Advance, Fault> {
         let (program, machine) = (self.machine.program, &mut self.machine);
         let mut dice = Dice { program, clock: &mut self.clock, random, listener };
-        dice.listener.time_is(dice.clock.now);
+        dice.listener.time_is(dice.clock.now.rounded());
         if let Some(cause) = machine.step(&mut dice)? {
             dice.clock.count_step(program)?;
             return Ok(Advance::Stepped(cause));
         }
         let first = dice.clock.agenda.first();
-        let (mut timer, mut time) = (first.timer(), f64::from_bits(first.key));
-        if !(time < until && program.cues[timer.index()].is_simple && dice.clock.due.is_empty()) {
+        let (mut timer, mut time) = (first.timer(), dice.clock.agenda.deadline(first).time);
+        if !(time.rounded() < until && program.cues[timer.index()].is_simple && dice.clock.due.is_empty()) {
             (timer, time) = match dice.next_timer(machine, until) {
                 Ok(next) => next,
                 Err(outcome) => return Ok(outcome),
             };
         }
-        if time > dice.clock.now {
+        if time.since(dice.clock.now) > 0.0 {
             (dice.clock.now, dice.clock.steps_in_this_instant) = (time, 0);
-            dice.listener.time_is(time);
+            dice.listener.time_is(time.rounded());
         } else {
             dice.clock.count_step(program)?;
         }
@@ -158,15 +151,15 @@ impl<'p> Timed<'p> {
     pub fn redraw(&mut self, random: &mut impl Rng) {
         let clock = &mut self.clock;
         for (index, lane) in clock.lanes.iter().enumerate() {
-            let deadline = clock.agenda.get(index);
-            let is_pending = (clock.now.to_bits() + 1..NEVER).contains(&deadline.key);
-            if is_pending
-                && self.machine.program.timers[deadline.timer().index()].distribution == Distribution::Exponential
+            let entry = clock.agenda.get(index);
+            if entry.is_pending()
+                && clock.agenda.deadline(entry).time.since(clock.now) > 0.0
+                && self.machine.program.timers[entry.timer().index()].distribution == Distribution::Exponential
             {
-                let mean = self.machine.program.cues[deadline.timer().index()].mean;
+                let mean = self.machine.program.cues[entry.timer().index()].mean;
                 let rest = Distribution::Exponential
                     .sample([if mean > 0.0 { mean.recip() } else { lane.argument }, 0.0], random);
-                clock.agenda.set(index, (clock.now + rest).to_bits());
+                clock.agenda.start(index, entry.timer(), exactly(clock.now.after_random(rest)));
             }
         }
     }
@@ -214,40 +207,56 @@ struct Dice<'a, R, L> {
 impl<R: Rng, L: Listener> Dice<'_, R, L> {
     /// The next timer to fire, and when, where guards, ties and the limit need a closer look.
     #[inline(never)]
-    fn next_timer(&mut self, machine: &Machine<'_>, until: f64) -> Result<(TimerId, f64), Advance> {
-        let mut time = self.clock.now;
+    fn next_timer(&mut self, machine: &Machine<'_>, until: f64) -> Result<(TimerId, Time), Advance> {
+        let now = exactly(self.clock.now);
+        let mut deadline = now;
         loop {
             if self.clock.due.is_empty() {
                 let first = self.clock.agenda.first();
-                if first.key >= NEVER {
+                if !first.is_pending() {
                     return Err(Advance::Halted);
                 }
-                time = f64::from_bits(first.key);
-                if time > until * SAME_INSTANT {
-                    self.clock.now = until.max(self.clock.now);
+                deadline = self.clock.agenda.deadline(first);
+                if deadline.is_beyond(until) && deadline.is_after(now) {
+                    self.clock.now = if until > now.time.rounded() { until.into() } else { now.time };
                     return Err(Advance::Waiting);
                 }
                 let timer = first.timer();
-                let is_alone = self.clock.agenda.second() > (time * SAME_INSTANT).to_bits();
+                let is_alone = !self.clock.agenda.has_second_by(deadline.time.rounded() * (1.0 + NEARBY));
                 if self.program.cues[timer.index()].is_simple || (is_alone && machine.is_enabled(timer)) {
-                    return Ok((timer, time.min(until)));
+                    return Ok((timer, deadline.time));
                 }
             }
-            self.list_due(time);
+            self.list_due(deadline);
             if let Some(timer) = self.pick_due(machine) {
-                return Ok((timer, time.min(until)));
+                return Ok((timer, deadline.time));
             }
         }
     }
 
-    fn list_due(&mut self, time: f64) {
+    /// Kept out of line, so that the common case stays small.
+    #[inline(never)]
+    fn deadline(&mut self, timer: TimerId, distribution: Distribution, arguments: [f64; 2]) -> Deadline {
+        let now = self.clock.now;
+        let fixed = |delay: Time| Deadline::fixed(now + delay, delay.rounded());
+        if let Some(delay) = self.program.timers[timer.index()].fixed_delay {
+            return fixed(delay);
+        }
+        let delay = distribution.sample(arguments, self.random).max(0.0);
+        let is_random = distribution.is_continuous(|| Some(arguments))
+            || (distribution == Distribution::Normal && arguments[1] > 0.0);
+        if is_random { exactly(now + delay.into()) } else { fixed(Time::as_written(delay)) }
+    }
+
+    /// Lists the timers that run out at the instant of `deadline`.
+    fn list_due(&mut self, deadline: Deadline) {
         let clock = &mut *self.clock;
         loop {
             let first = clock.agenda.first();
-            if first.key >= NEVER || f64::from_bits(first.key) > time * SAME_INSTANT {
+            if !first.is_pending() || clock.agenda.deadline(first).is_after(deadline) {
                 return;
             }
-            clock.agenda.set(first.lane(), DUE);
+            clock.agenda.mark(first.lane(), Mark::Due);
             if !std::mem::replace(&mut clock.lanes[first.lane()].is_listed_as_due, true) {
                 clock.due.push(first.lane());
             }
@@ -270,13 +279,13 @@ impl<R: Rng, L: Listener> Dice<'_, R, L> {
             let is_last = position + 1 == clock.due.len();
             let at = if is_last { position } else { self.random.random_range(position..clock.due.len()) };
             let lane = clock.due[at];
-            let deadline = clock.agenda.get(lane);
-            if deadline.key == DUE {
-                if machine.is_enabled(deadline.timer()) {
+            let entry = clock.agenda.get(lane);
+            if entry.is(Mark::Due) {
+                if machine.is_enabled(entry.timer()) {
                     clock.due.swap(position, at);
-                    return Some(deadline.timer());
+                    return Some(entry.timer());
                 }
-                clock.agenda.set(lane, BLOCKED);
+                clock.agenda.mark(lane, Mark::Blocked);
             }
             clock.lanes[lane].is_listed_as_due = false;
             clock.due.swap_remove(at);
@@ -305,33 +314,34 @@ impl<R: Rng, L: Listener> Driver for Dice<'_, R, L> {
     fn draw(&mut self, timer: TimerId, distribution: Distribution, arguments: [f64; 2]) {
         let cue = &self.program.cues[timer.index()];
         let lane = cue.lane as usize;
-        let delay = if cue.mean.to_bits() != 0 {
-            cue.mean * rand_distr::Distribution::<f64>::sample(&Exp1, self.random)
+        let now = self.clock.now;
+        let deadline = if cue.mean.to_bits() != 0 {
+            exactly(now.after_random(cue.mean * rand_distr::Distribution::<f64>::sample(&Exp1, self.random)))
         } else {
             self.clock.lanes[lane].argument = arguments[0];
-            sample(distribution, arguments, self.random)
+            self.deadline(timer, distribution, arguments)
         };
-        self.clock.agenda.start(lane, timer, (self.clock.now + delay).to_bits());
+        self.clock.agenda.start(lane, timer, deadline);
     }
 
     #[inline(always)]
     fn cancel(&mut self, timer: TimerId) {
-        self.clock.agenda.set(self.program.cues[timer.index()].lane as usize, NEVER);
+        self.clock.agenda.mark(self.program.cues[timer.index()].lane as usize, Mark::Idle);
     }
 
     #[inline]
     fn reconsider(&mut self, timer: TimerId) {
         let lane = self.program.cues[timer.index()].lane as usize;
-        if self.clock.agenda.get(lane).key == BLOCKED {
-            self.clock.agenda.set(lane, self.clock.now.to_bits());
+        if self.clock.agenda.get(lane).is(Mark::Blocked) {
+            self.clock.agenda.start(lane, timer, exactly(self.clock.now));
         }
     }
 }
 
-/// Kept out of line, so that the common case stays small.
-#[inline(never)]
-fn sample(distribution: Distribution, arguments: [f64; 2], random: &mut impl Rng) -> f64 {
-    distribution.sample(arguments, random).max(0.0)
+/// A deadline that ties only with an equal one.
+#[inline(always)]
+fn exactly(time: Time) -> Deadline {
+    Deadline { time, tolerance: 0.0 }
 }
 
 impl<R, L: Listener> Listener for Dice<'_, R, L> {

@@ -98,7 +98,7 @@ impl Tour {
     }
 
     fn wait(mut self, delay: f64) -> Self {
-        self.state.now += delay;
+        self.state.now.time = self.state.time() + delay.into();
         self
     }
 

@@ -112,6 +112,33 @@ fn delays_that_add_up_to_one_instant_end_together() {
 }
 
 #[test]
+fn ticks_do_not_drift() {
+    for tick in ["u >= 0.1", "u >= r", "2 * u >= 0.2", "v[y] >= 1 / 10"] {
+        let text = format!(
+            "clock u; clock[] v = [0]; {{= r = 0.1 =}};
+            par {{ :: when(t >= 300) a :: do {{ when({tick} && x < 3000) b {{= u = 0, v[y] = 0, x++ =}} }} }}"
+        );
+        let (log, ..) = simulate(&machine(&text), 1, 300.0);
+        assert_eq!((log.moves.len(), log.choices), (3002, 1), "{tick}");
+    }
+}
+
+#[test]
+fn a_microsecond_counts_however_late() {
+    for race in ["when(t >= r) b :: when(t >= 0.000002) c", "when(t > 0.000001) b :: when(2 * t == 0.000004) c"] {
+        let text = format!(
+            "real s; clock u; when(t >= 1e12) a {{= t = 0, r = 0.000001 =}};
+            alt {{ :: {race} }}; {{= s = t, u = 0 =}}; when(t - u >= 0.000001 && t - u < 0.0000011) d"
+        );
+        let machine = machine(&text);
+        let (log, run, _) = simulate(&machine, 1, f64::INFINITY);
+        let labels: Vec<String> = log.moves.iter().map(|&(_, label)| machine.label_name(label)).collect();
+        assert_eq!((labels.join(" "), log.choices), ("a b tau d".to_owned(), 0), "{race}");
+        assert!((machine.get(&run.state, machine.variable("s").unwrap()) - 1e-6).abs() < 1e-11);
+    }
+}
+
+#[test]
 fn open_delays_are_told_from_fixed_ones() {
     let delays = |text| simulate(&machine(text), 1, 10.0).0.delays;
     assert_eq!(delays("when(t >= 1) a"), 1);

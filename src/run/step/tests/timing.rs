@@ -1,5 +1,7 @@
 //! Timers, arrivals and ties.
 
+use std::collections::BTreeSet;
+
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -85,6 +87,43 @@ fn rounding_neither_breaks_a_tie_nor_misses_a_deadline() {
     let tenths = "state *P {\n* -> A\nA -> B : after(0.1)\nB -> C : after(0.1)\nC -> D : after(0.1)\n}";
     check(tenths, 0.3, "0.1:B 0.2:C 0.3:D");
     assert!(runs(&format!("{tenths}\nP -> E : after(0.3)"), 1.0, 4).iter().all(|run| matches!(run, Ok((_, 1)))));
+}
+
+/// The basic states in which runs end, each with whether it met an open choice.
+fn ends(notation: &str, until: f64) -> BTreeSet<(String, bool)> {
+    let chart = chart(notation);
+    let program = Program::new(&chart).unwrap();
+    let end = |seed| {
+        let (mut run, mut open) = (Timed::new(&program), OpenChoices::default());
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        run.start(&mut random, &mut open).unwrap();
+        while !matches!(run.advance(until, &mut random, &mut open).unwrap(), Advance::Waiting | Advance::Halted) {}
+        let states = run.machine().active_basic_states();
+        (states.iter().map(|&state| chart.states[state].name.as_str()).collect(), open.0 > 0)
+    };
+    (0..8).map(end).collect()
+}
+
+#[test]
+fn a_late_race_is_won_by_the_shorter_delay() {
+    for start in ["1e10", "1e17", "EXP[1e-15]"] {
+        for [short, long] in [["1e-6", "2e-6"], ["3600", "3600.000001"], ["UNIF[1e-6, 2e-6]", "UNIF[2e-6, 3e-6]"]] {
+            let chart = format!("* -> W\nW -> R : after({start})\nR -> L : after({long})\nR -> S : after({short})");
+            assert_eq!(ends(&chart, f64::INFINITY), [("S".to_owned(), false)].into(), "{chart}");
+        }
+    }
+    assert_eq!(ends("* -> W\nW -> R : after(1e10)\nR -> S : after(1e-7)", 1e10), [("R".to_owned(), false)].into());
+}
+
+#[test]
+fn ticks_do_not_drift() {
+    for (tick, total) in [("0.1", 600.0), ("1 / 3", 2000.0), ("d", 4200.0), ("UNIF[0.01, 0.01]", 60.0)] {
+        let ticks = format!(
+            "declare int n = 0; real d = 0.7;\nstate *P {{\n* -> A\nA -> A : after({tick}) / n++\nA -> B : [n == 6000]\n}}"
+        );
+        assert_eq!(ends(&ticks, total), [("B".to_owned(), false)].into(), "{tick}");
+        assert_eq!(ends(&format!("{ticks}\nP -> E : after({total})"), 1e4), [("E".to_owned(), true)].into(), "{tick}");
+    }
 }
 
 #[test]
