@@ -10,6 +10,9 @@ pub(crate) const NESTING: usize = 300;
 /// except one of `&&` or of `||`.
 pub(crate) const EXPRESSION_DEPTH: usize = 200;
 
+/// Results, numbers and operators in one property, with those of the properties that it names.
+pub(crate) const CALCULATION_SIZE: usize = 200;
+
 /// Diamonds that one transition passes in a row.
 pub(crate) const CHAINED_DIAMONDS: usize = 64;
 

@@ -61,13 +61,15 @@ pub(crate) struct Constant {
     pub span: Span,
 }
 
-/// Its amounts read only constants.
+/// Its amounts read only constants, except the conditional ones.
 #[derive(Clone, Debug)]
 pub(crate) struct Reward {
     pub name: String,
     pub ident: String,
     /// Earned for each unit of time in a state.
     pub in_states: Vec<(StateId, Expr)>,
+    /// A condition, and what is earned for each unit of time in which it holds.
+    pub conditional: Vec<(Expr, Expr)>,
     /// Earned each time that an event is sent or arrives.
     pub on_events: Vec<(EventId, Expr)>,
     pub span: Span,

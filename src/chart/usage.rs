@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
-    Action, Arrivals, Chart, Delay, EventId, EventKind, Expr, Ref, RewardRef, StateId, StateKind, Transition,
+    Action, Arrivals, Chart, Delay, EventId, EventKind, Expr, Ref, Reward, RewardRef, StateId, StateKind, Transition,
     TransitionId, Trigger,
 };
 use crate::base::expr::BinaryOp;
@@ -35,19 +35,21 @@ impl Action {
 
 /// What a reward pays for.
 pub(crate) struct Earnings {
-    pub in_states: Vec<(StateId, Expr)>,
+    /// What is earned in a unit of time, unless only events count.
+    pub rate: Option<Expr>,
     /// One sum for each event.
     pub on_events: BTreeMap<EventId, Expr>,
 }
 
-impl Earnings {
-    /// What the active states earn in a unit of time.
-    pub fn rate(&self) -> Expr {
-        let earned = |(state, amount): &(StateId, Expr)| {
-            Expr::choice(Expr::leaf(Ref::IsIn(*state)), amount.clone(), Expr::int(0))
-        };
-        Expr::sum(self.in_states.iter().map(earned).collect())
+impl Reward {
+    /// What each of the conditional terms earns in a unit of time.
+    pub fn conditional_rates(&self) -> impl Iterator<Item = Expr> {
+        self.conditional.iter().map(|(condition, amount)| earned_while(condition.clone(), amount))
     }
+}
+
+fn earned_while(condition: Expr, amount: &Expr) -> Expr {
+    if condition.is(true) { amount.clone() } else { Expr::choice(condition, amount.clone(), Expr::int(0)) }
 }
 
 impl Chart {
@@ -72,7 +74,7 @@ impl Chart {
     pub fn earnings(&self, reward: RewardRef) -> Earnings {
         let reward = match reward {
             RewardRef::Count(event) => {
-                return Earnings { in_states: Vec::new(), on_events: [(event, Expr::int(1))].into() };
+                return Earnings { rate: None, on_events: [(event, Expr::int(1))].into() };
             }
             RewardRef::Declared(id) => &self.rewards[id],
         };
@@ -82,7 +84,10 @@ impl Chart {
             on_events
                 .insert(*event, earlier.fold(amount.clone(), |amount, earlier| earlier.binary(BinaryOp::Add, amount)));
         }
-        Earnings { in_states: reward.in_states.clone(), on_events }
+        let in_states =
+            reward.in_states.iter().map(|(state, amount)| earned_while(Expr::leaf(Ref::IsIn(*state)), amount));
+        let rates: Vec<Expr> = in_states.chain(reward.conditional_rates()).collect();
+        Earnings { rate: (!rates.is_empty()).then(|| Expr::sum(rates)), on_events }
     }
 
     /// The inputs that arrive again and again, with their gaps.

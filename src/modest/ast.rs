@@ -4,7 +4,7 @@
 
 pub(crate) use crate::base::diagnostic::Name;
 use crate::base::diagnostic::Span;
-use crate::base::expr::{self, BinaryOp, Distribution};
+use crate::base::expr::{self, Distribution};
 
 pub(crate) type Expr = expr::Expr<Term>;
 
@@ -107,8 +107,6 @@ pub(crate) struct Parameter {
 pub(crate) struct Property {
     pub name: Name,
     pub query: Query,
-    /// As in `Pmax(<> e) == 0`.
-    pub comparison: Option<(BinaryOp, Expr)>,
 }
 
 pub(crate) type Query = expr::Query<Term, Accumulation>;

@@ -1,7 +1,7 @@
 //! Properties in terms that both machines share: what to measure, on which probes.
 
 use super::model::Probes;
-use crate::base::expr::{BinaryOp, Expr, ExprKind, Measure, Query};
+use crate::base::expr::{BinaryOp, Expr, ExprKind, Measure, Operand, Query};
 
 /// What is integrated over time. The numbers are indices into [`Probes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +18,7 @@ pub(crate) enum Signal {
 pub(crate) enum Quantity {
     Reach {
         goal: usize,
+        from: Option<usize>,
         within: Option<usize>,
         holding: Option<usize>,
     },
@@ -34,16 +35,35 @@ pub(crate) enum Quantity {
         time: usize,
         signal: Signal,
     },
+    /// The total up to a time.
+    #[expect(dead_code, reason = "refused for now")]
+    Cumulative {
+        time: usize,
+        signal: Signal,
+    },
+    #[expect(dead_code, reason = "refused for now")]
+    Quantile {
+        level: usize,
+        goal: usize,
+    },
     /// The long-run share of each state, and the rate of each transition and each dropped event.
     Overview,
+}
+
+/// What a calculation reads: one of the question's quantities, or a constant probe.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Input {
+    Quantity(usize),
+    Probe(usize),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Question {
     /// As the user asked it.
     pub text: String,
-    /// One, or the two of a ratio.
     pub quantities: Vec<Quantity>,
+    /// How the answer follows from them. Without it there is one, or the two of a ratio.
+    pub formula: Option<Expr<Input>>,
     /// Whether it asks for a `min` or `max`.
     pub optimum: bool,
     /// As in `Pmax(<> e) == 0`, with the probe of the number.
@@ -74,15 +94,35 @@ impl<L: Clone, R: Clone> Questions<L, R> {
         comparison: Option<&(BinaryOp, Expr<L>)>,
         is_flag: &dyn Fn(&L) -> bool,
     ) {
-        let comparison = comparison.map(|(op, number)| (*op, self.probe(number)));
-        let mut question = Question { text: text.to_owned(), quantities: Vec::new(), optimum: false, comparison };
-        self.add_quantities(query, is_flag, &mut question);
-        self.list.push(question);
+        let comparison = comparison.or(query.threshold.as_ref()).map(|(op, number)| (*op, self.probe(number)));
+        let measures = query.measures();
+        let quantities = measures.iter().map(|part| self.quantity(&part.measure, is_flag)).collect();
+        let optimum = measures.iter().any(|part| part.optimum.is_some());
+        let mut results = 0;
+        let formula = match &query.measure {
+            Measure::Calculation(formula) if query.ratio().is_none() => Some(formula.map(&mut |operand| {
+                Expr::leaf(match operand {
+                    Operand::Constant(number) => Input::Probe(self.probe(number)),
+                    Operand::Result(_) => {
+                        results += 1;
+                        Input::Quantity(results - 1)
+                    }
+                })
+            })),
+            _ => None,
+        };
+        self.list.push(Question { text: text.to_owned(), quantities, formula, optimum, comparison });
     }
 
     pub fn ask_overview(&mut self) {
         let quantities = vec![Quantity::Overview];
-        self.list.push(Question { text: "the overview".to_owned(), quantities, optimum: false, comparison: None });
+        self.list.push(Question {
+            text: "the overview".to_owned(),
+            quantities,
+            formula: None,
+            optimum: false,
+            comparison: None,
+        });
     }
 
     pub fn probe(&mut self, expr: &Expr<L>) -> usize {
@@ -90,11 +130,11 @@ impl<L: Clone, R: Clone> Questions<L, R> {
         self.probes.values.len() - 1
     }
 
-    fn add_quantities(&mut self, query: &Query<L, R>, is_flag: &dyn Fn(&L) -> bool, question: &mut Question) {
-        question.optimum |= query.optimum.is_some();
-        let quantity = match &query.measure {
-            Measure::Reach { goal, within, holding } => Quantity::Reach {
+    fn quantity(&mut self, measure: &Measure<L, R>, is_flag: &dyn Fn(&L) -> bool) -> Quantity {
+        match measure {
+            Measure::Reach { goal, holding, from, within } => Quantity::Reach {
                 goal: self.probe(goal),
+                from: from.as_ref().map(|time| self.probe(time)),
                 within: within.as_ref().map(|time| self.probe(time)),
                 holding: holding.as_ref().map(|condition| self.probe(condition)),
             },
@@ -108,11 +148,17 @@ impl<L: Clone, R: Clone> Questions<L, R> {
             Measure::Average { time, value } => {
                 Quantity::Average { time: self.probe(time), signal: self.signal(value, is_flag) }
             }
-            Measure::Ratio(parts) => {
-                return parts.iter().for_each(|part| self.add_quantities(part, is_flag, question));
+            Measure::Cumulative { time, value } => {
+                Quantity::Cumulative { time: self.probe(time), signal: self.signal(value, is_flag) }
             }
-        };
-        question.quantities.push(quantity);
+            Measure::CumulativeReward { time, reward } => {
+                Quantity::Cumulative { time: self.probe(time), signal: self.reward(reward) }
+            }
+            Measure::Quantile { level, goal } => {
+                Quantity::Quantile { level: self.probe(level), goal: self.probe(goal) }
+            }
+            Measure::Calculation(_) => unreachable!("no part of a calculation is one itself"),
+        }
     }
 
     fn reward(&mut self, reward: &R) -> Signal {

@@ -5,7 +5,7 @@ use super::comments::comment;
 use super::plan::Plan;
 use crate::base::diagnostic::codes::translate::PROPERTY_LEFT_OUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::base::expr::{BinaryOp, Measure, Optimum};
+use crate::base::expr::{BinaryOp, Measure};
 use crate::chart::{self, Chart, RewardRef};
 use crate::modest::Dialect;
 use crate::modest::ast::{Accumulation, Expr, Item, ItemKind, Property, Query, Type};
@@ -19,11 +19,7 @@ pub(super) fn declare(plan: &Plan<'_>, sections: &mut Sections, diagnostics: &mu
     let mut left_out = Vec::new();
     for property in &plan.chart.properties {
         if let Some(query) = query(plan, &property.query).filter(|_| plan.dialect == Dialect::Modest) {
-            items.push(item(ItemKind::Property(Box::new(Property {
-                name: property.ident.as_str().into(),
-                query,
-                comparison: None,
-            }))));
+            items.push(item(ItemKind::Property(Box::new(Property { name: property.ident.as_str().into(), query }))));
             continue;
         }
         left_out.push(comment(&format!("{} = {}", property.name, property.text)));
@@ -46,7 +42,7 @@ fn rewards(chart: &Chart) -> Vec<String> {
     let mut lines = Vec::new();
     for (id, reward) in chart.rewards.iter() {
         let earned = chart.earnings(RewardRef::Declared(id));
-        let in_time = (!earned.in_states.is_empty()).then(|| (String::new(), earned.rate()));
+        let in_time = earned.rate.map(|rate| (String::new(), rate));
         let on_events =
             earned.on_events.into_iter().map(|(event, amount)| (format!(" on {}", chart.events[event].ident), amount));
         for (occasion, amount) in in_time.into_iter().chain(on_events) {
@@ -63,15 +59,15 @@ fn query(plan: &Plan<'_>, query: &chart::Query) -> Option<Query> {
     let chart = plan.chart;
     let goal = |goal: &chart::Expr| Expr::all([between_steps(plan), expression(chart, goal)]);
     let rate = |reward: RewardRef| {
-        Some(chart.earnings(reward))
-            .filter(|earned| earned.on_events.is_empty())
-            .map(|earned| expression(chart, &earned.rate()))
+        let earned = Some(chart.earnings(reward)).filter(|earned| earned.on_events.is_empty())?;
+        Some(expression(chart, &earned.rate?))
     };
     let measure = match &query.measure {
-        Measure::Reach { goal: reached, within, holding: None } => Measure::Reach {
+        Measure::Reach { goal: reached, holding, from: None, within } => Measure::Reach {
             goal: goal(reached),
+            holding: holding.as_ref().map(|holding| Expr::any([!between_steps(plan), expression(chart, holding)])),
+            from: None,
             within: within.as_ref().map(|time| expression(chart, time)),
-            holding: None,
         },
         Measure::Total { reward: None, goal: reached } => Measure::Total { reward: None, goal: goal(reached) },
         Measure::Total { reward: Some(reward), goal: reached } => {
@@ -85,7 +81,8 @@ fn query(plan: &Plan<'_>, query: &chart::Query) -> Option<Query> {
         Measure::LongRunReward(reward) => Measure::LongRun(rate(*reward)?),
         _ => return None,
     };
-    Some(Query { optimum: query.optimum.or(Some(Optimum::Max)), measure })
+    let threshold = query.threshold.as_ref().map(|(op, number)| (*op, expression(chart, number)));
+    Some(Query { optimum: Some(query.worst_case()), measure, threshold })
 }
 
 /// MoDeST reads a goal in every state, so it must be told not to look inside a step.

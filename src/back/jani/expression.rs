@@ -74,7 +74,7 @@ impl Layout<'_> {
     }
 }
 
-fn symbol(op: BinaryOp) -> &'static str {
+pub(super) fn symbol(op: BinaryOp) -> &'static str {
     match op {
         BinaryOp::Equal => "=",
         BinaryOp::NotEqual => "≠",

@@ -4,7 +4,8 @@ use serde_json::{Value, json};
 
 use super::automaton::{Assignment, set};
 use super::builder::Builder;
-use super::json::{all, not};
+use super::expression::symbol;
+use super::json::{all, any, binary, not};
 use super::layout::{Kind, Layout, Rewards};
 use crate::base::diagnostic::codes::translate::PROPERTY_LEFT_OUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
@@ -22,14 +23,16 @@ impl Rewards {
 
     /// The values of the variables while time passes.
     pub fn rates(&self, layout: &Layout<'_>) -> Vec<Assignment> {
-        let timed = self.variables.iter().filter(|(.., earned)| !earned.in_states.is_empty());
-        timed.map(|(_, name, earned)| set(name, layout.expr(&earned.rate()))).collect()
+        self.variables
+            .iter()
+            .filter_map(|(_, name, earned)| Some(set(name, layout.expr(earned.rate.as_ref()?))))
+            .collect()
     }
 
     /// The variable for `reward`, and over what it accumulates.
     fn accumulated(&self, reward: RewardRef) -> Option<(Value, Vec<&'static str>)> {
         let (_, name, earned) = self.variables.iter().find(|(known, ..)| *known == reward)?;
-        let kinds = [("steps", !earned.on_events.is_empty()), ("time", !earned.in_states.is_empty())];
+        let kinds = [("steps", !earned.on_events.is_empty()), ("time", earned.rate.is_some())];
         Some((name.as_str().into(), kinds.into_iter().filter(|&(_, used)| used).map(|(kind, _)| kind).collect()))
     }
 }
@@ -66,7 +69,7 @@ impl Builder<'_> {
         const UNTIMED: (&str, &str) =
             ("needs time, but a chart without delays becomes an MDP", "estimate it with `stochart simulate`");
         let layout = self.layout;
-        let op = |letter: &str| format!("{letter}{}", if query.optimum == Some(Optimum::Min) { "min" } else { "max" });
+        let op = |letter: &str| format!("{letter}{}", if query.worst_case() == Optimum::Min { "min" } else { "max" });
         let between_steps = |goal: &Expr| all([not(layout.names.in_step.as_str().into()), layout.expr(goal)]);
         let is_condition = |value: &Expr| self.chart.has_type(value, Type::Bool);
         let number = |value: &Expr| {
@@ -74,22 +77,28 @@ impl Builder<'_> {
         };
         let accumulated = |reward| layout.rewards.accumulated(reward).ok_or(UNTIMED);
         let needs_time = match &query.measure {
-            Measure::Reach { within, .. } => within.is_some(),
+            Measure::Reach { from, within, .. } => from.is_some() || within.is_some(),
+            Measure::Calculation(_) | Measure::Quantile { .. } => false,
             Measure::Total { reward: Some(reward), .. } => accumulated(*reward)?.1.contains(&"time"),
             _ => true,
         };
-        Ok(match &query.measure {
-            Measure::Ratio(_) => {
+        let value = match &query.measure {
+            Measure::Quantile { .. } => return Err(("JANI has no quantiles", "estimate it with `stochart simulate`")),
+            Measure::Calculation(_) => {
                 return Err((
-                    "JANI's tools compute no ratios",
-                    "declare its two parts as properties, and divide their results",
+                    "JANI's tools do no arithmetic on results",
+                    "declare its parts as properties, and calculate with their results",
                 ));
             }
             _ if needs_time && layout.kind == Kind::Untimed => return Err(UNTIMED),
-            Measure::Reach { goal, within, .. } => {
-                let mut path = json!({"op": "F", "exp": between_steps(goal)});
-                if let Some(time) = within {
-                    path["time-bounds"] = json!({"upper": layout.expr(time)});
+            Measure::Reach { goal, holding, from, within } => {
+                let kept = |holding| any([layout.names.in_step.as_str().into(), layout.expr(holding)]);
+                let mut path = match holding {
+                    Some(holding) => binary(kept(holding), "U", between_steps(goal)),
+                    None => json!({"op": "F", "exp": between_steps(goal)}),
+                };
+                for (end, time) in [("lower", from), ("upper", within)] {
+                    time.iter().for_each(|time| path["time-bounds"][end] = layout.expr(time));
                 }
                 json!({"op": op("P"), "exp": path})
             }
@@ -110,6 +119,18 @@ impl Builder<'_> {
                 let share = layout.expr(&number(value).binary(BinaryOp::Divide, time.clone()));
                 json!({"op": op("E"), "exp": share, "accumulate": ["time"], "time-instant": layout.expr(time)})
             }
+            Measure::Cumulative { time, value } => {
+                let value = layout.expr(&number(value));
+                json!({"op": op("E"), "exp": value, "accumulate": ["time"], "time-instant": layout.expr(time)})
+            }
+            Measure::CumulativeReward { time, reward } => {
+                let (value, accumulate) = accumulated(*reward)?;
+                json!({"op": op("E"), "exp": value, "accumulate": accumulate, "time-instant": layout.expr(time)})
+            }
+        };
+        Ok(match &query.threshold {
+            Some((op, number)) => binary(value, symbol(*op), layout.expr(number)),
+            None => value,
         })
     }
 }

@@ -151,6 +151,11 @@ impl<L> Expr<L> {
         }
     }
 
+    /// How many operators and operands it has.
+    pub fn size(&self) -> usize {
+        1 + self.operands().iter().map(Self::size).sum::<usize>()
+    }
+
     /// The leaves from left to right, each with its place.
     pub fn leaves(&self) -> impl Iterator<Item = (&L, Span)> {
         let mut pending = vec![self];

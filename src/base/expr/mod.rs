@@ -3,6 +3,7 @@
 //! Shared by charts and MoDeST, which differ only in the leaf type `L`.
 
 mod build;
+pub(crate) mod calculation;
 mod distribution;
 mod eval;
 pub(crate) mod parse;
@@ -18,7 +19,7 @@ use num_rational::BigRational;
 
 pub(crate) use distribution::{Delay, Distribution};
 pub(crate) use eval::LARGEST_INT;
-pub(crate) use query::{Measure, Optimum, Query};
+pub(crate) use query::{Measure, Operand, Optimum, Query, Role};
 pub(crate) use types::Type;
 
 use crate::base::diagnostic::Span;

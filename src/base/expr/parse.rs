@@ -128,8 +128,12 @@ pub(crate) trait Grammar: Sized {
 
 /// Parses the longest expression at the start of `input`, and leaves the space after it.
 pub(crate) fn expression<'a, G: Grammar>(grammar: &G, input: &'a str) -> Parsed<'a, Expr<G::Leaf>> {
-    let parser = ExprParser { grammar, depth: Cell::new(0), brackets: Cell::new(0), inner_height: Cell::new(0) };
-    parser.conditional(input).map(|(rest, (expr, _))| (rest, expr))
+    ExprParser::new(grammar).conditional(input).map(|(rest, (expr, _))| (rest, expr))
+}
+
+/// Parses one operand: a literal, a name, a call, or an expression in brackets.
+pub(super) fn primary<'a, G: Grammar>(grammar: &G, input: &'a str) -> Parsed<'a, Expr<G::Leaf>> {
+    ExprParser::new(grammar).primary(input).map(|(rest, (expr, _))| (rest, expr))
 }
 
 pub(crate) struct ExprParser<'g, G> {
@@ -160,7 +164,11 @@ impl Infix {
     }
 }
 
-impl<G: Grammar> ExprParser<'_, G> {
+impl<'g, G: Grammar> ExprParser<'g, G> {
+    fn new(grammar: &'g G) -> Self {
+        Self { grammar, depth: Cell::new(0), brackets: Cell::new(0), inner_height: Cell::new(0) }
+    }
+
     /// An expression inside an operand's brackets.
     pub fn inner<'a>(&self, input: &'a str) -> Parsed<'a, Expr<G::Leaf>> {
         let tallest = self.inner_height.get();

@@ -301,7 +301,7 @@ impl Reader<'_, '_> {
     fn reward<'a>(&self, input: &'a str) -> Parsed<'a, Declaration> {
         let (rest, name) = self.name(input)?;
         let mut input = self.grammar.expect(rest, "=")?;
-        let (mut in_states, mut on_events) = (Vec::new(), Vec::new());
+        let (mut in_states, mut conditional, mut on_events) = (Vec::new(), Vec::new(), Vec::new());
         loop {
             let (rest, amount) = self.grammar.with_units().expression(input)?;
             let next = self.grammar.skip(rest);
@@ -313,12 +313,21 @@ impl Reader<'_, '_> {
                 let (rest, event) = self.prose(self.grammar.skip(event))?;
                 on_events.push((scan::name(self.grammar.text, event), amount));
                 rest
+            } else if let Some(condition) = keyword(next, "while") {
+                let (rest, condition) = self.grammar.expression(condition)?;
+                conditional.push((condition, amount));
+                rest
+            } else if self.end(rest).is_ok() && in_states.is_empty() && conditional.is_empty() && on_events.is_empty() {
+                // Only as the whole reward: in a list, an amount alone is more likely a slip.
+                conditional.push((true.into(), amount));
+                rest
             } else {
-                return Err(self.grammar.unexpected(next, "`in` and a state, or `on` and an event"));
+                let wanted = "`in` and a state, `while` and a condition, or `on` and an event";
+                return Err(self.grammar.unexpected(next, wanted));
             };
             match self.grammar.skip(rest).strip_prefix(',') {
                 Some(next) => input = next,
-                None => return Ok((rest, Declaration::Reward { name, in_states, on_events })),
+                None => return Ok((rest, Declaration::Reward { name, in_states, conditional, on_events })),
             }
         }
     }

@@ -175,6 +175,8 @@ pub(crate) enum Declaration {
     Reward {
         name: Name,
         in_states: Vec<(StatePath, Expr)>,
+        /// A condition, and what is earned for each unit of time in which it holds.
+        conditional: Vec<(Expr, Expr)>,
         on_events: Vec<(Name, Expr)>,
     },
 }
@@ -203,7 +205,8 @@ pub(crate) struct StatePath {
     pub span: Span,
 }
 
-/// `S(x)` is always a `LongRun`, also where the name `x` turns out to be a reward or an event.
+/// `S(x)` is always a `LongRun` and `Total(t, x)` a `Cumulative`, also where
+/// the name `x` turns out to be a reward or an event.
 pub(crate) type Query = crate::base::expr::Query<Leaf, Name>;
 
 /// What `-p` asks for.
@@ -211,5 +214,5 @@ pub(crate) type Query = crate::base::expr::Query<Leaf, Name>;
 pub(crate) enum Question {
     /// A declared property.
     Named(Name),
-    Query(Query),
+    Query(Box<Query>),
 }

@@ -15,7 +15,7 @@ use self::scope::{Kind, Meaning, Role, Scopes};
 use super::ast::{Accumulation, ActionKind, Expr, Item, ItemKind, Model, Name, Parameter, Query, Type};
 use crate::base::diagnostic::codes::modest::{MAIN_BEHAVIOUR, MISPLACED};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span};
-use crate::base::expr::{self, Measure};
+use crate::base::expr::{self, Measure, Operand};
 
 /// Reports everything that is wrong with `model`.
 pub(crate) fn check(model: &Model, diagnostics: &mut Diagnostics) {
@@ -128,9 +128,6 @@ impl<'m> Checker<'m, '_> {
                     self.misplaced(property.name.span, "a property cannot stand inside a process", "move it out");
                 }
                 self.query(&property.query);
-                if let Some((_, bound)) = &property.comparison {
-                    self.number(bound, Place::Constant("what a property is compared with"));
-                }
             }
             ItemKind::Process(process) => {
                 self.open_with(&process.parameters, Role::Variable);
@@ -171,22 +168,31 @@ impl<'m> Checker<'m, '_> {
 
     fn query(&mut self, query: &'m Query) {
         const TIME: Place = Place::Constant("a property's time");
+        if let Some((_, bound)) = &query.threshold {
+            self.number(bound, Place::Constant("what a property is compared with"));
+        }
+        query.measure.reward().into_iter().for_each(|reward| self.reward(reward));
         match &query.measure {
-            Measure::Reach { goal, within, holding } => {
+            Measure::Reach { goal, holding, from, within } => {
                 holding.iter().chain([goal]).for_each(|condition| self.condition(condition, Place::Plain));
-                within.iter().for_each(|time| self.number(time, TIME));
+                from.iter().chain(within).for_each(|time| self.number(time, TIME));
             }
-            Measure::Total { reward, goal } => {
-                reward.iter().for_each(|reward| self.reward(reward));
-                self.condition(goal, Place::Plain);
-            }
+            Measure::Total { goal, .. } => self.condition(goal, Place::Plain),
             Measure::LongRun(value) => _ = self.scalar(value, Place::Plain),
-            Measure::LongRunReward(reward) => self.reward(reward),
-            Measure::At { time, value } | Measure::Average { time, value } => {
+            Measure::LongRunReward(_) => {}
+            Measure::At { time, value } | Measure::Average { time, value } | Measure::Cumulative { time, value } => {
                 self.number(time, TIME);
                 self.scalar(value, Place::Plain);
             }
-            Measure::Ratio(parts) => parts.iter().for_each(|part| self.query(part)),
+            Measure::CumulativeReward { time, .. } => self.number(time, TIME),
+            Measure::Quantile { level, goal } => {
+                self.number(level, Place::Constant("the level of a quantile"));
+                self.condition(goal, Place::Plain);
+            }
+            Measure::Calculation(formula) => formula.leaves().for_each(|(operand, _)| match operand {
+                Operand::Result(part) => self.query(part),
+                Operand::Constant(number) => self.number(number, Place::Constant("a number in a calculation")),
+            }),
         }
     }
 

@@ -1,7 +1,7 @@
 //! The text of expressions and properties.
 
 use super::{Emitted, Emitter, WIDTH, each};
-use crate::base::expr::{ExprKind, Measure, Optimum};
+use crate::base::expr::{self, ExprKind, Measure, Operand, Optimum};
 use crate::modest::ast::{Accumulation, Expr, Property, Query, Term};
 
 impl Emitter<'_> {
@@ -62,7 +62,7 @@ impl Emitter<'_> {
 
     pub(super) fn property(&self, property: &Property) -> Emitted {
         let query = self.query(&property.query)?;
-        match &property.comparison {
+        match &property.query.threshold {
             Some((op, bound)) => Ok(format!("{query} {} {}", op.symbol(), self.atom(bound)?)),
             None => Ok(query),
         }
@@ -75,13 +75,15 @@ impl Emitter<'_> {
             Accumulation::Time(value) => self.expr(value).map(|value| format!("T({value})")),
         };
         Ok(match &query.measure {
-            Measure::Reach { goal, within, holding } => {
+            Measure::Reach { goal, holding, from, within } => {
                 let path = holding
                     .as_ref()
                     .map_or(Ok("<>".to_owned()), |holding| self.atom(holding).map(|text| text + " U"))?;
-                let bound = within
-                    .as_ref()
-                    .map_or(Ok(String::new()), |time| self.atom(time).map(|time| format!("[T<={time}]")))?;
+                let bounds = [(">=", from), ("<=", within)].into_iter().filter_map(|(op, time)| {
+                    time.as_ref().map(|time| self.atom(time).map(|time| format!("T{op}{time}")))
+                });
+                let bounds = bounds.collect::<Result<Vec<_>, _>>()?.join(", ");
+                let bound = if bounds.is_empty() { bounds } else { format!("[{bounds}]") };
                 format!("P{optimum}({path}{bound} {})", self.atom(goal)?)
             }
             Measure::Total { reward: None, goal } => format!("X{optimum}(T, {})", self.expr(goal)?),
@@ -92,7 +94,16 @@ impl Emitter<'_> {
             Measure::LongRunReward(rate) => format!("S{optimum}({})", reward(rate)?),
             Measure::At { time, value } => format!("At({}, {})", self.expr(time)?, self.expr(value)?),
             Measure::Average { time, value } => format!("Avg({}, {})", self.expr(time)?, self.expr(value)?),
-            Measure::Ratio(parts) => format!("{} / {}", self.query(&parts[0])?, self.query(&parts[1])?),
+            Measure::Cumulative { time, value } => format!("Total({}, {})", self.expr(time)?, self.expr(value)?),
+            Measure::CumulativeReward { time, reward: sum } => format!("Total({}, {})", self.expr(time)?, reward(sum)?),
+            Measure::Quantile { level, goal } => format!("Quantile({}, {})", self.expr(level)?, self.expr(goal)?),
+            Measure::Calculation(formula) => {
+                let mut text = |operand: &Operand<_, _>, _| match operand {
+                    Operand::Result(part) => self.query(part).map(expr::Expr::leaf),
+                    Operand::Constant(number) => self.atom(number).map(expr::Expr::leaf),
+                };
+                formula.try_map(&mut text)?.print(&mut String::clone)
+            }
         })
     }
 }

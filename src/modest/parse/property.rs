@@ -2,42 +2,54 @@
 
 use super::tokens::skip;
 use super::{Reader, eat, expect, next_word, unsupported};
+use crate::base::expr::calculation::{Measures, calculation, comparison};
 use crate::base::expr::parse::Parsed;
-use crate::base::expr::{BinaryOp, Measure, Optimum};
+use crate::base::expr::{Function, Measure, Optimum};
 use crate::modest::ast::{Accumulation, Expr, Property, Query, Term};
 
 const FORMS: &str = "write `Pmax(<> e)`, `Pmax(<>[T<=t] e)`, `Pmax(a U b)`, `Xmax(T, e)`, `Xmax(S(r), e)`, \
     `Xmax(T(r), e)` or `Smax(e)`, or the same with `min`";
 
-impl Reader<'_> {
-    /// What follows the word `property`, with its `;`.
-    pub(super) fn property<'a>(&self, input: &'a str) -> Parsed<'a, Property> {
-        use BinaryOp::*;
-        let (rest, name) = self.identifier(input, "the name of a property")?;
-        let (mut rest, mut query) = self.query(expect(rest, "=")?)?;
-        if let Some(after) = eat(rest, "/") {
-            let (after, divisor) = self.query(after)?;
-            (rest, query) = (after, Query { optimum: None, measure: Measure::Ratio(Box::new([query, divisor])) });
-        }
-        let operators = [Equal, NotEqual, LessOrEqual, GreaterOrEqual, Less, Greater];
-        let mut comparison = None;
-        if let Some((op, after)) = operators.into_iter().find_map(|op| Some((op, eat(rest, op.symbol())?))) {
-            let (after, bound) = self.expression(after)?;
-            (rest, comparison) = (after, Some((op, bound)));
-        }
-        if skip(rest).starts_with(['+', '-', '*', '/', '&', '|']) {
-            return Err(unsupported(rest, "calculating with the value of a property is", FORMS));
-        }
-        Ok((self.end_of_declaration(rest)?, Property { name, query, comparison }))
-    }
+impl Measures for Reader<'_> {
+    type Reward = Accumulation;
 
-    fn query<'a>(&self, input: &'a str) -> Parsed<'a, Query> {
+    fn measure<'a>(&self, input: &'a str) -> Parsed<'a, Option<Query>> {
         let (operator, rest) = next_word(input);
         let (letter, optimum) = match operator.split_at_checked(1) {
             Some((letter @ ("P" | "X" | "S"), "min")) => (letter, Optimum::Min),
             Some((letter @ ("P" | "X" | "S"), "max")) => (letter, Optimum::Max),
-            _ => return Err(unsupported(input, "this kind of property is", FORMS)),
+            Some(_) if eat(rest, "(").is_some() && Function::named(operator).is_none() => {
+                return Err(unsupported(input, "this kind of property is", FORMS));
+            }
+            _ => return Ok((input, None)),
         };
+        self.query(letter, optimum, rest).map(|(rest, query)| (rest, Some(query)))
+    }
+}
+
+impl Reader<'_> {
+    /// What follows the word `property`, with its `;`.
+    pub(super) fn property<'a>(&self, input: &'a str) -> Parsed<'a, Property> {
+        let (rest, name) = self.identifier(input, "the name of a property")?;
+        let start = expect(rest, "=")?;
+        let other_kind = || unsupported(start, "this kind of property is", FORMS);
+        if eat(next_word(start).1, "[]").or(eat(next_word(start).1, "<>")).is_some() {
+            return Err(other_kind());
+        }
+        let (mut rest, formula) = calculation(self, start)?;
+        let mut query = Query::calculate(formula);
+        if query.measures().is_empty() {
+            return Err(other_kind());
+        }
+        if let Some((after, op)) = comparison::<Self>(skip(rest)) {
+            let (after, bound) = self.expression(after)?;
+            (rest, query.threshold) = (after, Some((op, bound)));
+        }
+        Ok((self.end_of_declaration(rest)?, Property { name, query }))
+    }
+
+    /// What follows `Pmax`, `Xmin` and the like.
+    fn query<'a>(&self, letter: &str, optimum: Optimum, rest: &'a str) -> Parsed<'a, Query> {
         let inside = expect(rest, "(")?;
         let (rest, measure) = match letter {
             "P" => self.reach(inside)?,
@@ -47,7 +59,7 @@ impl Reader<'_> {
                 _ => self.expression(inside).map(|(rest, value)| (rest, Measure::LongRun(value)))?,
             },
         };
-        Ok((expect(rest, ")")?, Query { optimum: Some(optimum), measure }))
+        Ok((expect(rest, ")")?, Query { optimum: Some(optimum), measure, threshold: None }))
     }
 
     fn reach<'a>(&self, input: &'a str) -> Parsed<'a, Measure<Term, Accumulation>> {
@@ -63,7 +75,7 @@ impl Reader<'_> {
         };
         let (rest, within) = self.time_bound(rest)?;
         let (rest, goal) = self.expression(rest)?;
-        Ok((rest, Measure::Reach { goal, within, holding }))
+        Ok((rest, Measure::Reach { goal, holding, from: None, within }))
     }
 
     fn time_bound<'a>(&self, input: &'a str) -> Parsed<'a, Option<Expr>> {

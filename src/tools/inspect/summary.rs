@@ -325,10 +325,15 @@ impl Writer<'_> {
 
     fn reward(&self, reward: &chart::Reward) -> Definition {
         let chart = self.chart;
-        let states = reward.in_states.iter().map(|(state, amount)| (amount, "in", chart.states[*state].display_name()));
-        let events = reward.on_events.iter().map(|(event, amount)| (amount, "on", chart.events[*event].name.as_str()));
+        let states = reward
+            .in_states
+            .iter()
+            .map(|(state, amount)| (amount, "in", chart.states[*state].display_name().to_owned()));
+        let events = reward.on_events.iter().map(|(event, amount)| (amount, "on", chart.events[*event].name.clone()));
+        let conditional = reward.conditional.iter().map(|(holds, amount)| (amount, "while", chart.show(holds)));
+        let parts = states.chain(conditional).chain(events);
         let parts: Vec<String> =
-            states.chain(events).map(|(amount, word, name)| format!("{} {word} {name}", chart.show(amount))).collect();
+            parts.map(|(amount, word, name)| format!("{} {word} {name}", chart.show(amount))).collect();
         Definition { name: reward.name.clone(), definition: parts.join(", ") }
     }
 }

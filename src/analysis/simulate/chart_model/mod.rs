@@ -152,7 +152,7 @@ impl<'m> Model for &'m ChartModel<'_> {
 
     #[inline]
     fn reward_rate(&self, run: &Self::Run, reward: usize) -> f64 {
-        run.readings.rate(reward)
+        self.gauges.rate(reward, &run.readings, run.timed.machine().values())
     }
 
     #[inline]

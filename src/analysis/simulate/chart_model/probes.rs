@@ -1,7 +1,7 @@
 //! The values and rewards that properties read, brought up to date only when their inputs change.
 
 use crate::analysis::simulate::model::Probes;
-use crate::chart::{Chart, EventId, Ref, RewardRef, StateId, VariableId};
+use crate::chart::{Chart, EventId, Expr, Ref, RewardRef, StateId, VariableId};
 use crate::run::step::{Formula, Machine, Scope, Values};
 
 /// A set of probes. Probe `n` is bit `n % 64`, so beyond 64 a few are computed needlessly.
@@ -19,7 +19,8 @@ pub(super) struct Gauges {
     variable_readers: Vec<Mask>,
     state_earnings: Vec<Vec<Earning>>,
     event_earnings: Vec<Vec<Earning>>,
-    rewards: usize,
+    /// For each reward, the formula of its conditional terms. These come after the probes.
+    conditional: Vec<Option<usize>>,
 }
 
 /// What the gauges show in one run.
@@ -41,17 +42,25 @@ struct Account {
 
 impl Gauges {
     pub fn new(chart: &Chart, probes: &Probes<Ref, RewardRef>, scope: &mut Scope<'_>) -> Self {
+        let mut values = probes.values.clone();
+        let conditional = probes.rewards.iter().map(|&reward| {
+            let RewardRef::Declared(id) = reward else { return None };
+            let rates: Vec<Expr> = chart.rewards[id].conditional_rates().collect();
+            (!rates.is_empty()).then(|| {
+                values.push(Expr::sum(rates));
+                values.len() - 1
+            })
+        });
         let mut gauges = Self {
-            formulas: probes.values.iter().map(|value| scope.formula(value)).collect(),
+            conditional: conditional.collect(),
+            formulas: values.iter().map(|value| scope.formula(value)).collect(),
             follows_states: false,
             state_readers: vec![0; chart.states.len()],
             variable_readers: vec![0; chart.variables.len()],
             state_earnings: vec![Vec::new(); chart.states.len()],
             event_earnings: vec![Vec::new(); chart.events.len()],
-            rewards: probes.rewards.len(),
         };
-        for (probe, value) in probes.values.iter().enumerate().filter(|&(probe, _)| !gauges.formulas[probe].is_direct())
-        {
+        for (probe, value) in values.iter().enumerate().filter(|&(probe, _)| !gauges.formulas[probe].is_direct()) {
             for (leaf, _) in value.leaves() {
                 match leaf {
                     Ref::IsIn(state) => gauges.state_readers[state.index()] |= 1 << (probe % 64),
@@ -79,7 +88,7 @@ impl Gauges {
     }
 
     pub fn readings(&self) -> Readings {
-        let accounts = vec![Account::default(); self.rewards];
+        let accounts = vec![Account::default(); self.conditional.len()];
         Readings { values: vec![0.0; self.formulas.len()], stale: Mask::MAX, accounts }
     }
 
@@ -132,17 +141,19 @@ impl Gauges {
         let formula = &self.formulas[probe];
         if formula.is_direct() { values.of(formula) } else { readings.values[probe] }
     }
+
+    /// What a reward earns in a unit of time.
+    #[inline]
+    pub fn rate(&self, reward: usize, readings: &Readings, values: Values<'_>) -> f64 {
+        let Account { rate, rate_error, .. } = readings.accounts[reward];
+        rate + rate_error + self.conditional[reward].map_or(0.0, |probe| self.value(probe, readings, values))
+    }
 }
 
 impl Readings {
     pub fn reset(&mut self) {
         self.stale = Mask::MAX;
         self.accounts.fill(Account::default());
-    }
-
-    #[inline]
-    pub fn rate(&self, reward: usize) -> f64 {
-        self.accounts[reward].rate + self.accounts[reward].rate_error
     }
 
     #[inline]

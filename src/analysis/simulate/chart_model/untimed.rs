@@ -20,6 +20,11 @@ pub(super) fn variables_that_matter(chart: &Chart, probes: &Probes<Ref, RewardRe
     let delays = chart.transitions.values().filter_map(|transition| transition.delay()).chain(arrivals);
     let mut pending: Vec<&Expr> = probes.values.iter().collect();
     pending.extend(chart.transitions.values().map(|transition| &transition.guard));
+    let rewards = probes.rewards.iter().filter_map(|reward| match reward {
+        RewardRef::Declared(id) => Some(&chart.rewards[*id].conditional),
+        RewardRef::Count(_) => None,
+    });
+    pending.extend(rewards.flatten().flat_map(|(condition, amount)| [condition, amount]));
     pending.extend(cases().map(|case| &case.guard));
     pending.extend(branches().map(|branch| &branch.weight));
     pending.extend(delays.flat_map(|delay| &delay.arguments));

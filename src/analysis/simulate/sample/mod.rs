@@ -74,6 +74,9 @@ impl<M: Model> Inquiry<'_, M> {
     }
 
     fn plan(&self, limits: Limits) -> Result<Prepared<'_, M>, Abort> {
+        if self.question.formula.is_some() {
+            return Err(plan::unsupported("arithmetic on results, other than a ratio"));
+        }
         let stream = |purpose| Stream::new(self.study.settings.seed, purpose);
         let mut prepared = Prepared { inquiry: self, job: self.heading(), plans: Vec::new() };
         let mut start = Walker::new(&self.study.model, limits);

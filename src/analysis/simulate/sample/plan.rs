@@ -32,7 +32,10 @@ impl<'a, M: Model> Plan<'a, M> {
         stream: Stream,
     ) -> Result<(Self, Method), Abort> {
         Ok(match quantity {
-            Quantity::Reach { goal, within, holding } => {
+            Quantity::Reach { from: Some(_), .. } => return Err(unsupported("a lower bound on the time")),
+            Quantity::Cumulative { .. } => return Err(unsupported("`Total`")),
+            Quantity::Quantile { .. } => return Err(unsupported("`Quantile`")),
+            Quantity::Reach { goal, within, holding, from: None } => {
                 let mut goal = Goal::new(study, study.graph(start), goal);
                 goal.within = within.map_or(Ok(f64::INFINITY), |probe| time(start, probe))?;
                 goal.holding = holding;
@@ -168,6 +171,11 @@ fn pursue<M: Model>(goal: &Goal<M>, signal: Signal, walker: &mut Walker<M>, samp
         *sample.times.entry(time_bucket(walker.now())).or_default() += 1;
     }
     Ok(total)
+}
+
+pub(super) fn unsupported(form: &str) -> Abort {
+    let error = Diagnostic::new(NO_LONG_RUN, format!("`simulate` cannot estimate {form}"));
+    Abort::Fault(error.help("translate the chart with `--to jani`, for a model checker").into(), 0)
 }
 
 fn scale(signal: Signal) -> Scale {

@@ -23,7 +23,7 @@ impl Counters {
         for property in chart.properties.iter().filter(|_| dialect == Dialect::Modest) {
             let Measure::Total { reward: Some(reward), .. } = property.query.measure else { continue };
             let earned = chart.earnings(reward);
-            if counters.name_of(reward).is_some() || !earned.in_states.is_empty() {
+            if counters.name_of(reward).is_some() || earned.rate.is_some() {
                 continue;
             }
             let counter = chart.reward_name(reward, namer);

@@ -1,7 +1,6 @@
 //! The transient variables that carry rewards.
 
 use crate::back::names::ChartNames;
-use crate::base::expr::Measure;
 use crate::base::namer::Namer;
 use crate::chart::{Chart, Earnings, RewardRef};
 
@@ -14,10 +13,7 @@ pub(crate) struct Rewards {
 impl Rewards {
     pub fn new(chart: &Chart, namer: &mut Namer) -> Self {
         let mut variables: Vec<(RewardRef, String, Earnings)> = Vec::new();
-        let named = chart.properties.iter().filter_map(|property| match property.query.measure {
-            Measure::Total { reward: Some(reward), .. } | Measure::LongRunReward(reward) => Some(reward),
-            _ => None,
-        });
+        let named = chart.properties.iter().filter_map(|property| property.query.measure.reward().copied());
         for reward in named.chain(chart.rewards.ids().map(RewardRef::Declared)) {
             if variables.iter().all(|(known, ..)| *known != reward) {
                 variables.push((reward, chart.reward_name(reward, namer), chart.earnings(reward)));

@@ -1,6 +1,6 @@
 //! Syntax in a plain form that shows how it was read.
 
-use crate::base::expr::Measure;
+use crate::base::expr::{Measure, Operand};
 use crate::front::label::*;
 
 pub(super) fn show(expr: &Expr) -> String {
@@ -43,7 +43,11 @@ pub(super) fn show_edge(label: &EdgeLabel) -> String {
 
 pub(super) fn show_query(query: &Query) -> String {
     let measure = match &query.measure {
-        Measure::Reach { goal, within, .. } => format!("reach {} by {:?}", show(goal), within.as_ref().map(show)),
+        Measure::Reach { goal, holding, from, within } => {
+            let parts = [(" via", holding), (" from", from)];
+            let parts = parts.iter().filter_map(|(word, part)| Some(format!("{word} {}", show(part.as_ref()?))));
+            format!("reach {}{} by {:?}", show(goal), parts.collect::<String>(), within.as_ref().map(show))
+        }
         Measure::Total { reward, goal } => {
             format!("total {:?} to {}", reward.as_ref().map(|name| &name.text), show(goal))
         }
@@ -51,9 +55,17 @@ pub(super) fn show_query(query: &Query) -> String {
         Measure::LongRunReward(name) => format!("rate {}", name.text),
         Measure::At { time, value } => format!("{} at {}", show(value), show(time)),
         Measure::Average { time, value } => format!("{} over {}", show(value), show(time)),
-        Measure::Ratio(parts) => format!("{} per {}", show_query(&parts[0]), show_query(&parts[1])),
+        Measure::Cumulative { time, value } => format!("sum {} to {}", show(value), show(time)),
+        Measure::CumulativeReward { time, reward } => format!("earn {} to {}", reward.text, show(time)),
+        Measure::Quantile { level, goal } => format!("{} of times to {}", show(level), show(goal)),
+        Measure::Calculation(formula) => formula.print(&mut |operand| match operand {
+            Operand::Result(part) => format!("<{}>", show_query(part)),
+            Operand::Constant(number) => show(number),
+        }),
     };
-    query.optimum.map(|optimum| format!("{optimum:?} ")).unwrap_or_default() + &measure.replace('"', "")
+    let optimum = query.optimum.iter().map(|optimum| format!("{optimum:?} "));
+    let threshold = query.threshold.iter().map(|(op, number)| format!(", {} {}", op.symbol(), show(number)));
+    optimum.chain([measure.replace('"', "")]).chain(threshold).collect()
 }
 
 pub(super) fn show_declaration(declaration: &Declaration) -> String {
@@ -71,10 +83,11 @@ pub(super) fn show_declaration(declaration: &Declaration) -> String {
         Declaration::Priority { inner, .. } => format!("inner {inner}"),
         Declaration::Queue(length, _) => format!("queue {length}"),
         Declaration::Property { name, text, .. } => format!("{} is {text}", name.text),
-        Declaration::Reward { name, in_states, on_events } => {
+        Declaration::Reward { name, in_states, conditional, on_events } => {
+            let conditional = conditional.iter().map(|(holds, amount)| format!(" {}?{}", show(amount), show(holds)));
             let states = in_states.iter().map(|(path, amount)| format!(" {}@{}", show(amount), path.parts.join("|")));
             let events = on_events.iter().map(|(event, amount)| format!(" {}!{}", show(amount), event.text));
-            name.text.clone() + &states.chain(events).collect::<String>()
+            name.text.clone() + &states.chain(conditional).chain(events).collect::<String>()
         }
     }
 }

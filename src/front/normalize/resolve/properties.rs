@@ -1,50 +1,66 @@
 //! Rewards and properties, and the questions of `-p`.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+mod queries;
+
+use rustc_hash::FxHashMap;
 
 use super::expressions::Reach;
 use super::settings::conflict;
-use super::units::{BARE, DURATION, RATE};
+use super::units::{BARE, RATE};
 use super::{Home, Resolver};
-use crate::base::diagnostic::codes::normalize::{BAD_VALUE, UNKNOWN_MEASURE};
+use crate::base::diagnostic::codes::normalize::UNKNOWN_MEASURE;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::base::expr::{ExprKind, Measure, Type};
-use crate::chart::{EventId, Expr, Property, Query, Reward, RewardRef};
-use crate::front::label::{self, Declaration, Leaf, Name, Question};
+use crate::base::expr::{ExprKind, Type};
+use crate::chart::{Expr, Property, Query, Ref, Reward};
+use crate::front::label::{Declaration, Name, Question};
 
 impl Resolver<'_> {
     /// A reward that several instances declare alike is earned in the states of each.
     pub(super) fn add_rewards(&mut self, d: &mut Diagnostics) {
         let mut first_of = FxHashMap::default();
-        let mut earned = FxHashSet::default();
+        let mut earned = FxHashMap::default();
         for &(home, declaration) in &self.declarations {
-            let Declaration::Reward { name, in_states, on_events } = declaration else { continue };
-            let essence = (in_states.iter().map(|(path, amount)| (&path.parts, amount)).collect::<Vec<_>>(), on_events);
+            let Declaration::Reward { name, in_states, conditional, on_events } = declaration else { continue };
+            let paths: Vec<_> = in_states.iter().map(|(path, amount)| (&path.parts, amount)).collect();
+            let essence = (paths, conditional, on_events);
             let (first, earlier) = first_of.entry(&name.text).or_insert_with(|| (name, essence.clone()));
             if *earlier != essence {
                 d.push(conflict(&name.text, first.span, name.span));
                 continue;
             }
             let resolve = |d: &mut Diagnostics| {
-                let amount =
-                    |amount, per, d: &mut _| self.quantity(amount, (Type::Real, per), Reach::Constants, home, d);
-                let in_states = in_states
-                    .iter()
-                    .map(|(path, rate)| self.state_named(&path.parts, path.span, home, d).zip(amount(rate, RATE, d)));
-                let in_states: Vec<_> = in_states.collect();
+                let rate = |rate, d: &mut _| self.quantity(rate, (Type::Real, RATE), Reach::States, home, d);
+                let mut rates = Vec::new();
+                for (path, amount) in in_states {
+                    let state = self.state_named(&path.parts, path.span, home, d);
+                    rates.push(state.map(|state| Expr::leaf(Ref::IsIn(state))).zip(rate(amount, d)));
+                }
+                for (condition, amount) in conditional {
+                    rates.push(self.typed(condition, Type::Bool, Reach::States, home, d).zip(rate(amount, d)));
+                }
+                let each = |each, d: &mut _| self.quantity(each, (Type::Real, BARE), Reach::Constants, home, d);
                 let on_events = on_events
                     .iter()
-                    .filter_map(|(event, each)| self.event_named(event, "event", d).zip(amount(each, BARE, d)));
-                (in_states, on_events.collect())
+                    .filter_map(|(event, amount)| self.event_named(event, "event", d).zip(each(amount, d)));
+                (rates, on_events.collect())
             };
-            let (in_states, on_events) = d.noting(|| format!("in the reward `{}`", name.text), resolve);
+            let (rates, on_events) = d.noting(|| format!("in the reward `{}`", name.text), resolve);
             let id = *self.rewards.entry(&name.text).or_insert_with(|| {
                 let (name, ident, span) = (name.text.clone(), String::new(), name.span);
-                self.chart.rewards.push(Reward { name, ident, in_states: Vec::new(), on_events, span })
+                let (in_states, conditional) = (Vec::new(), Vec::new());
+                self.chart.rewards.push(Reward { name, ident, in_states, conditional, on_events, span })
             });
-            let terms = in_states.into_iter().enumerate().filter_map(|(index, term)| Some((index, term?)));
-            let new = terms.filter(|(index, (state, _))| earned.insert((id, *index, *state)));
-            self.chart.rewards[id].in_states.extend(new.map(|(_, term)| term));
+            for (index, term) in rates.into_iter().enumerate() {
+                let known: &mut Vec<(Expr, Expr)> = earned.entry((id, index)).or_default();
+                let Some((condition, amount)) = term.filter(|term| !known.contains(term)) else { continue };
+                known.push((condition.clone(), amount.clone()));
+                let is_constant = amount.leaves().all(|(leaf, _)| matches!(leaf, Ref::Constant(_)));
+                let reward = &mut self.chart.rewards[id];
+                match condition.kind {
+                    ExprKind::Leaf(Ref::IsIn(state)) if is_constant => reward.in_states.push((state, amount)),
+                    _ => reward.conditional.push((condition, amount)),
+                }
+            }
         }
     }
 
@@ -52,6 +68,8 @@ impl Resolver<'_> {
     pub(super) fn add_properties(&mut self, d: &mut Diagnostics) {
         let mut index_of = FxHashMap::default();
         let mut groups = Vec::new();
+        // What each name so far means in each instance, by its root. `None` stands for an error.
+        let mut so_far: FxHashMap<&str, Vec<(_, Option<Query>)>> = FxHashMap::default();
         for &(home, declaration) in &self.declarations {
             let Declaration::Property { name, query, text } = declaration else { continue };
             let index = *index_of.entry(&name.text).or_insert_with(|| {
@@ -63,7 +81,22 @@ impl Resolver<'_> {
                 d.push(conflict(&name.text, first.span, name.span));
                 continue;
             }
-            match d.noting(|| format!("in the property `{}`", name.text), |d| self.query(query, home, d)) {
+            let root = home.map(|home| home.states[0]);
+            let named = |name: &Name, d: &mut Diagnostics| {
+                let all = so_far.get(name.text.as_str())?;
+                let own = all.iter().find(|(place, _)| *place == root);
+                let meaning = own.or(all.first().filter(|first| all.iter().all(|other| other.1 == first.1)));
+                d.extend(meaning.is_none().then(|| {
+                    Diagnostic::new(UNKNOWN_MEASURE, format!("`{}` means something else in each file", name.text))
+                        .at(name.span, "ambiguous")
+                        .help("write its definition here")
+                }));
+                Some(meaning.and_then(|(_, query)| query.clone()))
+            };
+            let resolved =
+                d.noting(|| format!("in the property `{}`", name.text), |d| self.query(query, home, &named, d));
+            so_far.entry(&name.text).or_default().push((root, resolved.clone()));
+            match resolved {
                 Some(query) if meanings.iter().all(|(_, known)| *known != query) => meanings.push((home, query)),
                 Some(_) => {}
                 None => self.gaps.declarations = true,
@@ -85,13 +118,16 @@ impl Resolver<'_> {
     }
 
     pub(super) fn answer(&self, question: &Question, d: &mut Diagnostics) -> Option<Query> {
-        let Name { text, span } = match question {
-            Question::Query(query) => return self.query(query, None, d),
+        let properties = || self.chart.properties.iter();
+        let find = |Name { text, .. }: &Name| {
+            let found = properties().find(|known| known.name == *text);
+            found.or_else(|| properties().find(|known| known.ident == *text)).map(|known| known.query.clone())
+        };
+        let name = match question {
+            Question::Query(query) => return self.query(query, None, &|name, _| find(name).map(Some), d),
             Question::Named(name) => name,
         };
-        let properties = || self.chart.properties.iter();
-        let found =
-            properties().find(|known| known.name == *text).or_else(|| properties().find(|known| known.ident == *text));
+        let (found, text) = (find(name), &name.text);
         if found.is_none() && !self.gaps.declarations {
             let names: Vec<String> = properties().take(8).map(|known| format!("`{}`, ", known.ident)).collect();
             let advice = format!(
@@ -101,80 +137,8 @@ impl Resolver<'_> {
             let help = self.suggest(text, properties().map(|known| known.ident.as_str()), &advice);
             d.push(
                 Diagnostic::new(UNKNOWN_MEASURE, format!("no property is named `{text}`"))
-                    .at(*span, "unknown")
+                    .at(name.span, "unknown")
                     .help(help),
-            );
-        }
-        found.map(|property| property.query.clone())
-    }
-
-    fn query(&self, query: &label::Query, home: Home, d: &mut Diagnostics) -> Option<Query> {
-        let condition = |expr, d: &mut _| self.typed(expr, Type::Bool, Reach::States, home, d);
-        let value = |expr, d: &mut _| self.with_type(expr, Reach::States, home, d).map(|(value, _)| value);
-        // Both parts are resolved before either fails, so that both report their errors.
-        let measure = match &query.measure {
-            Measure::Reach { goal, within, holding } => {
-                let within = within.as_ref().map_or(Some(None), |time| self.time(time, true, d).map(Some));
-                let holding = holding.as_ref().map_or(Some(None), |holding| condition(holding, d).map(Some));
-                Measure::Reach { goal: condition(goal, d)?, within: within?, holding: holding? }
-            }
-            Measure::Total { reward, goal } => {
-                let reward = reward.as_ref().map_or(Some(None), |name| self.reward_named(name, d).map(Some));
-                Measure::Total { goal: condition(goal, d)?, reward: reward? }
-            }
-            Measure::LongRun(expr) => match &expr.kind {
-                ExprKind::Leaf(Leaf::Name(text)) if self.is_meant_as_reward(text) => {
-                    Measure::LongRunReward(self.reward_named(&Name { text: text.clone(), span: expr.span }, d)?)
-                }
-                _ => Measure::LongRun(value(expr, d)?),
-            },
-            Measure::LongRunReward(name) => Measure::LongRunReward(self.reward_named(name, d)?),
-            Measure::At { time, value: expr } => {
-                self.time(time, true, d).zip(value(expr, d)).map(|(time, value)| Measure::At { time, value })?
-            }
-            Measure::Average { time, value: expr } => {
-                self.time(time, false, d).zip(value(expr, d)).map(|(time, value)| Measure::Average { time, value })?
-            }
-            Measure::Ratio(parts) => {
-                let [above, below] = parts.each_ref().map(|part| self.query(part, home, d));
-                Measure::Ratio(Box::new([above?, below?]))
-            }
-        };
-        Some(Query { optimum: query.optimum, measure })
-    }
-
-    fn time(&self, time: &label::Expr, may_be_zero: bool, d: &mut Diagnostics) -> Option<Expr> {
-        let resolved = self.quantity(time, (Type::Real, DURATION), Reach::Constants, None, d)?;
-        let is_bad = |value: &f64| !value.is_finite() || *value < 0.0 || (*value == 0.0 && !may_be_zero);
-        let Some(value) = self.value_of(&resolved).filter(is_bad) else { return Some(resolved) };
-        let error = Diagnostic::new(BAD_VALUE, format!("this time is {value}")).at(time.span, "out of range");
-        d.push(error.help("give a finite time greater than 0"));
-        None
-    }
-
-    /// Whether `S(name)` asks for a reward, and not for the mean of a value.
-    fn is_meant_as_reward(&self, name: &str) -> bool {
-        self.rewards.contains_key(name)
-            || (!self.values.contains_key(name)
-                && (self.events.contains_key(name) || self.states_named(name, None).is_empty()))
-    }
-
-    fn reward_named(&self, name: &Name, d: &mut Diagnostics) -> Option<RewardRef> {
-        match self.rewards.get(name.text.as_str()) {
-            Some(&id) => Some(RewardRef::Declared(id)),
-            None => self.event_named(name, "reward or event", d).map(RewardRef::Count),
-        }
-    }
-
-    fn event_named(&self, Name { text, span }: &Name, wanted: &str, d: &mut Diagnostics) -> Option<EventId> {
-        let found = self.events.get(text.as_str()).copied();
-        if found.is_none() && !self.has_gaps() {
-            let names = self.events.keys().chain(self.rewards.keys()).chain(self.values.keys()).copied();
-            let advice = "name an event that the chart sends or awaits; `stochart inspect` lists them";
-            d.push(
-                Diagnostic::new(UNKNOWN_MEASURE, format!("the chart has no {wanted} named `{text}`"))
-                    .at(*span, "unknown")
-                    .help(self.suggest(text, names.filter(|name| name != text), advice)),
             );
         }
         found

@@ -52,9 +52,12 @@ pub(super) fn collect<'a>(
         let add = &mut |item| uses.push((home, item));
         match declaration {
             Declaration::Input { arrivals: Arrivals::Every(delay), .. } => in_delay(delay, add),
-            Declaration::Reward { in_states, on_events, .. } => {
+            Declaration::Reward { in_states, conditional, on_events, .. } => {
                 let amounts = in_states.iter().map(|item| &item.1).chain(on_events.iter().map(|item| &item.1));
-                amounts.for_each(|amount| add(Use::Reads(amount, Type::Real)));
+                amounts
+                    .chain(conditional.iter().map(|item| &item.1))
+                    .for_each(|amount| add(Use::Reads(amount, Type::Real)));
+                conditional.iter().for_each(|(condition, _)| add(Use::Reads(condition, Type::Bool)));
             }
             _ => {}
         }

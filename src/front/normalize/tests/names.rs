@@ -74,7 +74,7 @@ fn files_run_in_parallel_and_each_instance_sees_its_own_states_first() {
     let [power] = &chart.rewards.values().collect::<Vec<_>>()[..] else { panic!() };
     let earning: Vec<StateId> = power.in_states.iter().map(|&(state, _)| state).collect();
     assert_eq!((earning, power.on_events.len()), (vec![state(&chart, "B_Up"), state(&chart, "A_Up")], 1));
-    let Measure::Ratio(parts) = &queries[2].measure else { panic!() };
+    let parts = queries[2].ratio().unwrap();
     assert!(matches!(parts[0].measure, Measure::LongRunReward(RewardRef::Declared(_))));
     assert!(matches!(parts[1].measure, Measure::LongRunReward(RewardRef::Count(_))));
     assert!(matches!(queries[3].measure, Measure::LongRun(_)));

@@ -2,13 +2,16 @@
 
 mod rewards;
 
+use std::convert::Infallible;
+
 use rewards::Earning;
 pub(crate) use rewards::Reward;
 
 use crate::analysis::simulate::question::Questions;
 use crate::base::diagnostic::codes::machine::{BAD_PROPERTY, PROPERTY_SKIPPED};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span, Text, closest};
-use crate::base::expr::{self, BinaryOp, ExprKind, Measure};
+use crate::base::expr::{self, BinaryOp, ExprKind, Measure, Operand};
+use crate::base::limits::CALCULATION_SIZE;
 use crate::front::label::{self, Leaf, Question, Unit};
 use crate::modest::ast::{BehaviourKind, Expr, Item, ItemKind, Model, Property, Term, Type};
 use crate::modest::machine::walk;
@@ -16,9 +19,6 @@ use crate::modest::{check, parse};
 use crate::run::trace::modest::outline::{Form, Outline, Role};
 
 type Query = expr::Query<Term, Reward>;
-
-/// A query, and what it is compared with.
-type Asked = (Query, Option<(BinaryOp, Expr)>);
 
 /// The questions of `texts`, or else the model's own; and the query of `importance`.
 pub(crate) fn questions(
@@ -30,10 +30,10 @@ pub(crate) fn questions(
 ) -> Option<(Questions<Term, Reward>, Option<Query>)> {
     let outline = Outline::new(model);
     let earnings: Vec<_> = outline.rewards.iter().map(|line| Earning::read(line, sources)).collect();
-    let names = Names { model, outline: &outline, earnings: &earnings, home: "" };
+    let names = Names { model, outline: &outline, earnings: &earnings, home: "", earlier: outline.properties.len() };
     let is_flag = |term: &Term| names.type_of(term) == Some(expr::Type::Bool);
     let (mut questions, errors) = (Questions::default(), d.error_count());
-    let mut ask = |text: &str, (query, comparison): Asked| questions.ask(text, &query, comparison.as_ref(), &is_flag);
+    let mut ask = |text: &str, query: Query| questions.ask(text, &query, None, &is_flag);
     for &file in texts {
         names.read(sources, file, d).into_iter().for_each(|asked| ask(sources.text(file).trim(), asked));
     }
@@ -51,43 +51,14 @@ pub(crate) fn questions(
         }
     }
     let importance = importance.and_then(|file| names.read(sources, file, d));
-    (d.error_count() == errors).then_some((questions, importance.map(|(query, _)| query)))
+    (d.error_count() == errors).then_some((questions, importance))
 }
 
-fn adopt(property: &Property) -> Asked {
-    let same = |expr: &Expr| Ok(expr.clone());
-    let query = convert(&property.query, &same, &same, &|reward| Ok(Reward::Sum(reward.clone())));
-    (query.expect("nothing here fails"), property.comparison.clone())
-}
-
-type Converter<'a, From, To> = &'a dyn Fn(&From) -> Result<To, Diagnostic>;
-
-/// `query` with its values, its goals and its rewards converted.
-fn convert<L, R>(
-    query: &expr::Query<L, R>,
-    value: Converter<expr::Expr<L>, Expr>,
-    goal: Converter<expr::Expr<L>, Expr>,
-    reward: Converter<R, Reward>,
-) -> Result<Query, Diagnostic> {
-    let measure = match &query.measure {
-        Measure::Reach { goal: reached, within, holding } => Measure::Reach {
-            goal: goal(reached)?,
-            within: within.as_ref().map(value).transpose()?,
-            holding: holding.as_ref().map(goal).transpose()?,
-        },
-        Measure::Total { reward: earned, goal: reached } => {
-            Measure::Total { reward: earned.as_ref().map(reward).transpose()?, goal: goal(reached)? }
-        }
-        Measure::LongRun(watched) => Measure::LongRun(value(watched)?),
-        Measure::LongRunReward(earned) => Measure::LongRunReward(reward(earned)?),
-        Measure::At { time, value: watched } => Measure::At { time: value(time)?, value: value(watched)? },
-        Measure::Average { time, value: watched } => Measure::Average { time: value(time)?, value: value(watched)? },
-        Measure::Ratio(parts) => {
-            let [first, second] = parts.each_ref().map(|part| convert(part, value, goal, reward));
-            Measure::Ratio(Box::new([first?, second?]))
-        }
-    };
-    Ok(Query { optimum: query.optimum, measure })
+fn adopt(property: &Property) -> Query {
+    let Ok(query) = property
+        .query
+        .try_map::<_, _, Infallible>(&mut |expr, _| Ok(expr.clone()), &mut |reward| Ok(Reward::Sum(reward.clone())));
+    query
 }
 
 fn refusal(span: Span, message: impl Into<String>) -> Diagnostic {
@@ -111,6 +82,8 @@ struct Names<'m> {
     earnings: &'m [Earning<'m>],
     /// For the property `A.Name` of a file that serves twice, `A.`: its states are the ones meant.
     home: &'m str,
+    /// How many of the properties in a chart's notation a calculation may name: those before its own.
+    earlier: usize,
 }
 
 impl<'m> Names<'m> {
@@ -150,21 +123,22 @@ impl<'m> Names<'m> {
         })
     }
 
-    fn read_comment(&self, sources: &mut Sources, name: &'m str, text: &str, d: &mut Diagnostics) -> Option<Asked> {
+    fn read_comment(&self, sources: &mut Sources, name: &'m str, text: &str, d: &mut Diagnostics) -> Option<Query> {
         let file = sources.add(format!("property {name}"), text);
         let Question::Query(query) = label::question(&Text::whole(file, text), d)? else { return None };
         let home = &name[..name.rfind('.').map_or(0, |dot| dot + 1)];
-        d.ok(Self { home, ..*self }.resolve(&query)).map(|query| (query, None))
+        let position = self.outline.properties.iter().position(|&(known, _)| known == name);
+        d.ok(Self { home, earlier: position.unwrap_or(self.earlier), ..*self }.resolve(sources, &query))
     }
 
     /// A chart's notation comes first. Modest's adds arrays, functions, `U`, `S(r)` and `T(r)`.
-    fn read(&self, sources: &mut Sources, file: FileId, d: &mut Diagnostics) -> Option<Asked> {
+    fn read(&self, sources: &mut Sources, file: FileId, d: &mut Diagnostics) -> Option<Query> {
         let text = sources.text(file).to_owned();
         let mut problems = Diagnostics::default();
         let question = label::question(&Text::whole(file, &text), &mut problems);
         let resolved = match &question {
             Some(Question::Named(name)) => return self.named(sources, name, d),
-            Some(Question::Query(query)) => problems.ok(self.resolve(query)).map(|query| (query, None)),
+            Some(Question::Query(query)) => problems.ok(self.resolve(sources, query)),
             None => None,
         };
         if resolved.is_none() {
@@ -179,7 +153,7 @@ impl<'m> Names<'m> {
         resolved
     }
 
-    fn named(&self, sources: &mut Sources, name: &label::Name, d: &mut Diagnostics) -> Option<Asked> {
+    fn named(&self, sources: &mut Sources, name: &label::Name, d: &mut Diagnostics) -> Option<Query> {
         if let Some(property) = self.declared().find(|property| property.name.text == name.text) {
             return Some(adopt(property));
         }
@@ -193,7 +167,7 @@ impl<'m> Names<'m> {
     }
 
     /// Reads `text` as a property at the end of the model. `None` if it does not parse.
-    fn read_modest(&self, sources: &mut Sources, text: &str, d: &mut Diagnostics) -> Option<Asked> {
+    fn read_modest(&self, sources: &mut Sources, text: &str, d: &mut Diagnostics) -> Option<Query> {
         let (operator, rest) = text.trim().trim_end_matches(';').split_once('(')?;
         let operator = operator.trim_end();
         let written = match operator {
@@ -205,7 +179,7 @@ impl<'m> Names<'m> {
         let file = sources.add("-p", format!("property asked_ = {written};"));
         let mut model = parse::parse(sources, file, d)?;
         let [Item { kind: ItemKind::Property(property), .. }] = &model.items[..] else { return None };
-        let (mut query, comparison) = adopt(property);
+        let mut query = adopt(property);
         let is_data = |item: &&Item| {
             matches!(item.kind, ItemKind::Constant { .. } | ItemKind::Variable { .. } | ItemKind::Function { .. })
         };
@@ -216,8 +190,8 @@ impl<'m> Names<'m> {
             kind: ItemKind::Main(BehaviourKind::Stop.into()),
         });
         check::check(&model, d);
-        if let ("At" | "Avg", Measure::Ratio(parts)) = (operator, &query.measure) {
-            let [Measure::LongRun(time), Measure::LongRun(value)] = parts.clone().map(|part| part.measure) else {
+        if let ("At" | "Avg", Some(parts)) = (operator, query.ratio()) {
+            let [Measure::LongRun(time), Measure::LongRun(value)] = parts.map(|part| part.measure.clone()) else {
                 return None;
             };
             d.ok(self.require_constant(&time, "a property's time"));
@@ -225,37 +199,93 @@ impl<'m> Names<'m> {
                 if operator == "At" { Measure::At { time, value } } else { Measure::Average { time, value } };
         }
         query.optimum = query.optimum.filter(|_| operator.ends_with("min") || operator.ends_with("max"));
-        Some((query, comparison))
+        Some(query)
     }
 
-    fn resolve(&self, query: &label::Query) -> Result<Query, Diagnostic> {
-        match &query.measure {
-            Measure::Ratio(parts) => {
-                let measure = Measure::Ratio(Box::new([self.resolve(&parts[0])?, self.resolve(&parts[1])?]));
-                return Ok(Query { optimum: None, measure });
+    fn resolve(&self, sources: &mut Sources, query: &label::Query) -> Result<Query, Diagnostic> {
+        let measure = match &query.measure {
+            Measure::Calculation(formula) => {
+                let whole = self.calculation(sources, formula)?;
+                let threshold = query.threshold.as_ref().map(|(op, number)| Ok((*op, self.constant(number)?)));
+                return Ok(Query { threshold: threshold.transpose()?, ..whole });
             }
-            Measure::LongRun(label::Expr { kind: ExprKind::Leaf(Leaf::Name(text)), span })
-                if self.is_declared_reward(text)
-                    || self.value(text).is_none_or(|(.., transient)| transient == Some(true)) =>
-            {
-                let reward = self.reward(&label::Name { text: text.clone(), span: *span });
-                let known = self.reward_names().chain(self.user_values().map(|name| self.outline.spelling(name)));
-                let reward = match self.is_declared_reward(text) {
-                    true => reward?,
-                    false => reward.map_err(|_| unknown(*span, "variable or action", text, known))?,
-                };
-                return Ok(Query { optimum: query.optimum, measure: Measure::LongRunReward(reward) });
+            Measure::LongRun(value) if let Some(name) = self.meant_as_reward(value)? => Measure::LongRunReward(name),
+            Measure::Cumulative { time, value } if let Some(reward) = self.meant_as_reward(value)? => {
+                Measure::CumulativeReward { time: time.clone(), reward }
             }
-            _ => {}
+            measure => measure.clone(),
+        };
+        let mut expression = |expr: &label::Expr, role| match role {
+            expr::Role::Time => {
+                self.expression(expr).and_then(|time| self.require_constant(&time, "a property's time").map(|()| time))
+            }
+            expr::Role::Number => self.constant(expr),
+            expr::Role::Condition => self.goal(expr),
+            expr::Role::Value => self.expression(expr),
+        };
+        label::Query { measure, ..query.clone() }.try_map(&mut expression, &mut |name| self.reward(name))
+    }
+
+    /// The name in `S(name)` or `Total(t, name)`, if that asks for a reward and not for a value.
+    fn meant_as_reward(&self, watched: &label::Expr) -> Result<Option<label::Name>, Diagnostic> {
+        let ExprKind::Leaf(Leaf::Name(text)) = &watched.kind else { return Ok(None) };
+        let name = label::Name { text: text.clone(), span: watched.span };
+        if self.is_declared_reward(text) {
+            return Ok(Some(name));
         }
-        let query =
-            convert(query, &|value| self.expression(value), &|goal| self.goal(goal), &|name| self.reward(name))?;
-        if let Measure::Reach { within: Some(time), .. } | Measure::At { time, .. } | Measure::Average { time, .. } =
-            &query.measure
-        {
-            self.require_constant(time, "a property's time")?;
+        if self.value(text).is_some_and(|(.., transient)| transient != Some(true)) {
+            return Ok(None);
         }
-        Ok(query)
+        let known = self.reward_names().chain(self.user_values().map(|name| self.outline.spelling(name)));
+        self.reward(&name).map_err(|_| unknown(name.span, "variable or action", text, known))?;
+        Ok(Some(name))
+    }
+
+    /// `formula`, with the definition of each property in place of its name.
+    fn calculation(
+        &self,
+        sources: &mut Sources,
+        formula: &expr::Expr<Operand<Leaf, label::Name>>,
+    ) -> Result<Query, Diagnostic> {
+        let resolved = formula.try_map(&mut |operand, span| match operand {
+            Operand::Result(part) => self.resolve(sources, part).map(Query::into_formula),
+            Operand::Constant(number) => match self.named_operand(sources, number)? {
+                Some(query) if query.threshold.is_some() => {
+                    Err(refusal(span, "a property with a threshold is no number"))
+                }
+                Some(query) => Ok(query.into_formula()),
+                None => Ok(expr::Expr::leaf(Operand::Constant(Box::new(self.constant(number)?)))),
+            },
+        })?;
+        if resolved.size() > CALCULATION_SIZE {
+            return Err(refusal(formula.span, format!("this calculation has more than {CALCULATION_SIZE} parts")));
+        }
+        Some(Query::calculate(resolved)).filter(|whole| !whole.measures().is_empty()).ok_or_else(|| {
+            refusal(formula.span, "this property measures nothing").help("ask about the model, as in `S(n)`")
+        })
+    }
+
+    /// The property that an operand of a calculation names, if it names one.
+    fn named_operand(&self, sources: &mut Sources, operand: &label::Expr) -> Result<Option<Query>, Diagnostic> {
+        let ExprKind::Leaf(Leaf::Name(text)) = &operand.kind else { return Ok(None) };
+        for name in [format!("{}{text}", self.home), text.clone()] {
+            let ident = name.replace('.', "_");
+            let is_meant = |known: &str| known == ident || known == self.outline.ident(&name);
+            if let Some(property) = self.declared().find(|property| is_meant(&property.name.text)) {
+                return Ok(Some(adopt(property)));
+            }
+            let mut earlier = self.outline.properties[..self.earlier].iter();
+            if let Some((name, text)) = earlier.find(|(known, _)| known.replace('.', "_") == ident) {
+                let found = self.read_comment(sources, name, text, &mut Diagnostics::default());
+                return found.map(Some).ok_or_else(|| refusal(operand.span, format!("`{name}` cannot be read")));
+            }
+        }
+        Ok(None)
+    }
+
+    fn constant(&self, number: &label::Expr) -> Result<Expr, Diagnostic> {
+        let number = self.expression(number)?;
+        self.require_constant(&number, "a number beside a measure").map(|()| number)
     }
 
     fn user_values(&self) -> impl Iterator<Item = &'m str> + Clone {
