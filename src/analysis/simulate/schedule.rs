@@ -197,6 +197,8 @@ impl Scheduler<'_> {
         let prepared = slot.task.prepare(&slot.stop);
         let mut state = self.lock();
         match prepared {
+            // A stop cuts analyses short, so another shard could have planned otherwise.
+            Ok(_) if state.is_over => {}
             Ok(sampler) => {
                 let ledger = &mut state.ledgers[job];
                 ledger.record.job = slot.sampler.get_or_init(|| sampler).job().clone();
@@ -228,8 +230,8 @@ impl Scheduler<'_> {
         let mut state = self.lock();
         state.sampling_threads -= 1;
         if state.sampling_threads == 0 {
-            let stretch = state.sampling_since.take().map(|since| since.elapsed());
-            state.sampling_time += stretch.unwrap_or_default();
+            let stretch = state.sampling_since.take().map_or(Duration::ZERO, |since| since.elapsed());
+            state.sampling_time += stretch;
         }
         let ledger = &mut state.ledgers[job];
         ledger.spent += began.elapsed();

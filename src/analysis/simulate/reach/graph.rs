@@ -1,7 +1,11 @@
 //! The graph of a model's states with time left out, as far as a budget reaches.
 
 use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering};
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, EdgeReference, NodeIndex};
+use petgraph::visit::{Bfs, EdgeFiltered, EdgeRef, IntoNeighbors, Reversed, VisitMap, Visitable, Walker};
 use rustc_hash::FxHashMap;
 
 use crate::analysis::simulate::model::Model;
@@ -12,13 +16,12 @@ pub(crate) struct Graph {
     nodes: FxHashMap<Box<[u64]>, usize>,
     /// By probe, then by node.
     values: Vec<Vec<f64>>,
-    successors: Vec<Vec<usize>>,
-    predecessors: Vec<Vec<usize>>,
+    steps: DiGraph<(), ()>,
     /// The nodes whose successors are not all known.
     frontier: Vec<usize>,
 }
 
-/// The parts of a graph that a run cannot leave.
+/// The bottom strongly connected components: the parts of a graph that a run cannot leave.
 pub(crate) struct Ends {
     pub parts: Vec<Vec<usize>>,
     /// By node: whether it lies outside those parts and leads to one.
@@ -26,8 +29,8 @@ pub(crate) struct Ends {
 }
 
 impl Graph {
-    /// Searches breadth first from `start`, until `budget` edges have been followed.
-    pub fn explore<M: Model>(model: &M, start: &M::Run, probes: usize, mut budget: u64) -> Self {
+    /// Searches breadth first from `start`, until `budget` edges have been followed or `stop` is set.
+    pub fn explore<M: Model>(model: &M, start: &M::Run, probes: usize, mut budget: u64, stop: &AtomicBool) -> Self {
         let mut graph = Self { values: vec![Vec::new(); probes], ..Self::default() };
         let mut key = Vec::new();
         let mut pending = VecDeque::new();
@@ -47,9 +50,8 @@ impl Graph {
             }
             successors.sort_unstable();
             successors.dedup();
-            successors.iter().for_each(|&next| graph.predecessors[next].push(node));
-            graph.successors[node] = successors;
-            if budget == 0 {
+            graph.steps.extend_with_edges(successors.into_iter().map(|next| (NodeIndex::new(node), NodeIndex::new(next))));
+            if budget == 0 || stop.load(Ordering::Relaxed) {
                 graph.frontier.push(node);
                 graph.frontier.extend(pending.drain(..).map(|(node, _)| node));
             }
@@ -65,11 +67,9 @@ impl Graph {
         pending: &mut VecDeque<(usize, M::Run)>,
     ) -> usize {
         self.find(model, run, key).unwrap_or_else(|| {
-            let node = self.nodes.len();
+            let node = self.steps.add_node(()).index();
             self.nodes.insert(key.as_slice().into(), node);
             self.values.iter_mut().enumerate().for_each(|(probe, values)| values.push(model.value(run, probe)));
-            self.successors.push(Vec::new());
-            self.predecessors.push(Vec::new());
             pending.push_back((node, run.clone()));
             node
         })
@@ -97,94 +97,76 @@ impl Graph {
 
     /// By node, the fewest steps to `goal`, if a way is known.
     pub fn distances(&self, goal: usize) -> Vec<Option<u32>> {
-        distances(&self.predecessors, self.goals(goal), |_| true)
+        let mut distances: Vec<Option<u32>> = vec![None; self.nodes.len()];
+        for node in breadth_first(Reversed(&self.steps), self.goals(goal)) {
+            let nearest = self.steps.neighbors(node).filter_map(|next| distances[next.index()]).min();
+            let is_goal = self.values[goal][node.index()] != 0.0;
+            distances[node.index()] = if is_goal { Some(0) } else { nearest.map(|steps| steps + 1) };
+        }
+        distances
     }
 
     /// By node, whether `goal` can be reached; `None` if that depends on the unexplored part.
     pub fn prospects(&self, goal: usize) -> Vec<Option<bool>> {
-        let to_frontier = distances(&self.predecessors, self.frontier.iter().copied(), |_| true);
-        let verdict = |(to_goal, to_frontier): (Option<u32>, Option<u32>)| match to_goal {
-            Some(_) => Some(true),
-            None => to_frontier.is_none().then_some(false),
-        };
-        self.distances(goal).into_iter().zip(to_frontier).map(verdict).collect()
+        let to_frontier = self.leading_to(self.frontier.iter().copied());
+        let verdict = |(to_goal, to_frontier): (bool, bool)| (to_goal || !to_frontier).then_some(to_goal);
+        self.leading_to(self.goals(goal)).into_iter().zip(to_frontier).map(verdict).collect()
     }
 
     /// Whether some way from the start loses all prospect of `goal` before reaching it.
     pub fn can_miss(&self, goal: usize) -> bool {
         let before_goal = self.before(goal);
-        before_goal.iter().zip(self.prospects(goal)).any(|(seen, prospect)| seen.is_some() && prospect == Some(false))
+        before_goal.iter().zip(self.prospects(goal)).any(|(&is_met, prospect)| is_met && prospect == Some(false))
     }
 
     /// Whether all that can happen before `goal` has been explored.
     pub fn is_complete_up_to(&self, goal: usize) -> bool {
         let before_goal = self.before(goal);
-        self.frontier.iter().all(|&node| before_goal[node].is_none() || self.values[goal][node] != 0.0)
+        self.frontier.iter().all(|&node| !before_goal[node] || self.values[goal][node] != 0.0)
     }
 
-    /// By node, the fewest steps from the start that do not pass `goal`.
-    fn before(&self, goal: usize) -> Vec<Option<u32>> {
-        distances(&self.successors, [0], |node| self.values[goal][node] == 0.0)
+    /// By node, whether a way from the start leads there without passing `goal`.
+    fn before(&self, goal: usize) -> Vec<bool> {
+        let goes_on = |step: EdgeReference<()>| self.values[goal][step.source().index()] == 0.0;
+        self.marks(breadth_first(&EdgeFiltered::from_fn(&self.steps, goes_on), [0]))
     }
 
-    /// The bottom strongly connected components, by Kosaraju's order.
+    /// By node, whether it is one of `targets` or leads to one.
+    fn leading_to(&self, targets: impl IntoIterator<Item = usize>) -> Vec<bool> {
+        self.marks(breadth_first(Reversed(&self.steps), targets))
+    }
+
+    fn marks(&self, nodes: impl Iterator<Item = NodeIndex>) -> Vec<bool> {
+        let mut marks = vec![false; self.nodes.len()];
+        nodes.for_each(|node| marks[node.index()] = true);
+        marks
+    }
+
     pub fn ends(&self) -> Ends {
-        let mut is_placed = vec![false; self.nodes.len()];
-        flood(&self.predecessors, self.frontier.clone(), &mut is_placed);
-        let mut is_inside = vec![false; self.nodes.len()];
-        let mut parts = Vec::new();
-        for node in postorder(&self.predecessors).into_iter().rev() {
-            if !is_placed[node] {
-                parts.push(flood(&self.successors, vec![node], &mut is_inside));
-                flood(&self.predecessors, vec![node], &mut is_placed);
-            }
+        let is_open = self.leading_to(self.frontier.iter().copied());
+        let components = kosaraju_scc(&self.steps);
+        let mut component_of = vec![0; self.nodes.len()];
+        for (index, component) in components.iter().enumerate() {
+            component.iter().for_each(|node| component_of[node.index()] = index);
         }
-        let to_end = distances(&self.predecessors, parts.iter().flatten().copied(), |_| true);
-        Ends { parts, is_transient: to_end.into_iter().map(|steps| steps.is_some_and(|steps| steps > 0)).collect() }
+        let stays_inside = |&node: &NodeIndex| {
+            let is_inside = |next: NodeIndex| component_of[next.index()] == component_of[node.index()];
+            !is_open[node.index()] && self.steps.neighbors(node).all(is_inside)
+        };
+        let bottom = components.iter().filter(|component| component.iter().all(stays_inside));
+        let parts: Vec<Vec<usize>> = bottom.map(|part| part.iter().map(|node| node.index()).collect()).collect();
+        let mut is_transient = self.leading_to(parts.iter().flatten().copied());
+        parts.iter().flatten().for_each(|&node| is_transient[node] = false);
+        Ends { parts, is_transient }
     }
 }
 
-/// By node, the fewest `edges` from one of `sources`, going on only from nodes that `passes`.
-fn distances(
-    edges: &[Vec<usize>],
-    sources: impl IntoIterator<Item = usize>,
-    passes: impl Fn(usize) -> bool,
-) -> Vec<Option<u32>> {
-    let mut distances = vec![None; edges.len()];
-    let mut pending: VecDeque<(usize, u32)> = sources.into_iter().map(|node| (node, 0)).collect();
-    while let Some((node, distance)) = pending.pop_front() {
-        if distances[node].is_none() {
-            distances[node] = Some(distance);
-            pending.extend(edges[node].iter().filter(|_| passes(node)).map(|&next| (next, distance + 1)));
-        }
-    }
-    distances
-}
-
-/// Marks what `edges` lead to from `pending`, and returns the nodes that were not marked before.
-fn flood(edges: &[Vec<usize>], mut pending: Vec<usize>, is_marked: &mut [bool]) -> Vec<usize> {
-    let mut marked = Vec::new();
-    while let Some(node) = pending.pop() {
-        if !std::mem::replace(&mut is_marked[node], true) {
-            marked.push(node);
-            pending.extend(&edges[node]);
-        }
-    }
-    marked
-}
-
-/// All nodes, in the order in which a depth-first search finishes them.
-fn postorder(edges: &[Vec<usize>]) -> Vec<usize> {
-    let mut is_seen = vec![false; edges.len()];
-    let mut order = Vec::with_capacity(edges.len());
-    let mut pending: Vec<(usize, bool)> = (0..edges.len()).map(|node| (node, false)).collect();
-    while let Some((node, is_finished)) = pending.pop() {
-        if is_finished {
-            order.push(node);
-        } else if !std::mem::replace(&mut is_seen[node], true) {
-            pending.push((node, true));
-            pending.extend(edges[node].iter().map(|&next| (next, false)));
-        }
-    }
-    order
+/// The nodes that `graph` leads to from any of `sources`, nearest first.
+fn breadth_first<G>(graph: G, sources: impl IntoIterator<Item = usize>) -> impl Iterator<Item = NodeIndex>
+where
+    G: IntoNeighbors<NodeId = NodeIndex> + Visitable,
+{
+    let mut discovered = graph.visit_map();
+    let stack = sources.into_iter().map(NodeIndex::new).filter(|&node| discovered.visit(node)).collect();
+    Bfs { stack, discovered }.iter(graph)
 }

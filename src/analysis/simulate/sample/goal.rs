@@ -36,6 +36,10 @@ impl<'a, M: Model> Goal<'a, M> {
         Self { study, graph, probe, within: f64::INFINITY, holding: None, prospects: graph.prospects(probe) }
     }
 
+    pub fn use_graph(&mut self, graph: &'a Graph) {
+        (self.graph, self.prospects) = (graph, graph.prospects(self.probe));
+    }
+
     /// How the run ends where it stands, if it does.
     #[inline(always)]
     pub fn end(&self, walker: &mut Walker<M>) -> Option<End> {

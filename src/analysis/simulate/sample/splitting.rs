@@ -4,6 +4,8 @@
 //! ends when it falls below the level at which it was made, and the others take its weight back.
 //! The weight that reaches the goal is an unbiased estimate, whatever the levels and factors are.
 
+use std::sync::atomic::Ordering;
+
 use super::coverage::Coverage;
 use super::goal::{End, Goal};
 use super::walker::{Abort, Path, Stream, Walker};
@@ -62,7 +64,14 @@ struct Trials<R> {
 
 impl<'a, M: Model> Splitting<'a, M> {
     /// Finds levels and factors by pilot runs. `walker` stands at the start.
-    pub fn new(goal: Goal<'a, M>, walker: &mut Walker<M>, stream: Stream) -> Result<Self, Abort> {
+    pub fn new(mut goal: Goal<'a, M>, walker: &mut Walker<M>, stream: Stream) -> Result<Self, Abort> {
+        if goal.study.importance.is_none() && !goal.graph.is_complete_up_to(goal.probe) {
+            let graph = goal.study.large_graph(walker);
+            if walker.limits.stop.load(Ordering::Relaxed) {
+                return Err(Abort::Stopped);
+            }
+            goal.use_graph(graph);
+        }
         let importance = match goal.study.importance {
             Some(probe) => Importance::Given { probe, at_start: walker.value(probe).floor() },
             None => derive_importance(&goal, walker).map_err(|error| Abort::Fault(error.into(), 0))?,
@@ -70,12 +79,12 @@ impl<'a, M: Model> Splitting<'a, M> {
         let mut splitting = Self { goal, importance, factors: Vec::new() };
         let mut entrances = splitting.try_level(walker, 0, &[], stream)?.next;
         // The expected number of runs that enter a level, for each that enters the first.
-        let mut crowd = 1.0;
+        let mut population = 1.0;
         while !entrances.is_empty() {
             let Trials { next, rises } =
                 splitting.try_level(walker, splitting.factors.len() + 1, &entrances, stream)?;
-            let factor = if rises > 0.0 { (1.0 / (crowd * rises)).round().max(1.0) } else { 1.0 };
-            crowd = (crowd * factor * rises).min(2.0);
+            let factor = if rises > 0.0 { (1.0 / (population * rises)).round().max(1.0) } else { 1.0 };
+            population = (population * factor * rises).min(2.0);
             splitting.factors.push(factor as u64);
             entrances = next;
         }

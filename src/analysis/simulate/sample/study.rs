@@ -28,16 +28,17 @@ pub(crate) struct Study<'a, M> {
     pub(super) outline: Option<(Outline<'a>, &'a [Expr])>,
     graph_work: u64,
     graph: OnceLock<Graph>,
+    large_graph: OnceLock<Graph>,
 }
 
 impl<'a, M: Model> Study<'a, M> {
     /// `model` was compiled for `questions`, and is one of `points`.
     pub fn new<L, R>(model: M, questions: &Questions<L, R>, settings: &'a Settings, points: usize) -> Self {
         let (probes, importance) = (questions.probes.values.len(), questions.importance);
-        let factor = if settings.rare && importance.is_none() { RARE_FACTOR } else { 1 };
-        let graph_work = GRAPH_WORK * factor / points.div_ceil(FULL_GRAPHS) as u64;
+        let graph_work = GRAPH_WORK / points.div_ceil(FULL_GRAPHS) as u64;
         let parts = model.parts();
-        Self { model, settings, parts, probes, importance, outline: None, graph_work, graph: OnceLock::new() }
+        let (graph, large_graph) = Default::default();
+        Self { model, settings, parts, probes, importance, outline: None, graph_work, graph, large_graph }
     }
 
     #[must_use]
@@ -50,8 +51,13 @@ impl<'a, M: Model> Study<'a, M> {
         self.graph.get_or_init(|| self.explore(start, self.graph_work))
     }
 
+    /// As [`Study::graph`], for splitting where that does not reach as far as the goal.
+    pub(super) fn large_graph(&self, start: &Walker<M>) -> &Graph {
+        self.large_graph.get_or_init(|| self.explore(start, RARE_FACTOR * self.graph_work))
+    }
+
     pub(super) fn explore(&self, walker: &Walker<M>, work: u64) -> Graph {
         let edge_cost = 16 + self.probes + (self.parts.states.len() + self.parts.transitions.len()) / 2;
-        Graph::explore(&self.model, &walker.path.run, self.probes, work / edge_cost as u64)
+        Graph::explore(&self.model, &walker.path.run, self.probes, work / edge_cost as u64, walker.limits.stop)
     }
 }
