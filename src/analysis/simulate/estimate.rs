@@ -24,7 +24,8 @@ pub(crate) struct Estimate {
 
 /// One for each column of the overview, or else one. `tally` has at least one run.
 pub(crate) fn estimates(job: &Job, tally: &Tally, confidence: f64) -> Vec<Estimate> {
-    let estimator = Estimator::new(tally.runs, 1.0 - confidence);
+    let counts_complement = !job.ignores_complement && !job.is_overview();
+    let estimator = Estimator::new(tally.runs, 1.0 - confidence, counts_complement);
     let mut parts = job.methods.iter().zip(&tally.samples).map(|(method, sample)| estimator.of(method, sample));
     let above = parts.next().unwrap_or_default();
     match parts.next() {
@@ -56,11 +57,18 @@ struct Estimator {
     quantile: f64,
     /// The largest share of runs that the sample may well have missed altogether.
     unseen: f64,
+    counts_complement: bool,
 }
 
 impl Estimator {
-    fn new(runs: u64, alpha: f64) -> Self {
-        Self { runs, alpha, quantile: student_quantile(runs, alpha), unseen: binomial(0, runs, alpha).high }
+    fn new(runs: u64, alpha: f64, counts_complement: bool) -> Self {
+        let (quantile, unseen) = (student_quantile(runs, alpha), binomial(0, runs, alpha).high);
+        Self { runs, alpha, quantile, unseen, counts_complement }
+    }
+
+    /// What an error of `mean` is measured against: for a share, that or its complement.
+    fn size(&self, mean: f64, scale: Scale) -> f64 {
+        if scale == Scale::Share && self.counts_complement { mean.min(1.0 - mean).max(0.0) } else { mean.abs() }
     }
 
     fn of(&self, method: &Method, sample: &Sample) -> Vec<Estimate> {
@@ -118,14 +126,15 @@ impl Estimator {
 
     /// Student's interval trusts the sample to show the whole distribution. Where runs `may_differ`
     /// in kind, or all are the same, it is widened to allow for a share of runs that was not seen:
-    /// off by as much as the mean itself, or by `unit` if that is 0.
+    /// off by as much as the mean's own size, or by `unit` if that is 0.
     fn mean(&self, values: &Moments, scale: Scale, unit: f64, may_differ: bool) -> Estimate {
         let summary = values.summary(self.runs);
         let (range, mean, is_constant) = (range(values, scale), summary.mean, summary.error == 0.0);
+        let size = self.size(mean, scale);
         let reach = match scale {
             Scale::Share if is_constant => range,
             _ if is_constant && mean == 0.0 => Interval { low: -unit, high: unit },
-            _ if is_constant || may_differ => Interval { low: mean - mean.abs(), high: mean + mean.abs() },
+            _ if is_constant || may_differ => Interval { low: mean - size, high: mean + size },
             _ => Interval::point(mean),
         };
         let allowance =

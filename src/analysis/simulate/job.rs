@@ -61,6 +61,25 @@ pub(crate) struct Job {
     pub comparison: Option<(f64, [bool; 3])>,
     /// One, or the two of a ratio; none if the simulation stopped before they were chosen.
     pub methods: Vec<Method>,
+    /// Set for version 1 of the shard format, whose runs stopped without regard to the complement.
+    #[serde(skip)]
+    pub ignores_complement: bool,
+}
+
+impl Job {
+    pub fn is_overview(&self) -> bool {
+        let is_part = |column: &Column| column.subject != Subject::Property;
+        matches!(&self.methods[..], [Method::LongRun { columns, .. }] if columns.iter().all(is_part))
+    }
+
+    /// Whether its one value is a probability or a share of time.
+    pub fn is_share(&self) -> bool {
+        match &self.methods[..] {
+            [Method::Binomial { .. } | Method::Splitting { .. } | Method::Mean(Scale::Share)] => true,
+            [Method::LongRun { columns, .. }] => !self.is_overview() && columns[0].scale == Scale::Share,
+            _ => false,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

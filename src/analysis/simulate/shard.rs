@@ -15,7 +15,8 @@ use crate::base::diagnostic::codes::simulate::{FOREIGN_SHARD, MISSING_SHARD, NOT
 use crate::base::diagnostic::{Diagnostic, Span};
 
 const FORMAT: &str = "stochart-shard";
-const VERSION: u32 = 1;
+/// Version 1 lacks some fields, which have defaults.
+const VERSION: u32 = 2;
 
 /// What every version of the format has.
 #[derive(Deserialize)]
@@ -88,14 +89,18 @@ impl Shard {
             Err(error) if error.is_eof() => return Err(refuse("is cut short")),
             _ => return Err(refuse("is not a shard")),
         };
-        if envelope.version != VERSION {
-            let why =
-                format!("has version {} of the shard format, and this stochart reads {VERSION}", envelope.version);
+        if !(1..=VERSION).contains(&envelope.version) {
+            let why = format!(
+                "has version {} of the shard format, and this stochart reads up to {VERSION}",
+                envelope.version
+            );
             return Err(refuse(&why).help("combine shards with the stochart that made them"));
         }
         let is_intact = envelope.checksum == fingerprint([envelope.shard.to_string().as_str()]);
         let shard = serde_json::from_value::<Self>(envelope.shard).ok().filter(|_| is_intact);
-        shard.ok_or_else(|| refuse("was changed or damaged after it was written"))
+        let mut shard = shard.ok_or_else(|| refuse("was changed or damaged after it was written"))?;
+        shard.jobs.iter_mut().for_each(|part| part.job.ignores_complement = envelope.version == 1);
+        Ok(shard)
     }
 
     /// How it differs from `other`, if the two do not belong together.
@@ -105,7 +110,10 @@ impl Shard {
         };
         let planned_otherwise =
             |(a, b): (&ShardJob, &ShardJob)| a.job != b.job && !a.job.methods.is_empty() && !b.job.methods.is_empty();
-        Some(if self.program != other.program {
+        let is_old = |shard: &Self| shard.jobs.iter().any(|part| part.job.ignores_complement);
+        Some(if is_old(self) != is_old(other) {
+            "has another version of the shard format".to_owned()
+        } else if self.program != other.program {
             format!("is from stochart {}, not {}", self.program, other.program)
         } else if self.settings.seed != other.settings.seed {
             format!("has the seed {}, not {}", self.settings.seed, other.settings.seed)

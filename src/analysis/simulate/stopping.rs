@@ -4,7 +4,7 @@
 //! it is wrong. So there are floors too.
 
 use super::estimate::{Estimate, estimates};
-use super::job::{Job, Method, Scale, Settings, Share, Subject, Tally};
+use super::job::{Job, Method, Scale, Settings, Share, Tally};
 
 const LEAST_RUNS: u64 = 32;
 const LEAST_REPLICATIONS: u64 = 64;
@@ -24,6 +24,15 @@ const MOST_FRUITLESS_STEPS: u64 = 300_000_000;
 /// for, and at no more than the second number, so that `combine` finds enough runs.
 const SHARD_MARGIN: f64 = 0.8;
 const SHARD_PRECISION: f64 = 0.15;
+
+/// Between these two values of a share, precision comes to count on its complement. A sudden change
+/// would stop the runs just when the estimate strays below it.
+const NEAR_ONE: [f64; 2] = [0.9, 0.95];
+
+/// A share that was 1 in all runs has no complement to measure against. It needs this part of the
+/// precision, and the precision's part of that within this many times the floor on steps.
+const ALWAYS_ONE: f64 = 0.1;
+const ALWAYS_ONE_STEPS: f64 = 30.0;
 
 /// In the overview, values below this part of the largest are measured against that part.
 const MINOR: f64 = 0.1;
@@ -60,7 +69,10 @@ pub(crate) fn progress(job: &Job, tally: &Tally, checkpoint: u64, settings: &Set
         Method::Total(_) | Method::Mean(_) => by_work.min(checkpoint as f64 * precision / 10.0),
         Method::LongRun { .. } => by_work.min(checkpoint as f64 / LEAST_REPLICATIONS as f64),
     });
-    let done = by_floors.fold(by_width, f64::min);
+    let ones = estimates.iter().filter(|estimate| counts_complement(job) && is_one(estimate.value));
+    let by_ones =
+        ones.map(|estimate| part_done(estimate, ALWAYS_ONE * precision * aim).max(by_work / ALWAYS_ONE_STEPS));
+    let done = by_floors.chain(by_ones).fold(by_width, f64::min);
     (done < 1.0).then_some(done.max(by_runs))
 }
 
@@ -68,8 +80,9 @@ pub(crate) fn progress(job: &Job, tally: &Tally, checkpoint: u64, settings: &Set
 pub(crate) fn tolerances(job: &Job, estimates: &[Estimate], precision: f64) -> Vec<f64> {
     let size = |estimate: &Estimate| if estimate.value.is_nan() { estimate.noise.low } else { estimate.value }.abs();
     let columns = match &job.methods[..] {
-        [Method::LongRun { columns, .. }] if columns.iter().all(|column| column.subject != Subject::Property) => {
-            columns
+        [Method::LongRun { columns, .. }] if job.is_overview() => columns,
+        _ if counts_complement(job) => {
+            return estimates.iter().map(|estimate| precision * size_of_share(size(estimate))).collect();
         }
         _ => return estimates.iter().map(|estimate| precision * size(estimate)).collect(),
     };
@@ -79,9 +92,26 @@ pub(crate) fn tolerances(job: &Job, estimates: &[Estimate], precision: f64) -> V
         // What never happened in the overview is not worth waiting for.
         _ if estimate.value == 0.0 => estimate.noise.half_width(),
         Scale::Rate => precision * size(estimate).max(MINOR * highest_rate),
-        _ => precision * size(estimate).max(MINOR),
+        _ if job.ignores_complement || estimate.is_constant => precision * size(estimate).max(MINOR),
+        _ => precision * size_of_share(size(estimate)).max(MINOR),
     };
     estimates.iter().enumerate().map(tolerance).collect()
+}
+
+fn counts_complement(job: &Job) -> bool {
+    job.is_share() && !job.ignores_complement
+}
+
+/// Up to the rounding in a long sum of durations.
+fn is_one(share: f64) -> bool {
+    share > 1.0 - 1e-11
+}
+
+/// What the precision of `share` is relative to: itself, or near 1 its complement.
+fn size_of_share(share: f64) -> f64 {
+    let ([from, to], complement) = (NEAR_ONE, 1.0 - share);
+    let own = ((to - share) / (to - from)).clamp(0.0, 1.0);
+    if is_one(share) { ALWAYS_ONE } else { own * share + (1.0 - own) * complement }
 }
 
 /// At least 1 if the interval is narrow enough.

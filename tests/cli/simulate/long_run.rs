@@ -65,6 +65,19 @@ fn an_availability_of_six_nines_gets_a_narrow_interval() {
 }
 
 #[test]
+fn precision_near_one_counts_on_the_complement() {
+    // The counter keeps the graph from showing that all runs end up in one part.
+    let chart = "declare int n = 0;\n* -> Up\nUp -> Down : after(EXP[1]) / n++\nDown -> Up : after(EXP[99])";
+    let properties = ["-p", "S(isIn(Up))", "-p", "P(<>[T<=4] n > 0)", "-p", "P(<> n > 0)", "--precision", "20%"];
+    let (results, values) = (roughly(chart, &properties), [0.99, 1.0 - (-4f64).exp(), 1.0]);
+    results.give(&values);
+    for (index, widest) in [0.005, 0.01, 0.01].into_iter().enumerate() {
+        let [low, _, high] = results.figures(index);
+        assert!(high - low < widest, "{results:?}");
+    }
+}
+
+#[test]
 fn a_generated_model_that_waits_is_still_found_in_its_graph() {
     let simulate = |slow: &str, property: &str| {
         let chart = Drawn::new(&format!("and All {{\nstate *Up\nstate Down\n{FLICKER}\n{slow}"));

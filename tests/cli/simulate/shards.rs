@@ -81,7 +81,7 @@ fn shards_that_do_not_belong_together_are_refused() {
         (String::new(), "is empty"),
         (text[..text.len() / 2].to_owned(), "is cut short"),
         (text.replace("\"hits\":1", "\"hits\":0"), "changed or damaged"),
-        (text.replace("\"version\":1", "\"version\":7"), "version 7"),
+        (text.replace("\"version\":2", "\"version\":7"), "version 7"),
     ] {
         std::fs::write(&second, damaged).unwrap();
         refuses(&second, why);

@@ -50,7 +50,9 @@ impl Graph {
             }
             successors.sort_unstable();
             successors.dedup();
-            graph.steps.extend_with_edges(successors.into_iter().map(|next| (NodeIndex::new(node), NodeIndex::new(next))));
+            graph
+                .steps
+                .extend_with_edges(successors.into_iter().map(|next| (NodeIndex::new(node), NodeIndex::new(next))));
             if budget == 0 || stop.load(Ordering::Relaxed) {
                 graph.frontier.push(node);
                 graph.frontier.extend(pending.drain(..).map(|(node, _)| node));
