@@ -53,6 +53,19 @@ pub(super) enum Code {
     },
 }
 
+/// A single value, whose shape is empty, or the elements of an array row by row.
+#[derive(Clone, Debug)]
+pub(super) struct Value {
+    pub shape: Vec<u32>,
+    pub items: Vec<Code>,
+}
+
+impl From<Code> for Value {
+    fn from(code: Code) -> Self {
+        Self { shape: Vec::new(), items: vec![code] }
+    }
+}
+
 pub(super) const TRUE: Code = Code::Constant(1.0);
 pub(super) const ZERO: Code = Code::Constant(0.0);
 

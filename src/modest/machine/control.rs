@@ -12,10 +12,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::Label;
 use super::alphabet::Alphabets;
 use super::code::{Address, Code};
-use super::data::{Data, EnvId, GLOBALS};
+use super::data::{Data, GLOBALS};
 use super::fault::{Fault, FaultKind};
-use super::live::Mentions;
-use super::location::{Commit, Ending, Join, Jump, LocationId, Placement, Rule, Slot, Start, TERMINATED};
+use super::location::{Commit, Ending, Jump, LocationId, Placement, Rule, Slot, Start, Synchronisation, TERMINATED};
+use super::point::{EnvId, FrameId, Goal, Point};
 use super::scope::Sort;
 use super::walk::Node;
 use crate::base::diagnostic::Span;
@@ -29,8 +29,6 @@ const LOCATIONS: u32 = 4_000_000;
 
 /// Constructs that are unfolded between two steps.
 const WORK: u32 = 4_000_000;
-
-pub(super) type FrameId = u32;
 
 /// The frame around the file's behaviour.
 pub(super) const ROOT: FrameId = 0;
@@ -59,31 +57,9 @@ pub(super) enum FrameKind<'m> {
     Par(Node<'m>, Option<(LocationId, u32)>),
 }
 
-/// A behaviour, with all that surrounds it.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Point<'m> {
-    pub node: Node<'m>,
-    pub env: EnvId,
-    pub frame: FrameId,
-}
-
-impl<'m> Point<'m> {
-    pub fn at(self, behaviour: &'m Behaviour) -> Self {
-        Self { node: Node(behaviour), ..self }
-    }
-}
-
-#[derive(Clone)]
-pub(super) enum Goal<'m> {
-    Enter(Point<'m>),
-    /// What ran inside this frame has terminated.
-    Return(FrameId),
-    Fail(Fault),
-}
-
 /// A `par` in its place.
 pub(super) struct Network<'m> {
-    pub joins: FxHashMap<Label, Arc<Join>>,
+    pub joins: FxHashMap<Label, Arc<Synchronisation>>,
     pub ending: Arc<Ending<'m>>,
     pub gate: Option<Gate>,
 }
@@ -95,6 +71,10 @@ pub(super) struct Gate {
     pub commit: Commit,
 }
 
+/// The names in the text of each behaviour; `None` if it uses a process or a function that is
+/// declared inside a process, and so may read any variable around it.
+pub(super) type Mentions<'m> = FxHashMap<Node<'m>, Option<FxHashSet<&'m str>>>;
+
 /// Builds the tables. Only one thread at a time uses it.
 pub(super) struct Builder<'m> {
     pub data: Data<'m>,
@@ -102,7 +82,7 @@ pub(super) struct Builder<'m> {
     pub mentions: Mentions<'m>,
     /// The variable by which guards are indexed.
     pub key: Option<Address>,
-    pub watched: FxHashSet<(i32, Slot)>,
+    pub indexed: FxHashSet<(i32, Slot)>,
     pub networks: FxHashMap<FrameId, Network<'m>>,
     /// For each slot, a number that depends only on its place in the tree of threads.
     pub ranks: Vec<u64>,
@@ -122,7 +102,7 @@ impl<'m> Builder<'m> {
             alphabets: Alphabets::default(),
             mentions: Mentions::default(),
             key,
-            watched: FxHashSet::default(),
+            indexed: FxHashSet::default(),
             networks: FxHashMap::default(),
             ranks: vec![0],
             slots: FxHashMap::default(),
@@ -317,7 +297,7 @@ impl<'m> Builder<'m> {
                 },
                 _ => Rule::One,
             };
-            (label, Arc::new(Join { label, slots: slots.into(), rule }))
+            (label, Arc::new(Synchronisation { label, slots: slots.into(), rule }))
         };
         let joins = members.into_iter().map(join).collect();
 

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use num_rational::BigRational;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::code::{Address, Code};
+use super::code::{Address, Code, Value};
 use super::evaluate::Evaluator;
 use super::fault::{Fault, FaultKind};
 use super::location::{Assign, Block, Declared, Slot, Tables};
-use super::lower::{Lowering, Value};
+use super::point::EnvId;
 use super::scope::{GLOBAL, ScopeId, Scopes};
 use super::walk::{self, Node};
 use super::{Kind, State};
@@ -22,8 +22,6 @@ pub(super) const VALUES: usize = 1 << 24;
 
 /// Constants that are defined by way of each other, against the order of the file.
 const CONSTANT_DEPTH: usize = 1000;
-
-pub(super) type EnvId = u32;
 
 /// The file's variables.
 pub(super) const GLOBALS: EnvId = 0;
@@ -161,10 +159,6 @@ impl<'m> Data<'m> {
     /// The instance of `scope` that is `env` or lies around it.
     pub fn enclosing(&self, env: EnvId, scope: ScopeId) -> EnvId {
         self.chain(env).find(|&env| self.env(env).scope == scope).unwrap_or(GLOBALS)
-    }
-
-    pub fn lower(&mut self, env: EnvId) -> Lowering<'_, 'm> {
-        Lowering::new(self, env)
     }
 
     /// A guard, a deadline or a constraint. Long ones are shared by all locations that use them.

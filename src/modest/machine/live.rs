@@ -3,19 +3,15 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::code::Address;
-use super::control::{Builder, FrameId, FrameKind};
-use super::data::EnvId;
+use super::control::{Builder, FrameKind};
 use super::location::Declared;
+use super::point::{EnvId, FrameId};
 use super::scope::{GLOBAL, ScopeId, Scopes, Sort};
 use super::walk::{self, Node};
 use crate::modest::ast::{Behaviour, BehaviourKind as Kind};
-
-/// The names in the text of each behaviour; `None` if it uses a process or a function that is
-/// declared inside a process, and so may read any variable around it.
-pub(super) type Mentions<'m> = FxHashMap<Node<'m>, Option<FxHashSet<&'m str>>>;
 
 impl<'m> Builder<'m> {
     /// The locals of a thread that has the behaviours `ahead` of it, and then what `frame` leaves to do.

@@ -9,8 +9,8 @@ use std::sync::{Arc, OnceLock};
 use num_rational::BigRational;
 
 use super::code::{Address, Code};
-use super::control::Goal;
 use super::fault::Fault;
+use super::point::Goal;
 use super::table::Table;
 use super::{Kind, Label};
 use crate::base::diagnostic::Span;
@@ -32,10 +32,10 @@ pub(super) const KEYS: std::ops::Range<i32> = -16..1 << 20;
 pub(super) struct Tables<'m> {
     pub locations: Table<Location<'m>>,
     pub functions: Table<Code>,
-    /// For each key, counted from the start of [`KEYS`], the newest entry of its list in `watchers`.
-    pub newest_watcher: Table<AtomicU32>,
+    /// For each key, counted from the start of [`KEYS`], the newest entry of its list in `index_entries`.
+    pub key_index: Table<AtomicU32>,
     /// A slot in which some location has a lead with that key, and the entry before it, or 0.
-    pub watchers: Table<(Slot, u32)>,
+    pub index_entries: Table<(Slot, u32)>,
 }
 
 #[derive(Default)]
@@ -46,9 +46,9 @@ pub(super) struct Location<'m> {
     pub process: &'m str,
     pub edges: Box<[Edge<'m>]>,
     /// The leads that must be tried whatever the key variable holds.
-    pub free: Box<[Lead]>,
+    pub unindexed: Box<[Lead]>,
     /// The others, sorted by the value that they need.
-    pub keyed: Box<[(i32, Lead)]>,
+    pub indexed: Box<[(i32, Lead)]>,
     /// What it can contribute to moves that other threads lead, sorted by label.
     pub offers: Box<[(Label, Offer)]>,
     /// A lead for each route of each edge with a deadline, which stands in place of the guard.
@@ -72,11 +72,11 @@ pub(super) struct Lead {
     /// The label at the top of the model.
     pub label: Label,
     /// The synchronisations on the way there, each with the component that holds this edge.
-    pub joins: Box<[(Arc<Join>, Slot)]>,
+    pub joins: Box<[(Arc<Synchronisation>, Slot)]>,
 }
 
 /// The components of one `par` that have a label in their alphabets.
-pub(super) struct Join {
+pub(super) struct Synchronisation {
     pub label: Label,
     pub slots: Box<[Slot]>,
     pub rule: Rule,
@@ -95,7 +95,7 @@ pub(super) enum Rule {
 pub(super) enum Offer {
     Edge(u32),
     /// That of the threads below.
-    Join(Arc<Join>),
+    Synchronisation(Arc<Synchronisation>),
 }
 
 pub(super) struct Edge<'m> {
@@ -173,7 +173,7 @@ pub(super) struct Start {
 pub(super) struct Placement {
     pub slot: Slot,
     pub location: LocationId,
-    /// Whether the location has free leads.
+    /// Whether the location has unindexed leads.
     pub busy: bool,
 }
 

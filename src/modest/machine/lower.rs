@@ -5,28 +5,16 @@ use std::sync::Arc;
 use num_rational::BigRational;
 
 use super::Kind;
-use super::code::{Code, ZERO};
-use super::data::{Constant, Data, EnvId, Place, VALUES};
+use super::code::{Code, Value, ZERO};
+use super::data::{Constant, Data, Place, VALUES};
 use super::fault::{Fault, FaultKind};
 use super::location::{Block, Declared, ExactLeaf};
+use super::point::EnvId;
 use super::scope::Sort;
 use super::walk::{self, Node};
 use crate::base::diagnostic::Span;
 use crate::base::expr::{self, BinaryOp, ExprKind, Function};
 use crate::modest::ast::{Assignment, Expr, ItemKind, Name, Term};
-
-/// A single value, whose shape is empty, or the elements of an array row by row.
-#[derive(Clone, Debug)]
-pub(super) struct Value {
-    pub shape: Vec<u32>,
-    pub items: Vec<Code>,
-}
-
-impl From<Code> for Value {
-    fn from(code: Code) -> Self {
-        Self { shape: Vec::new(), items: vec![code] }
-    }
-}
 
 pub(super) struct Lowering<'a, 'm> {
     data: &'a mut Data<'m>,
@@ -39,11 +27,13 @@ pub(super) struct Lowering<'a, 'm> {
     target: Option<Arc<Declared>>,
 }
 
-impl<'a, 'm> Lowering<'a, 'm> {
-    pub fn new(data: &'a mut Data<'m>, env: EnvId) -> Self {
-        Self { data, env, bound: Vec::new(), arguments: 0, target: None }
+impl<'m> Data<'m> {
+    pub fn lower(&mut self, env: EnvId) -> Lowering<'_, 'm> {
+        Lowering { data: self, env, bound: Vec::new(), arguments: 0, target: None }
     }
+}
 
+impl<'m> Lowering<'_, 'm> {
     /// The assignments of a block, each with `shift` added to its order.
     pub fn block(&mut self, block: &[Assignment], shift: i64) -> Result<Block, Fault> {
         let mut assignments = Vec::new();

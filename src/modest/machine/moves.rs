@@ -1,28 +1,47 @@
 //! The moves that are enabled in a state.
+//!
+//! A move is one edge, or several that synchronise. Just one of them *leads*: only leading edges
+//! are tried, and each looks for its partners. Where partners can join in several ways, the move
+//! is listed once, with the number of combinations, so that a run can pick one without listing all.
 
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use rustc_hash::FxHashSet;
+
 use super::code::Code;
 use super::evaluate::Evaluator;
 use super::fault::{Fault, FaultKind};
-use super::location::{Edge, Join, KEYS, Lead, Location, LocationId, Offer, Rule, Slot};
-use super::{Label, Machine, Policy, State};
+use super::location::{Edge, KEYS, Lead, Location, LocationId, Offer, Rule, Slot, Synchronisation};
+use super::{Label, Machine, State};
 use crate::base::diagnostic::Span;
 use crate::base::time::Deadline;
 
-/// Moves that are listed one by one.
-const LISTED: f64 = 1e5;
+/// The most moves that are listed one by one.
+const MOST_LISTED: f64 = 1e5;
 
 /// Counts of combinations are capped here, to stay finite.
-const COUNTLESS: f64 = 1e300;
+const MOST_COMBINATIONS: f64 = 1e300;
 
-/// Up to this many keyed leads are quicker to read through than to bisect.
+/// Up to this many indexed leads, a linear search is quicker than a binary one.
 const FEW_KEYS: usize = 8;
 
-/// No component is left out of a join.
+/// For the component to leave out of a synchronisation, when there is none.
 pub(super) const NO_SLOT: Slot = Slot::MAX;
+
+/// How a run treats the moves that are enabled.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Policy {
+    /// The actions that happen only through [`Machine::offer`], sorted.
+    pub inputs: Vec<Label>,
+    /// If given, that holds only where one of these steps leads the move.
+    pub input_steps: Option<FxHashSet<Span>>,
+    /// Whether endless moves at one instant are an error even if the model has no delays at all.
+    pub expects_time: bool,
+    /// Whether to look for open delays, which costs time.
+    pub reports_delays: bool,
+}
 
 /// The enabled moves of one state. Using it again saves allocation.
 #[derive(Clone, Debug, Default)]
@@ -38,13 +57,14 @@ pub(super) struct Move {
     pub label: Label,
     /// Its edges, the leading one first.
     parts: Range<u32>,
-    /// Among the free leads of that edge's location, followed by the keyed ones.
+    /// The position of its lead in that edge's location, which counts the unindexed leads first.
     lead: u32,
-    /// How many combinations of partners it stands for; `parts` holds one of them. In a race,
-    /// its rate instead.
+    /// Its relative chance of being picked: the number of combinations of partners that it stands
+    /// for, of which `parts` holds one, or in a race its rate.
     pub ways: f64,
 }
 
+/// An edge that takes part in a move.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Part {
     pub location: LocationId,
@@ -73,7 +93,7 @@ impl Moves {
 
 impl<'m> Location<'m> {
     fn lead(&self, index: u32) -> &Lead {
-        self.free.get(index as usize).unwrap_or_else(|| &self.keyed[index as usize - self.free.len()].1)
+        self.unindexed.get(index as usize).unwrap_or_else(|| &self.indexed[index as usize - self.unindexed.len()].1)
     }
 
     #[inline]
@@ -87,7 +107,7 @@ impl<'m> Machine<'m> {
     /// Lists every move whose guards hold now, those with a rate too.
     pub fn moves(&self, state: &State, moves: &mut Moves) -> Result<(), Fault> {
         self.scan(state, moves)?;
-        self.spell_out(state, moves)
+        self.expand_combinations(state, moves)
     }
 
     /// Where the leading edge of a move is written.
@@ -127,11 +147,11 @@ impl<'m> Machine<'m> {
     }
 
     /// The synchronisations of a move's leading edge.
-    fn joins(&self, moves: &Moves, index: usize) -> &[(Arc<Join>, Slot)] {
+    fn joins(&self, moves: &Moves, index: usize) -> &[(Arc<Synchronisation>, Slot)] {
         &self.tables.locations[moves.parts(index)[0].location].lead(moves.list[index].lead).joins
     }
 
-    /// Lists the enabled leads. One may stand for many combinations of partners.
+    /// Lists one move for each enabled leading edge, however many combinations of partners it has.
     #[inline]
     pub(super) fn scan(&self, state: &State, moves: &mut Moves) -> Result<(), Fault> {
         self.scan_with::<false>(state, moves)
@@ -148,19 +168,19 @@ impl<'m> Machine<'m> {
             while bits != 0 {
                 let id = state.locations[word * 64 + bits.trailing_zeros() as usize];
                 bits &= bits - 1;
-                for (index, lead) in self.tables.locations[id].free.iter().enumerate() {
+                for (index, lead) in self.tables.locations[id].unindexed.iter().enumerate() {
                     search.lead(id, index, lead);
                 }
             }
         }
-        let (key, mut watcher) = self.key_and_watcher(state);
-        while watcher != 0 {
+        let (key, mut entry) = self.key_and_index(state);
+        while entry != 0 {
             let slot;
-            (slot, watcher) = self.tables.watchers[watcher];
+            (slot, entry) = self.tables.index_entries[entry];
             let Some(&id) = state.locations.get(slot as usize) else { continue };
-            let Location { free, keyed, .. } = &self.tables.locations[id];
-            let first = if keyed.len() > FEW_KEYS { keyed.partition_point(|&(needed, _)| needed < key) } else { 0 };
-            for (index, (needed, lead)) in (free.len() + first..).zip(&keyed[first..]) {
+            let Location { unindexed, indexed, .. } = &self.tables.locations[id];
+            let first = if indexed.len() > FEW_KEYS { indexed.partition_point(|&(needed, _)| needed < key) } else { 0 };
+            for (index, (needed, lead)) in (unindexed.len() + first..).zip(&indexed[first..]) {
                 if *needed == key {
                     search.lead(id, index, lead);
                 } else if *needed > key {
@@ -176,20 +196,20 @@ impl<'m> Machine<'m> {
         evaluator.finish(())
     }
 
-    /// The value of the key variable, and the first entry of the list of slots that may wait for it.
+    /// The value of the key variable, and the head of the linked list of slots that have a guard on that value.
     #[inline(always)]
-    fn key_and_watcher(&self, state: &State) -> (i32, u32) {
+    fn key_and_index(&self, state: &State) -> (i32, u32) {
         let key = self.key.map_or(KEYS.end, |address| state.values[address as usize] as i32);
-        let newest = self.tables.newest_watcher.get(key.wrapping_sub(KEYS.start) as u32);
+        let newest = self.tables.key_index.get(key.wrapping_sub(KEYS.start) as u32);
         (key, newest.map_or(0, |newest| newest.load(Ordering::Acquire)))
     }
 
-    /// The one move that a scan would find, where the indexes alone show that: only one thread can
-    /// lead, with one edge that has no further guard, partner or rate. Most moves inside a step are such.
+    /// A fast path for most moves inside a step: the only enabled move, if the indexes leave just one
+    /// candidate edge, and that has no further guard, no partner and no rate.
     #[inline(always)]
-    pub(super) fn forced(&self, state: &State) -> Option<(Label, &Edge<'m>)> {
-        let (key, watcher) = self.key_and_watcher(state);
-        let mut mover = match (watcher != 0).then(|| self.tables.watchers[watcher]) {
+    pub(super) fn only_move(&self, state: &State) -> Option<(Label, &Edge<'m>)> {
+        let (key, entry) = self.key_and_index(state);
+        let mut mover = match (entry != 0).then(|| self.tables.index_entries[entry]) {
             None => None,
             Some((slot, 0)) => Some(slot as usize),
             Some(_) => return None,
@@ -200,11 +220,11 @@ impl<'m> Machine<'m> {
                 return None;
             }
         }
-        let Location { free, keyed, edges, .. } = &self.tables.locations[*state.locations.get(mover?)?];
-        let lead = match (&free[..], keyed.len()) {
+        let Location { unindexed, indexed, edges, .. } = &self.tables.locations[*state.locations.get(mover?)?];
+        let lead = match (&unindexed[..], indexed.len()) {
             ([only], 0) => only,
             ([], 1..=FEW_KEYS) => {
-                let mut leads = keyed.iter().filter(|&&(needed, _)| needed == key);
+                let mut leads = indexed.iter().filter(|&&(needed, _)| needed == key);
                 &leads.next().filter(|_| leads.next().is_none())?.1
             }
             _ => return None,
@@ -213,7 +233,8 @@ impl<'m> Machine<'m> {
         (lead.guard.is_empty() && lead.joins.is_empty() && edge.rate.is_none()).then_some((lead.label, edge))
     }
 
-    /// Slots are numbered as runs happen to reach them, which must not decide what a seed picks.
+    /// Puts the moves in a fixed order. That of the slots depends on which run built them first, so a
+    /// seed would not give the same run each time.
     fn sort(&self, moves: &mut Moves) {
         let leader = |found: &Move| &self.tables.locations[moves.parts[found.parts.start as usize].location];
         moves.list.sort_unstable_by_key(|found| (leader(found).rank, found.lead));
@@ -221,15 +242,19 @@ impl<'m> Machine<'m> {
 
     /// Gives each combination of partners a move of its own.
     #[inline]
-    pub(super) fn spell_out(&self, state: &State, moves: &mut Moves) -> Result<(), Fault> {
-        self.spell_out_with::<false>(state, moves)
+    pub(super) fn expand_combinations(&self, state: &State, moves: &mut Moves) -> Result<(), Fault> {
+        self.expand_combinations_with::<false>(state, moves)
     }
 
-    pub(super) fn spell_out_with<const UNTIMED: bool>(&self, state: &State, moves: &mut Moves) -> Result<(), Fault> {
+    pub(super) fn expand_combinations_with<const UNTIMED: bool>(
+        &self,
+        state: &State,
+        moves: &mut Moves,
+    ) -> Result<(), Fault> {
         for index in 0..moves.len() {
             let ways = moves.list[index].ways;
-            if ways > 1.0 && moves.len() as f64 + ways > LISTED {
-                let message = format!("more than {LISTED} moves are enabled at once");
+            if ways > 1.0 && moves.len() as f64 + ways > MOST_LISTED {
+                let message = format!("more than {MOST_LISTED} moves are enabled at once");
                 return Err(Fault::new(FaultKind::Limit, self.span(moves, index), message));
             }
             moves.list[index].ways = 1.0;
@@ -245,8 +270,8 @@ impl<'m> Machine<'m> {
         Ok(())
     }
 
-    /// Gives a move the combination of partners numbered `way`. `digit` takes one partner's share,
-    /// below the count that it is given, out of such a number.
+    /// Sets the parts of a move to its combination of partners numbered `way`, a mixed-radix number.
+    /// `digit` is called with it and the number of options of each partner, and returns the one to take.
     pub(super) fn combine<const UNTIMED: bool>(
         &self,
         state: &State,
@@ -269,7 +294,8 @@ impl<'m> Machine<'m> {
 
 type Digit<'a> = dyn FnMut(&mut f64, f64) -> f64 + 'a;
 
-/// Methods that return a number count combinations, and push the parts of the first.
+/// A search for the partners of leading edges. Each method that returns a number counts the enabled
+/// combinations, and pushes the edges of the first one to `moves.parts`.
 struct Search<'a, 'm, const UNTIMED: bool> {
     machine: &'a Machine<'m>,
     state: &'a State,
@@ -302,7 +328,7 @@ impl<'a, 'm, const UNTIMED: bool> Search<'a, 'm, UNTIMED> {
         self.product(lead.joins.iter(), |search, (join, own)| search.join(join, *own))
     }
 
-    fn join(&mut self, join: &Join, except: Slot) -> f64 {
+    fn join(&mut self, join: &Synchronisation, except: Slot) -> f64 {
         let slots = join.slots.iter().copied().filter(|&slot| slot != except);
         let thread = |search: &mut Self, slot| search.thread(slot, join.label);
         if join.rule == Rule::One { self.sum(slots, thread) } else { self.product(slots, thread) }
@@ -326,7 +352,7 @@ impl<'a, 'm, const UNTIMED: bool> Search<'a, 'm, UNTIMED> {
                 1.0
             }
             Offer::Edge(_) => 0.0,
-            Offer::Join(ref join) => self.join(join, NO_SLOT),
+            Offer::Synchronisation(ref join) => self.join(join, NO_SLOT),
         }
     }
 
@@ -347,13 +373,13 @@ impl<'a, 'm, const UNTIMED: bool> Search<'a, 'm, UNTIMED> {
                     self.moves.parts.truncate(start);
                     return 0.0;
                 }
-                ways => product = COUNTLESS.min(product * ways),
+                ways => product = MOST_COMBINATIONS.min(product * ways),
             }
         }
         product
     }
 
-    /// Counts, and keeps no parts.
+    /// Runs `ways` only for its count, and drops the edges that it pushes.
     fn count(&mut self, ways: impl FnOnce(&mut Self) -> f64) -> f64 {
         let start = self.moves.parts.len();
         let ways = ways(self);
@@ -361,7 +387,8 @@ impl<'a, 'm, const UNTIMED: bool> Search<'a, 'm, UNTIMED> {
         ways
     }
 
-    /// The item among whose combinations `way` falls, and its number there.
+    /// With the combinations of all `items` numbered in turn: the item that has number `way`, and the
+    /// number of that combination within the item.
     fn locate<T: Copy>(
         &mut self,
         items: impl Iterator<Item = T>,
@@ -380,7 +407,7 @@ impl<'a, 'm, const UNTIMED: bool> Search<'a, 'm, UNTIMED> {
         last
     }
 
-    fn select_join(&mut self, join: &Join, except: Slot, mut way: f64, digit: &mut Digit<'_>) {
+    fn select_join(&mut self, join: &Synchronisation, except: Slot, mut way: f64, digit: &mut Digit<'_>) {
         let slots = join.slots.iter().copied().filter(|&slot| slot != except);
         if join.rule != Rule::One {
             for slot in slots {
@@ -396,7 +423,7 @@ impl<'a, 'm, const UNTIMED: bool> Search<'a, 'm, UNTIMED> {
         let (id, location) = self.location(slot);
         match self.locate(location.offers(label), way, |search, offer| search.offer(id, location, offer)) {
             Some((&Offer::Edge(edge), _)) => self.moves.parts.push(Part { location: id, edge }),
-            Some((Offer::Join(join), way)) => self.select_join(join, NO_SLOT, way, digit),
+            Some((Offer::Synchronisation(join), way)) => self.select_join(join, NO_SLOT, way, digit),
             None => {}
         }
     }

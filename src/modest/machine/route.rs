@@ -8,15 +8,16 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::Label;
 use super::code::{Code, ZERO};
-use super::control::{Builder, Frame, FrameId, FrameKind, ROOT};
+use super::control::{Builder, Frame, FrameKind, ROOT};
 use super::fault::Fault;
-use super::location::{Edge, Join, KEYS, Lead, Location, Offer, Placement, Rule, Slot};
+use super::location::{Edge, KEYS, Lead, Location, Offer, Placement, Rule, Slot, Synchronisation};
+use super::point::FrameId;
 use super::unfold::Draft;
 
 #[derive(Clone)]
 struct Route {
     label: Label,
-    joins: Vec<(Arc<Join>, Slot)>,
+    joins: Vec<(Arc<Synchronisation>, Slot)>,
     leads: bool,
 }
 
@@ -24,7 +25,7 @@ impl<'m> Builder<'m> {
     /// Completes `draft`, which lies inside `frame`, and enters it in the tables.
     pub fn publish(&mut self, draft: Draft<'m>, frame: FrameId) -> Result<Placement, Fault> {
         let slot = self.frame(frame).slot;
-        let (mut edges, mut free, mut keyed, mut offers) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut edges, mut unindexed, mut indexed, mut offers) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let (mut deadlines, mut implied) = (Vec::new(), Vec::new());
         for (index, (mut edge, label, frame)) in (0..).zip(draft.edges) {
             for Route { label, joins, leads } in self.routes(&mut edge, label, frame)? {
@@ -40,35 +41,35 @@ impl<'m> Builder<'m> {
                 }
                 match self.split_key(&edge.guard) {
                     _ if !leads || edge.guard == ZERO => {}
-                    Some((key, rest)) => keyed.push((key, lead(rest))),
-                    None => free.push(lead(edge.guard.clone())),
+                    Some((key, rest)) => indexed.push((key, lead(rest))),
+                    None => unindexed.push(lead(edge.guard.clone())),
                 }
             }
             offers.extend(self.offered(label, frame)?.map(|label| (label, Offer::Edge(index))));
             edges.push(edge);
         }
         for &par in &draft.pars {
-            let mut joins: Vec<Arc<Join>> = self.networks[&par].joins.values().cloned().collect();
+            let mut joins: Vec<Arc<Synchronisation>> = self.networks[&par].joins.values().cloned().collect();
             joins.sort_by_key(|join| join.label);
             for join in joins {
-                offers.extend(self.offered(join.label, par)?.map(|label| (label, Offer::Join(join))));
+                offers.extend(self.offered(join.label, par)?.map(|label| (label, Offer::Synchronisation(join))));
             }
         }
         offers.sort_by_key(|&(label, _)| label);
-        keyed.sort_by_key(|&(key, _)| key);
-        keyed.iter().for_each(|&(key, _)| self.watch(key, slot));
+        indexed.sort_by_key(|&(key, _)| key);
+        indexed.iter().for_each(|&(key, _)| self.add_to_index(key, slot));
         let mut constraints = self.constraints(self.own_frames(frame).collect())?;
         constraints.extend(draft.constraints);
 
         let env = draft.ahead.first().map_or(self.frame(frame).env, |&(_, env)| env);
         let process = self.data.scopes.get(self.data.env(env).scope).process;
-        let placement = Placement { slot, location: draft.id, busy: !free.is_empty() };
+        let placement = Placement { slot, location: draft.id, busy: !unindexed.is_empty() };
         let location = Location {
             rank: self.ranks[slot as usize],
             process: process.map_or("", |process| &process.name.text),
             edges: edges.into(),
-            free: free.into(),
-            keyed: keyed.into(),
+            unindexed: unindexed.into(),
+            indexed: indexed.into(),
             offers: offers.into(),
             locking: deadlines.len(),
             deadlines: deadlines.into_iter().chain(implied).collect(),
@@ -146,19 +147,19 @@ impl<'m> Builder<'m> {
         KEYS.contains(&key).then(|| (key, Code::all(parts[..at].iter().chain(&parts[at + 1..]).cloned())))
     }
 
-    fn watch(&mut self, key: i32, slot: Slot) {
-        if self.watched.insert((key, slot)) {
-            let (tables, list, entry) = (&self.data.tables, key.abs_diff(KEYS.start), self.watched.len() as u32);
-            tables.newest_watcher.set(list, AtomicU32::new(0));
-            let newest = &tables.newest_watcher[list];
-            tables.watchers.set(entry, (slot, newest.load(Ordering::Relaxed)));
+    fn add_to_index(&mut self, key: i32, slot: Slot) {
+        if self.indexed.insert((key, slot)) {
+            let (tables, list, entry) = (&self.data.tables, key.abs_diff(KEYS.start), self.indexed.len() as u32);
+            tables.key_index.set(list, AtomicU32::new(0));
+            let newest = &tables.key_index[list];
+            tables.index_entries.set(entry, (slot, newest.load(Ordering::Relaxed)));
             newest.store(entry, Ordering::Release);
         }
     }
 }
 
 /// Takes `routes` out of the component in `slot` of a `par`.
-fn synchronise(routes: &mut Vec<Route>, slot: Slot, join: impl Fn(Label) -> Option<Arc<Join>>) {
+fn synchronise(routes: &mut Vec<Route>, slot: Slot, join: impl Fn(Label) -> Option<Arc<Synchronisation>>) {
     for index in 0..routes.len() {
         let route = &mut routes[index];
         let wanted = match route.label {

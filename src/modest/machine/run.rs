@@ -2,11 +2,10 @@
 
 use rand::{Rng, RngExt};
 use rand_distr::Exp1;
-use rustc_hash::FxHashSet;
 
 use super::fault::{Fault, FaultKind};
 use super::location::Edge;
-use super::{Draw, Effects, Label, Machine, Moves, State, Variable};
+use super::{Draw, Effects, Label, Machine, Moves, Policy, State, Variable};
 use crate::base::diagnostic::Span;
 use crate::base::time::{Deadline, Time};
 
@@ -29,18 +28,6 @@ impl Clone for Run {
         self.state.clone_from(&source.state);
         self.moves_in_this_instant = source.moves_in_this_instant;
     }
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Policy {
-    /// The actions that happen only through [`Machine::offer`], sorted.
-    pub inputs: Vec<Label>,
-    /// If given, that holds only where one of these steps leads the move.
-    pub input_steps: Option<FxHashSet<Span>>,
-    /// Whether endless moves at one instant are an error even if the model has no delays at all.
-    pub expects_time: bool,
-    /// Whether to look for open delays, which costs time.
-    pub reports_delays: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,7 +112,7 @@ impl<'m> Machine<'m> {
         random: &mut impl Rng,
         watch: &mut impl Watch,
     ) -> Result<Advance, Fault> {
-        if let Some((label, edge)) = self.forced(&run.state)
+        if let Some((label, edge)) = self.only_move(&run.state)
             && !policy.reports_delays
             && policy.inputs.binary_search(&label).is_err()
         {
@@ -155,13 +142,13 @@ impl<'m> Machine<'m> {
             let rate = if self.has_rates { self.keep_fastest(run)? } else { None };
             if rate.is_none() && !run.moves.is_empty() {
                 let index = self.pick(run, random, watch)?;
-                if policy.reports_delays && self.has_clocks && self.stopper(&run.state, false)?.0.is_none() {
+                if policy.reports_delays && self.has_clocks && self.time_blocker(&run.state, false)?.0.is_none() {
                     watch.open_delay(self.span(&run.moves, index));
                 }
                 break index;
             }
-            let (stopper, change) = self.stopper(&run.state, policy.inputs.is_empty())?;
-            if let Some(span) = stopper {
+            let (time_blocker, change) = self.time_blocker(&run.state, policy.inputs.is_empty())?;
+            if let Some(span) = time_blocker {
                 let message = format!("time cannot pass beyond {}, and no step is enabled", run.state.now());
                 return Err(Fault::new(FaultKind::TimeLock, span, message));
             }
@@ -228,7 +215,7 @@ impl<'m> Machine<'m> {
     /// move its rate as its `ways`, and returns their sum.
     fn keep_fastest(&self, Run { state, moves, .. }: &mut Run) -> Result<Option<f64>, Fault> {
         if moves.list.iter().any(|found| found.ways > 1.0) {
-            self.spell_out(state, moves)?;
+            self.expand_combinations(state, moves)?;
         }
         let mut any_at_once = false;
         for index in 0..moves.len() {

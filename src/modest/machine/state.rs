@@ -25,7 +25,7 @@ pub(crate) struct State {
     pub(super) remainders: Vec<f64>,
     /// By slot.
     pub(super) locations: Vec<LocationId>,
-    /// A bit for each slot whose location has free leads.
+    /// A bit for each slot whose location has unindexed leads.
     pub(super) busy: Vec<u64>,
     /// The last deadline that time has reached.
     pub(super) now: Deadline,
@@ -229,7 +229,7 @@ impl<'m> Machine<'m> {
         let id = read_varint(bytes) as LocationId;
         let location = &self.tables.locations[id];
         state.make_room(location.room);
-        state.place(Placement { slot, location: id, busy: !location.free.is_empty() });
+        state.place(Placement { slot, location: id, busy: !location.unindexed.is_empty() });
         locals.extend(location.live.iter().map(|(address, declared)| (*address, declared.kind)));
         location.children.iter().for_each(|&child| self.decode_thread(bytes, child, state, locals));
     }

@@ -2,7 +2,7 @@
 
 use super::evaluate::Evaluator;
 use super::fault::Fault;
-use super::location::{Join, Offer, Rule, Slot};
+use super::location::{Offer, Rule, Slot, Synchronisation};
 use super::moves::NO_SLOT;
 use super::{Label, Machine, Moves, State};
 use crate::base::diagnostic::Span;
@@ -20,22 +20,22 @@ impl Machine<'_> {
     pub fn time(&self, state: &State) -> Result<Progress, Fault> {
         let mut moves = Moves::default();
         self.scan(state, &mut moves)?;
-        let (stopper, next_change) = self.stopper(state, false)?;
+        let (time_blocker, next_change) = self.time_blocker(state, false)?;
         let next_change = next_change.min(moves.next_change).time - state.time();
-        Ok(Progress { stopped: stopper.is_some(), next_change: next_change.rounded() })
+        Ok(Progress { stopped: time_blocker.is_some(), next_change: next_change.rounded() })
     }
 
     /// What keeps time from passing; if nothing does, the first time at which that can change.
     /// `idle` says that no move is enabled, which rules out a deadline that is also its guard.
     #[inline]
-    pub(super) fn stopper(&self, state: &State, idle: bool) -> Result<(Option<Span>, Deadline), Fault> {
+    pub(super) fn time_blocker(&self, state: &State, idle: bool) -> Result<(Option<Span>, Deadline), Fault> {
         let mut evaluator = self.evaluator(state);
         for location in state.locations.iter().map(|&id| &self.tables.locations[id]) {
             for lead in if idle { &location.deadlines[..location.locking] } else { &location.deadlines } {
                 // A joint step has its deadline whatever the guards of its partners say.
                 if lead.guard.iter().all(|part| evaluator.holds(part))
                     && lead.joins.iter().all(|(join, own)| {
-                        self.join_has_edge(state, &mut evaluator, (join, *own), join.rule == Rule::Patient)
+                        self.partners_have_edge(state, &mut evaluator, (join, *own), join.rule == Rule::Patient)
                     })
                 {
                     return evaluator.finish((Some(location.edges[lead.edge as usize].span), state.now));
@@ -53,7 +53,13 @@ impl Machine<'_> {
 
     /// Whether the components of a join, but for one, have a joint edge; if `urgent`, one whose
     /// deadline holds.
-    fn join_has_edge(&self, state: &State, evaluator: &mut Evaluator, join: (&Join, Slot), urgent: bool) -> bool {
+    fn partners_have_edge(
+        &self,
+        state: &State,
+        evaluator: &mut Evaluator,
+        join: (&Synchronisation, Slot),
+        urgent: bool,
+    ) -> bool {
         let (join, except) = join;
         let mut slots = join.slots.iter().copied().filter(|&slot| slot != except);
         let mut has_edge = |slot, urgent| self.has_edge(state, evaluator, (slot, join.label), urgent);
@@ -70,7 +76,7 @@ impl Machine<'_> {
         let location = &self.tables.locations[state.locations[slot as usize]];
         location.offers(label).any(|offer| match offer {
             Offer::Edge(edge) => !urgent || evaluator.holds(&location.edges[*edge as usize].deadline),
-            Offer::Join(join) => self.join_has_edge(state, evaluator, (join, NO_SLOT), urgent),
+            Offer::Synchronisation(join) => self.partners_have_edge(state, evaluator, (join, NO_SLOT), urgent),
         })
     }
 }

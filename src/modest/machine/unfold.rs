@@ -7,10 +7,10 @@ use rustc_hash::FxHashSet;
 
 use super::Label;
 use super::code::Code;
-use super::control::{Builder, FrameId, FrameKind, Goal, Point};
-use super::data::EnvId;
+use super::control::{Builder, FrameKind};
 use super::fault::{Fault, FaultKind};
 use super::location::{Block, Branch, Edge, LocationId, Placement, Slot, Start, Weights};
+use super::point::{EnvId, FrameId, Goal, Point};
 use super::scope::Sort;
 use super::walk::{self, Node};
 use crate::base::diagnostic::Span;
@@ -113,7 +113,7 @@ impl<'m> Unfolding<'_, 'm> {
                 self.guarded(condition.clone(), |this| this.unfold(point.at(then)))?;
                 self.guarded(condition.not(), |this| match otherwise {
                     Some(otherwise) => this.unfold(point.at(otherwise)),
-                    None => Ok(_ = this.leap(point, Label::Tau, Goal::Return(point.frame))),
+                    None => Ok(_ = this.plain_edge(point, Label::Tau, Goal::Return(point.frame))),
                 })?;
             }
             Kind::When(guard, body) => {
@@ -140,11 +140,11 @@ impl<'m> Unfolding<'_, 'm> {
             Kind::Break => {
                 let frames = self.builder.all_frames(point.frame);
                 let after = frames.map(|(_, frame)| frame).find(|frame| matches!(frame.kind, FrameKind::Loop(_)));
-                self.leap(point, Label::Tau, Goal::Return(after.map_or(point.frame, |frame| frame.parent)));
+                self.plain_edge(point, Label::Tau, Goal::Return(after.map_or(point.frame, |frame| frame.parent)));
             }
             Kind::Abort => {
                 let fault = Fault::new(FaultKind::Abort, node.span, "the model reached `abort`");
-                self.leap(point, Label::Abort, Goal::Fail(fault));
+                self.plain_edge(point, Label::Abort, Goal::Fail(fault));
             }
             Kind::Else(_) => return Err(Fault::unsupported(node.span, "an `else` that is no whole alternative")),
             Kind::Stop => {}
@@ -211,7 +211,7 @@ impl<'m> Unfolding<'_, 'm> {
                 (Label::Exception(exception), Goal::Fail(fault))
             }
         };
-        self.leap(point, label, goal).thrown = Some(exception);
+        self.plain_edge(point, label, goal).thrown = Some(exception);
         Ok(())
     }
 
@@ -253,7 +253,7 @@ impl<'m> Unfolding<'_, 'm> {
     }
 
     /// Adds an edge that assigns nothing.
-    fn leap(&mut self, point: Point<'m>, label: Label, goal: Goal<'m>) -> &mut Edge<'m> {
+    fn plain_edge(&mut self, point: Point<'m>, label: Label, goal: Goal<'m>) -> &mut Edge<'m> {
         self.edge(point, label, vec![Branch { block: Block::default(), next: goal.into() }])
     }
 

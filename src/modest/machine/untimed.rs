@@ -52,7 +52,10 @@ impl<'m> Relevance<'m> {
                         read.push(&parts[1]);
                         target = &parts[0];
                     }
-                    sources.entry(walk::as_name(target).unwrap_or_default()).or_default().push(&assignment.value);
+                    // Any other target is a fault when it is reached.
+                    if let Some(name) = walk::as_name(target) {
+                        sources.entry(name).or_default().push(&assignment.value);
+                    }
                 }
             }
             _ => walk::expressions(behaviour, &mut |expr| read.push(expr)),
@@ -173,7 +176,7 @@ impl Machine<'_> {
         let (mut moves, mut successors) = (Moves::default(), Vec::new());
         relevance.is_discrete.then_some(())?;
         self.scan_with::<true>(state, &mut moves).ok()?;
-        self.spell_out_with::<true>(state, &mut moves).ok()?;
+        self.expand_combinations_with::<true>(state, &mut moves).ok()?;
         let mut script = Script { answers: Vec::new(), asked: 0, watch: watch.clone() };
         self.withhold_inputs(policy, &mut moves);
         for index in 0..moves.len() {

@@ -3,12 +3,11 @@
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
-use super::audience::Audiences;
-use super::driver::TimerKind;
+use super::dependents::Dependents;
 use super::formula::{Formula, Guard, Scope};
 use super::program::{
-    Arguments, Branch, Case, Cue, Decision, Details, Entry, Goal, History, Node, Op, Program, Rule, Timer, TimerId,
-    Variable, Weights, add_weight,
+    Arguments, Branch, Case, Decision, Details, Entry, Goal, History, Node, Op, Program, Rule, Timer, TimerId,
+    TimerKind, TimerSummary, Variable, Weights, add_weight,
 };
 use crate::base::expr::{Distribution, LARGEST_INT, Type};
 use crate::base::time::Time;
@@ -29,12 +28,12 @@ impl Program {
             details: chart.states.values().map(|state| compiler.details(state)).collect(),
             rules: chart.transitions.values().map(|transition| compiler.rule(transition)).collect(),
             timers: Vec::new(),
-            cues: Vec::new(),
-            hops: Vec::new(),
-            reflexes: vec![None; chart.events.len()],
+            summaries: Vec::new(),
+            simple_cases: Vec::new(),
+            only_receivers: vec![None; chart.events.len()],
             histories: chart.histories.values().map(|history| compiler.history(history)).collect(),
             variables: chart.variables.values().map(|variable| compiler.variable(variable)).collect(),
-            audiences: Audiences::default(),
+            dependents: Dependents::default(),
             arrivals: 0,
             lanes: 0,
             priority: chart.priority,
@@ -42,8 +41,8 @@ impl Program {
         };
         compiler.add_timers(&mut program);
         assign_lanes(chart, &mut program);
-        compiler.add_audiences(&mut program);
-        program.add_shortcuts();
+        compiler.add_dependents(&mut program);
+        program.add_fast_paths();
         let open = compiler.scope.open_constants();
         if open.is_empty() { Ok(program) } else { Err(open) }
     }
@@ -78,7 +77,7 @@ fn assign_lanes(chart: &Chart, program: &mut Program) {
     for (id, state) in chart.states.iter() {
         let mut lane = first_lanes[id.index()];
         for timer in program.nodes[id.index()].timers.clone() {
-            program.cues[timer as usize].lane = lane as u32;
+            program.summaries[timer as usize].lane = lane as u32;
             lane += 1;
         }
         for child in &state.children {
@@ -196,7 +195,7 @@ impl Compiler<'_> {
             decision,
             guard,
             cases: cases.collect(),
-            shortcut: None,
+            fast_path: None,
         }
     }
 
@@ -248,11 +247,11 @@ impl Compiler<'_> {
         };
         let rate = values.filter(|_| distribution == Distribution::Exponential).map(|[rate, _]| rate);
         // Arrivals keep this lane.
-        program.cues.push(Cue {
+        program.summaries.push(TimerSummary {
             lane: program.timers.len() as u32,
             is_simple: is_unguarded && distribution.is_continuous(|| values),
             mean: rate.map(f64::recip).filter(|mean| mean.is_finite()).unwrap_or(0.0),
-            shortcut: None,
+            fast_path: None,
         });
         let fixed_delay =
             values.filter(|_| distribution == Distribution::Fixed).map(|[delay, _]| Time::as_written(delay));
@@ -283,7 +282,7 @@ impl Compiler<'_> {
         }
     }
 
-    fn add_audiences(&mut self, program: &mut Program) {
+    fn add_dependents(&mut self, program: &mut Program) {
         let chart = self.chart;
         let mut awaiting = vec![Vec::new(); chart.events.len()];
         let mut reading = vec![Vec::new(); chart.states.len() + chart.variables.len()];
@@ -307,13 +306,14 @@ impl Compiler<'_> {
             program.details[history.parent.index()].histories.push(id);
         }
         let is_read: Vec<bool> = reading.iter().map(|readers| !readers.is_empty()).collect();
-        program.audiences = Audiences::new(awaiting, reading, |transition, ticket| {
-            program.details[chart.transitions[transition].holder.index()].tickets.push(ticket);
+        program.dependents = Dependents::new(awaiting, reading, |transition, membership| {
+            program.details[chart.transitions[transition].holder.index()].memberships.push(membership);
         });
         for ((node, details), is_read) in program.nodes.iter_mut().zip(&program.details).zip(is_read) {
             node.is_plain = node.kind == StateKind::Basic
                 && !is_read
-                && details.entry.len() + details.exit.len() + details.triggerless.len() + details.tickets.len() == 0;
+                && details.entry.len() + details.exit.len() + details.triggerless.len() + details.memberships.len()
+                    == 0;
         }
     }
 }

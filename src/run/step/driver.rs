@@ -1,7 +1,7 @@
 //! What the machine asks of whoever runs it, and what it tells them.
 
 use super::formula::Formula;
-use super::program::TimerId;
+use super::program::{TimerId, TimerKind};
 use crate::base::expr::Distribution;
 use crate::chart::{EventId, StateId, TransitionId, VariableId};
 
@@ -10,14 +10,6 @@ use crate::chart::{EventId, StateId, TransitionId, VariableId};
 pub(crate) struct Way {
     pub transition: TransitionId,
     pub case: usize,
-}
-
-/// What a timer stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum TimerKind {
-    After(TransitionId),
-    /// The gap before the next arrival of an input.
-    Arrival(EventId),
 }
 
 /// Why the machine made a step of its own accord.

@@ -1,13 +1,14 @@
 //! Run-time errors as data, and in the chart's own words.
 
-use super::driver::{TimerKind, Way};
+use super::driver::Way;
+use super::program::TimerKind;
 use crate::base::diagnostic::codes::run::{
     BAD_DELAY, BAD_WEIGHT, OPEN_CONSTANT, OUT_OF_RANGE, QUEUE_OVERFLOW, TIMELESS, ZERO_WEIGHTS,
 };
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::expr::LARGEST_INT;
 use crate::base::limits::QUEUE_LENGTH;
-use crate::chart::{Arrivals, Chart, ConstantId, EventId, EventKind, VariableId};
+use crate::chart::{Arrivals, Chart, ConstantId, Delay, EventId, EventKind, VariableId};
 
 /// After this many steps at one time, and one more for each transition, a run counts as timeless.
 pub(super) const STEPS_IN_AN_INSTANT: usize = 1_000_000;
@@ -77,6 +78,16 @@ impl Fault {
 }
 
 impl TimerKind {
+    pub fn delay(self, chart: &Chart) -> Option<&Delay> {
+        match self {
+            Self::After(id) => chart.transitions[id].delay(),
+            Self::Arrival(id) => match &chart.events[id].kind {
+                EventKind::Input(Arrivals::Every(gap)) => Some(gap),
+                _ => None,
+            },
+        }
+    }
+
     /// Where it is, in words and in the source.
     pub fn place(self, chart: &Chart) -> (String, Span) {
         match self {
@@ -112,18 +123,12 @@ fn out_of_range(chart: &Chart, variable: VariableId, value: f64, span: Span) -> 
 }
 
 fn bad_delay(chart: &Chart, timer: TimerKind, arguments: [f64; 2], rule: &str) -> Diagnostic {
-    let delay = match timer {
-        TimerKind::After(id) => chart.transitions[id].delay(),
-        TimerKind::Arrival(id) => match &chart.events[id].kind {
-            EventKind::Input(Arrivals::Every(delay)) => Some(delay),
-            _ => None,
-        },
-    };
-    let parameters = delay.map_or(&[][..], |delay| delay.distribution.parameters());
+    let delay = timer.delay(chart).expect("only a delay is drawn");
+    let parameters = delay.distribution.parameters();
     let values: Vec<String> =
         parameters.iter().zip(arguments).map(|(name, value)| format!("the {name} is {}", shown(value))).collect();
     let (place, span) = timer.place(chart);
-    let delay = delay.map(|delay| chart.show_delay(delay)).unwrap_or_default();
+    let delay = chart.show_delay(delay);
     Diagnostic::new(BAD_DELAY, format!("cannot draw `{delay}`: {rule}"))
         .at(span, values.join(", and "))
         .note(format!("for {place}"))

@@ -12,8 +12,8 @@ impl Machine<'_> {
     /// Fires an enabled transition that makes a step by itself.
     #[inline(always)]
     pub(super) fn fire_alone(&mut self, transition: TransitionId, driver: &mut impl Driver) -> Result<(), Fault> {
-        match &self.program.rules[transition.index()].shortcut {
-            Some(shortcut) => self.hop(shortcut, driver).map(drop),
+        match &self.program.rules[transition.index()].fast_path {
+            Some(fast_path) => self.fire_fast(fast_path, driver).map(drop),
             None => {
                 let case = self.choose_case(transition, driver);
                 self.fire_way(Way { transition, case }, driver)
@@ -93,7 +93,7 @@ impl Machine<'_> {
             StateKind::And => program.children(state).try_for_each(|region| self.leave(region, driver))?,
         }
         self.run(&details.exit, driver)?;
-        details.tickets.iter().for_each(|&ticket| self.crowds.leave(ticket));
+        details.memberships.iter().for_each(|&membership| self.active_sets.leave(membership));
         self.changed(state.index(), driver);
         Ok(())
     }
@@ -123,7 +123,7 @@ impl Machine<'_> {
     fn enter_in_full(&mut self, state: StateId, driver: &mut impl Driver) -> Result<(), Fault> {
         self.run(&self.program.details[state.index()].entry, driver)?;
         self.activate(state, driver)?;
-        self.enlist(state);
+        self.register(state);
         self.changed(state.index(), driver);
         if self.program.nodes[state.index()].kind == StateKind::Basic {
             Ok(())
@@ -144,11 +144,11 @@ impl Machine<'_> {
 
     /// Makes the transitions of a newly active state known.
     #[inline]
-    pub(super) fn enlist(&mut self, state: StateId) {
+    pub(super) fn register(&mut self, state: StateId) {
         let details = &self.program.details[state.index()];
-        details.tickets.iter().for_each(|&ticket| self.crowds.join(ticket));
+        details.memberships.iter().for_each(|&membership| self.active_sets.join(membership));
         for &transition in &details.triggerless {
-            suspect(transition, &mut self.suspects, &mut self.is_suspect);
+            add_candidate(transition, &mut self.candidates, &mut self.is_candidate);
         }
     }
 
@@ -277,20 +277,20 @@ impl Machine<'_> {
     /// Alerts the waiting transitions whose guards read `slot`.
     #[inline]
     fn changed(&mut self, slot: usize, driver: &mut impl Driver) {
-        for member in self.program.audiences.reading(slot, &self.crowds) {
+        for member in self.program.dependents.reading(slot, &self.active_sets) {
             let rule = &self.program.rules[member.transition.index()];
             match rule.timer {
                 _ if !self.is_active(rule.holder) => {}
                 Some(timer) => driver.reconsider(timer),
-                None => suspect(member.transition, &mut self.suspects, &mut self.is_suspect),
+                None => add_candidate(member.transition, &mut self.candidates, &mut self.is_candidate),
             }
         }
     }
 }
 
 #[inline]
-fn suspect(transition: TransitionId, suspects: &mut Vec<TransitionId>, is_suspect: &mut [bool]) {
-    if !std::mem::replace(&mut is_suspect[transition.index()], true) {
-        suspects.push(transition);
+fn add_candidate(transition: TransitionId, candidates: &mut Vec<TransitionId>, is_candidate: &mut [bool]) {
+    if !std::mem::replace(&mut is_candidate[transition.index()], true) {
+        candidates.push(transition);
     }
 }

@@ -206,7 +206,9 @@ impl<'c> Scope<'c> {
                 self.is_read[id.index()] = true;
                 Formula::Constant(self.constants[id.index()].unwrap_or(f64::NAN))
             }
-            ExprKind::Leaf(reference) => Formula::Slot(self.slot(*reference).unwrap_or_default() as u32, 0.0),
+            &ExprKind::Leaf(reference) => {
+                Formula::Slot(self.slot(reference).expect("only a constant has no slot") as u32, 0.0)
+            }
             ExprKind::Not(_) => Operation::Not(next()).folded(),
             ExprKind::Negate(_) => Operation::Negate(next()).folded(),
             ExprKind::All(_) => Operation::All(operands.collect()).folded(),

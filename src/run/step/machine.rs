@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use super::audience::Crowds;
-use super::driver::{Cause, Driver, TimerKind, Values, Way};
+use super::dependents::ActiveSets;
+use super::driver::{Cause, Driver, Values, Way};
 use super::fault::Fault;
-use super::program::{Program, TimerId};
+use super::program::{Program, TimerId, TimerKind};
 use crate::chart::{Chart, EventId, HistoryId, StateId, StateKind, TransitionId, VariableId};
 
 /// A chart at some point of a run. It knows which timers run, but not when they run out.
@@ -21,10 +21,10 @@ pub(crate) struct Machine<'p> {
     /// For each history, the states that it would enter; none until its parent has been left.
     pub(super) records: Vec<Vec<StateId>>,
     pub(super) queue: VecDeque<EventId>,
-    pub(super) crowds: Crowds,
+    pub(super) active_sets: ActiveSets,
     /// The triggerless transitions that may be enabled. All others are not.
-    pub(super) suspects: Vec<TransitionId>,
-    pub(super) is_suspect: Vec<bool>,
+    pub(super) candidates: Vec<TransitionId>,
+    pub(super) is_candidate: Vec<bool>,
     pub(super) scratch: Scratch,
 }
 
@@ -61,9 +61,9 @@ impl<'p> Machine<'p> {
             child: vec![Chart::ROOT; states],
             records: vec![Vec::new(); program.histories.len()],
             queue: VecDeque::new(),
-            crowds: Crowds::new(&program.audiences),
-            suspects: Vec::new(),
-            is_suspect: vec![false; program.rules.len()],
+            active_sets: ActiveSets::new(&program.dependents),
+            candidates: Vec::new(),
+            is_candidate: vec![false; program.rules.len()],
             scratch: Scratch { routes: vec![Route::Default; states], ..Scratch::default() },
         }
     }
@@ -72,9 +72,9 @@ impl<'p> Machine<'p> {
         self.slots.fill(0.0);
         self.records.iter_mut().for_each(Vec::clear);
         self.queue.clear();
-        self.crowds.clear();
-        for suspect in self.suspects.drain(..) {
-            self.is_suspect[suspect.index()] = false;
+        self.active_sets.clear();
+        for candidate in self.candidates.drain(..) {
+            self.is_candidate[candidate.index()] = false;
         }
         self.scratch.routes.fill(Route::Default);
     }
@@ -95,13 +95,15 @@ impl<'p> Machine<'p> {
     /// neither: only then may a timer fire or an input arrive.
     #[inline(always)]
     pub fn step(&mut self, driver: &mut impl Driver) -> Result<Option<Cause>, Fault> {
-        if !self.suspects.is_empty() && self.find_triggerless() {
+        if !self.candidates.is_empty() && self.find_triggerless() {
             self.fire_found(driver)?;
             return Ok(Some(Cause::Triggerless));
         }
         let Some(event) = self.queue.pop_front() else { return Ok(None) };
-        let is_taken = match self.program.reflexes[event.index()] {
-            Some(reflex) if self.is_active(reflex.source) => self.react(reflex, driver).map(|_| true)?,
+        let is_taken = match self.program.only_receivers[event.index()] {
+            Some(receiver) if self.is_active(receiver.source) => {
+                self.fire_only_receiver(receiver, driver).map(|_| true)?
+            }
             Some(_) => false,
             None => self.dispatch(event, driver)?,
         };
@@ -115,7 +117,7 @@ impl<'p> Machine<'p> {
     #[inline(never)]
     fn dispatch(&mut self, event: EventId, driver: &mut impl Driver) -> Result<bool, Fault> {
         let mut only = None;
-        for member in self.program.audiences.awaiting(event, &self.crowds) {
+        for member in self.program.dependents.awaiting(event, &self.active_sets) {
             if self.can_fire(member.transition) && only.replace(member.transition).is_some() {
                 self.find_awaiting(event);
                 return self.fire_found(driver).map(|()| true);
@@ -126,7 +128,7 @@ impl<'p> Machine<'p> {
 
     /// Whether [`Machine::step`] would do nothing.
     pub fn is_settled(&self) -> bool {
-        self.queue.is_empty() && !self.suspects.iter().any(|&suspect| self.can_fire(suspect))
+        self.queue.is_empty() && !self.candidates.iter().any(|&candidate| self.can_fire(candidate))
     }
 
     /// An enabled timer has run out. An `after` makes its step; an arrival draws its next gap and

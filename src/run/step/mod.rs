@@ -7,13 +7,13 @@
 //! that agreement between the two is evidence.
 
 mod agenda;
-mod audience;
 mod compile;
+mod dependents;
 mod driver;
+mod fast_path;
 mod fault;
 mod fire;
 mod formula;
-mod hop;
 mod machine;
 mod program;
 mod select;
@@ -23,9 +23,9 @@ mod tests;
 mod timed;
 pub(crate) mod words;
 
-pub(crate) use driver::{Cause, Driver, Listener, TimerKind, Values, Way};
+pub(crate) use driver::{Cause, Driver, Listener, Values, Way};
 pub(crate) use fault::{Fault, open_constant};
 pub(crate) use formula::{Formula, Scope};
 pub(crate) use machine::Machine;
-pub(crate) use program::{Program, TimerId};
+pub(crate) use program::{Program, TimerId, TimerKind};
 pub(crate) use timed::{Advance, Timed, TimedListener};

@@ -1,15 +1,21 @@
 //! A chart as tables for the machine. Their size is linear in the chart's.
 
-use super::audience::{Audiences, Ticket};
-use super::driver::TimerKind;
-use super::formula::{Formula, Guard};
-use super::hop::{Hop, Reflex, Shortcut};
+use super::dependents::{Dependents, Membership};
+use super::formula::{Formula, Guard, Interval};
 use crate::base::diagnostic::Span;
 use crate::base::expr::Distribution;
 use crate::base::time::Time;
 use crate::chart::{EventId, HistoryId, Id, Priority, StateId, StateKind, Target, TransitionId, VariableId};
 
 pub(crate) type TimerId = Id<Timer>;
+
+/// What a timer stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum TimerKind {
+    After(TransitionId),
+    /// The gap before the next arrival of an input.
+    Arrival(EventId),
+}
 
 /// A compiled chart, which any number of machines can share. Rows have the chart's indices.
 #[derive(Debug)]
@@ -18,13 +24,13 @@ pub(crate) struct Program {
     pub(super) details: Vec<Details>,
     pub(super) rules: Vec<Rule>,
     pub(super) timers: Vec<Timer>,
-    pub(super) cues: Vec<Cue>,
-    pub(super) hops: Vec<Hop>,
+    pub(super) summaries: Vec<TimerSummary>,
+    pub(super) simple_cases: Vec<SimpleCase>,
     /// For each event.
-    pub(super) reflexes: Vec<Option<Reflex>>,
+    pub(super) only_receivers: Vec<Option<OnlyReceiver>>,
     pub(super) histories: Vec<History>,
     pub(super) variables: Vec<Variable>,
-    pub(super) audiences: Audiences,
+    pub(super) dependents: Dependents,
     /// The arrivals of inputs are this many timers, the first ones.
     pub(super) arrivals: usize,
     /// The most timers that can run at once.
@@ -64,8 +70,8 @@ pub(super) struct Details {
     pub default: Option<Entry>,
     pub histories: Vec<HistoryId>,
     pub triggerless: Vec<TransitionId>,
-    /// The crowds that its transitions join while it is active.
-    pub tickets: Vec<Ticket>,
+    /// The active sets that its transitions join while it is active.
+    pub memberships: Vec<Membership>,
 }
 
 #[derive(Debug)]
@@ -93,7 +99,7 @@ pub(super) struct Rule {
     /// Also asks for the sources other than the holder, and includes the guard of an only case.
     pub guard: Guard,
     pub cases: Box<[Case]>,
-    pub shortcut: Option<Shortcut>,
+    pub fast_path: Option<FastPath>,
 }
 
 /// How the cases of a transition relate.
@@ -172,14 +178,14 @@ pub(crate) struct Timer {
 
 /// What a timed run needs of a timer at every step, kept apart so that it stays in the cache.
 #[derive(Debug)]
-pub(super) struct Cue {
+pub(super) struct TimerSummary {
     /// Timers that never run together share a lane.
     pub lane: u32,
     /// It fires the moment that it runs out, and the chance that another does so too is 0.
     pub is_simple: bool,
     /// The mean, if the delay is exponential with a constant rate; else 0.
     pub mean: f64,
-    pub shortcut: Option<Shortcut>,
+    pub fast_path: Option<FastPath>,
 }
 
 #[derive(Debug)]
@@ -187,4 +193,35 @@ pub(super) enum Arguments {
     /// Constant and valid.
     Fixed([f64; 2]),
     Computed(Box<[Formula; 2]>),
+}
+
+/// The fast path of a transition: one [`SimpleCase`] if the test holds, and else the next.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct FastPath {
+    pub test: Interval,
+    pub first: u32,
+    /// Whether either case has actions. Asking here tells the processor sooner that it guessed wrong.
+    pub acts: bool,
+    /// The same for whether either draws a delay.
+    pub draws: bool,
+}
+
+/// The one transition that awaits an event, if that has one simple case and no guard.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct OnlyReceiver {
+    pub source: StateId,
+    pub case: u32,
+}
+
+/// A case that leads from one plain state to another in its region. Both have at most one timer.
+#[derive(Debug)]
+pub(super) struct SimpleCase {
+    pub transition: TransitionId,
+    pub case: u8,
+    pub scope: StateId,
+    pub source: StateId,
+    pub target: StateId,
+    pub cancelled: Option<TimerId>,
+    pub drawn: Option<(TimerId, Distribution, [f64; 2])>,
+    pub actions: Box<[Op]>,
 }

@@ -70,18 +70,18 @@ impl Machine<'_> {
     /// Collects the enabled triggerless ways, and says whether there are any.
     pub(super) fn find_triggerless(&mut self) -> bool {
         self.scratch.ways.clear();
-        self.suspects.retain(|&suspect| {
-            let is_enabled = self.program.add_enabled(suspect, &self.slots, &mut self.scratch.ways);
-            self.is_suspect[suspect.index()] = is_enabled;
+        self.candidates.retain(|&candidate| {
+            let is_enabled = self.program.add_enabled(candidate, &self.slots, &mut self.scratch.ways);
+            self.is_candidate[candidate.index()] = is_enabled;
             is_enabled
         });
-        !self.suspects.is_empty()
+        !self.candidates.is_empty()
     }
 
     /// Collects the ways that `event` enables.
     pub(super) fn find_awaiting(&mut self, event: EventId) {
         self.scratch.ways.clear();
-        for member in self.program.audiences.awaiting(event, &self.crowds) {
+        for member in self.program.dependents.awaiting(event, &self.active_sets) {
             self.program.add_enabled(member.transition, &self.slots, &mut self.scratch.ways);
         }
     }

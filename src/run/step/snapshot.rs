@@ -44,7 +44,7 @@ impl Machine<'_> {
         let mut next = Some(Chart::ROOT);
         while let Some(state) = next {
             self.slots[state.index()] = 1.0;
-            self.enlist(state);
+            self.register(state);
             if nodes[state.index()].kind == StateKind::Or {
                 self.child[state.index()] = StateId::new(state.index() + read(&mut rest) as usize);
             }

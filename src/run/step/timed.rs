@@ -1,4 +1,4 @@
-//! The machine with a clock and with dice: delays are sampled, and open choices resolved uniformly.
+//! The machine with a clock and random numbers: delays are sampled, and open choices resolved uniformly.
 
 use std::collections::BTreeSet;
 
@@ -7,10 +7,10 @@ use rand_distr::Exp1;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::agenda::{Agenda, Mark};
-use super::driver::{Cause, Driver, Listener, TimerKind, Values, Way};
+use super::driver::{Cause, Driver, Listener, Values, Way};
 use super::fault::{Fault, STEPS_IN_AN_INSTANT};
 use super::machine::Machine;
-use super::program::{Program, TimerId};
+use super::program::{Program, TimerId, TimerKind};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::expr::Distribution;
 use crate::base::time::{Deadline, NEARBY, Time};
@@ -50,7 +50,7 @@ struct Clock {
 #[derive(Clone, Copy, Debug)]
 struct Lane {
     is_listed_as_due: bool,
-    /// The first argument that the timer was drawn with, unless its cue has a mean.
+    /// The first argument that the timer was drawn with, unless its summary has a mean.
     argument: f64,
 }
 
@@ -86,7 +86,7 @@ impl<'p> Timed<'p> {
             clock.lanes[lane].is_listed_as_due = false;
         }
         listener.time_is(0.0);
-        self.machine.start(&mut Dice { program: self.machine.program, clock, random, listener })
+        self.machine.start(&mut Sampler { program: self.machine.program, clock, random, listener })
     }
 
     /// Queues an event from outside.
@@ -105,30 +105,30 @@ impl<'p> Timed<'p> {
         listener: &mut impl TimedListener,
     ) -> Result<Advance, Fault> {
         let (program, machine) = (self.machine.program, &mut self.machine);
-        let mut dice = Dice { program, clock: &mut self.clock, random, listener };
-        dice.listener.time_is(dice.clock.now.rounded());
-        if let Some(cause) = machine.step(&mut dice)? {
-            dice.clock.count_step(program)?;
+        let mut sampler = Sampler { program, clock: &mut self.clock, random, listener };
+        sampler.listener.time_is(sampler.clock.now.rounded());
+        if let Some(cause) = machine.step(&mut sampler)? {
+            sampler.clock.count_step(program)?;
             return Ok(Advance::Stepped(cause));
         }
-        let first = dice.clock.agenda.first();
-        let (mut timer, mut time) = (first.timer(), dice.clock.agenda.deadline(first).time);
-        if !(time.rounded() < until && program.cues[timer.index()].is_simple && dice.clock.due.is_empty()) {
-            (timer, time) = match dice.next_timer(machine, until) {
+        let first = sampler.clock.agenda.first();
+        let (mut timer, mut time) = (first.timer(), sampler.clock.agenda.deadline(first).time);
+        if !(time.rounded() < until && program.summaries[timer.index()].is_simple && sampler.clock.due.is_empty()) {
+            (timer, time) = match sampler.next_timer(machine, until) {
                 Ok(next) => next,
                 Err(outcome) => return Ok(outcome),
             };
         }
-        if time.since(dice.clock.now) > 0.0 {
-            (dice.clock.now, dice.clock.steps_in_this_instant) = (time, 0);
-            dice.listener.time_is(time.rounded());
+        if time.since(sampler.clock.now) > 0.0 {
+            (sampler.clock.now, sampler.clock.steps_in_this_instant) = (time, 0);
+            sampler.listener.time_is(time.rounded());
         } else {
-            dice.clock.count_step(program)?;
+            sampler.clock.count_step(program)?;
         }
-        if let Some(shortcut) = &program.cues[timer.index()].shortcut {
-            return machine.hop(shortcut, &mut dice).map(Advance::Fired);
+        if let Some(fast_path) = &program.summaries[timer.index()].fast_path {
+            return machine.fire_fast(fast_path, &mut sampler).map(Advance::Fired);
         }
-        machine.fire(timer, &mut dice)?;
+        machine.fire(timer, &mut sampler)?;
         Ok(match program.timer(timer) {
             TimerKind::After(transition) => Advance::Fired(transition),
             TimerKind::Arrival(_) => Advance::Arrived,
@@ -156,7 +156,7 @@ impl<'p> Timed<'p> {
                 && clock.agenda.deadline(entry).time.since(clock.now) > 0.0
                 && self.machine.program.timers[entry.timer().index()].distribution == Distribution::Exponential
             {
-                let mean = self.machine.program.cues[entry.timer().index()].mean;
+                let mean = self.machine.program.summaries[entry.timer().index()].mean;
                 let rest = Distribution::Exponential
                     .sample([if mean > 0.0 { mean.recip() } else { lane.argument }, 0.0], random);
                 clock.agenda.start(index, entry.timer(), exactly(clock.now.after_random(rest)));
@@ -197,14 +197,14 @@ impl Listener for Cycle {
 
 impl TimedListener for Cycle {}
 
-struct Dice<'a, R, L> {
+struct Sampler<'a, R, L> {
     program: &'a Program,
     clock: &'a mut Clock,
     random: &'a mut R,
     listener: &'a mut L,
 }
 
-impl<R: Rng, L: Listener> Dice<'_, R, L> {
+impl<R: Rng, L: Listener> Sampler<'_, R, L> {
     /// The next timer to fire, and when, where guards, ties and the limit need a closer look.
     #[inline(never)]
     fn next_timer(&mut self, machine: &Machine<'_>, until: f64) -> Result<(TimerId, Time), Advance> {
@@ -223,7 +223,7 @@ impl<R: Rng, L: Listener> Dice<'_, R, L> {
                 }
                 let timer = first.timer();
                 let is_alone = !self.clock.agenda.has_second_by(deadline.time.rounded() * (1.0 + NEARBY));
-                if self.program.cues[timer.index()].is_simple || (is_alone && machine.is_enabled(timer)) {
+                if self.program.summaries[timer.index()].is_simple || (is_alone && machine.is_enabled(timer)) {
                     return Ok((timer, deadline.time));
                 }
             }
@@ -294,7 +294,7 @@ impl<R: Rng, L: Listener> Dice<'_, R, L> {
     }
 }
 
-impl<R: Rng, L: Listener> Driver for Dice<'_, R, L> {
+impl<R: Rng, L: Listener> Driver for Sampler<'_, R, L> {
     fn choose(&mut self, options: &[Way]) -> usize {
         let winner = self.random.random_range(0..options.len());
         let rivals = [winner, usize::from(winner == 0)];
@@ -312,11 +312,11 @@ impl<R: Rng, L: Listener> Driver for Dice<'_, R, L> {
 
     #[inline(always)]
     fn draw(&mut self, timer: TimerId, distribution: Distribution, arguments: [f64; 2]) {
-        let cue = &self.program.cues[timer.index()];
-        let lane = cue.lane as usize;
+        let summary = &self.program.summaries[timer.index()];
+        let lane = summary.lane as usize;
         let now = self.clock.now;
-        let deadline = if cue.mean.to_bits() != 0 {
-            exactly(now.after_random(cue.mean * rand_distr::Distribution::<f64>::sample(&Exp1, self.random)))
+        let deadline = if summary.mean.to_bits() != 0 {
+            exactly(now.after_random(summary.mean * rand_distr::Distribution::<f64>::sample(&Exp1, self.random)))
         } else {
             self.clock.lanes[lane].argument = arguments[0];
             self.deadline(timer, distribution, arguments)
@@ -326,12 +326,12 @@ impl<R: Rng, L: Listener> Driver for Dice<'_, R, L> {
 
     #[inline(always)]
     fn cancel(&mut self, timer: TimerId) {
-        self.clock.agenda.mark(self.program.cues[timer.index()].lane as usize, Mark::Idle);
+        self.clock.agenda.mark(self.program.summaries[timer.index()].lane as usize, Mark::Idle);
     }
 
     #[inline]
     fn reconsider(&mut self, timer: TimerId) {
-        let lane = self.program.cues[timer.index()].lane as usize;
+        let lane = self.program.summaries[timer.index()].lane as usize;
         if self.clock.agenda.get(lane).is(Mark::Blocked) {
             self.clock.agenda.start(lane, timer, exactly(self.clock.now));
         }
@@ -344,7 +344,7 @@ fn exactly(time: Time) -> Deadline {
     Deadline { time, tolerance: 0.0 }
 }
 
-impl<R, L: Listener> Listener for Dice<'_, R, L> {
+impl<R, L: Listener> Listener for Sampler<'_, R, L> {
     #[inline(always)]
     fn sent(&mut self, event: EventId) {
         self.listener.sent(event);
