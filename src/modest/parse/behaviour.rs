@@ -17,6 +17,17 @@ fn ends_sequence(input: &str) -> bool {
     skip(input).is_empty() || skip(input).starts_with(['}', ':']) || starts_declaration(input)
 }
 
+/// Whether a behaviour directly follows the round brackets that `input` starts with.
+fn is_prefix(input: &str) -> bool {
+    let mut depth = 0;
+    let close = tokens(input).take_while(|&token| token != ";").find(|&token| {
+        depth += isize::from(token == "(") - isize::from(token == ")");
+        depth == 0
+    });
+    let rest = close.map(|close| &input[offset(input, close) + close.len()..]);
+    rest.is_some_and(|rest| !ends_sequence(rest) && [";", "else"].iter().all(|next| eat(rest, next).is_none()))
+}
+
 impl Reader<'_> {
     pub(super) fn sequence<'a>(&self, input: &'a str) -> Parsed<'a, Behaviour> {
         let start = skip(input);
@@ -162,6 +173,10 @@ impl Reader<'_> {
         let (rest, process) = self.identifier(start, "the name of a process")?;
         if matches!(&*process.text, "for" | "foreach" | "while") {
             return Err(unsupported(start, &format!("`{}` loops are", process.text), "write `do` with `break`"));
+        }
+        // It is no keyword here, since a process may have this name.
+        if process.text == "with" && is_prefix(rest) {
+            return Err(unsupported(start, "`with` is", "assign an ordinary variable in the steps before and after"));
         }
         let (rest, arguments) = list(expect(rest, "(")?, ")", |input| self.expression(input))?;
         Ok((rest, Kind::Call { process, arguments }))
@@ -322,7 +337,7 @@ fn misplaced(keyword: &str) -> Failure<'_> {
         "else" => "`else` follows the branch of an `if`, or the `::` of an `alt` or a `do`",
         "catch" => "`catch` follows the closing brace of a `try`, with no `;` between",
         _ if starts_declaration(keyword) => {
-            "a `}` may be missing above; a process's own declarations stand before its behaviour"
+            "a `}` may be missing above; a process's own declarations stand before or after its whole behaviour"
         }
         _ => "if it is meant as a name, choose another",
     };

@@ -26,6 +26,14 @@ pub(super) fn starts_declaration(input: &str) -> bool {
     DECLARING.contains(&first) || first == "option" || (UNSUPPORTED.iter().any(|row| row.0 == first) && has_operand())
 }
 
+/// Fails if a declaration of another version of the language comes next.
+pub(super) fn refuse_unsupported(input: &str) -> Result<(), Failure<'_>> {
+    match UNSUPPORTED.iter().find(|row| row.0 == next_word(input).0 && starts_declaration(input)) {
+        Some((_, subject, help)) => Err(unsupported(input, subject, help)),
+        None => Ok(()),
+    }
+}
+
 impl Reader<'_> {
     pub(super) fn file<'a>(&self, input: &'a str) -> Result<Vec<Item>, Failure<'a>> {
         let (mut rest, mut items) = (input, Vec::new());
@@ -83,9 +91,7 @@ impl Reader<'_> {
     /// One declaration, as an item for each name in it.
     fn declaration<'a>(&self, start: &'a str) -> Parsed<'a, Vec<ItemKind>> {
         let (first, rest) = next_word(start);
-        if let Some((_, subject, help)) = UNSUPPORTED.iter().find(|row| row.0 == first) {
-            return Err(unsupported(start, subject, help));
-        }
+        refuse_unsupported(start)?;
         let actions = |input, kind| {
             self.declarators(input, "an action", |name, rest| Ok((rest, ItemKind::Action { name, kind })))
         };
@@ -235,25 +241,37 @@ impl Reader<'_> {
     fn process<'a>(&self, input: &'a str) -> Parsed<'a, Process> {
         let (rest, name) = self.identifier(input, "the name of a process")?;
         let (rest, parameters) = self.parameters(rest)?;
-        let (mut rest, mut locals) = (expect(rest, "{")?, Vec::new());
+        let mut locals = Vec::new();
+        let rest = self.locals(expect(rest, "{")?, &mut locals)?;
+        misspelt_declaration(rest, false)?;
+        let (mut rest, body) = self.sequence(rest)?;
+        if starts_declaration(rest) && !self.lacks_brace {
+            rest = self.locals(rest, &mut locals)?;
+            if eat(rest, "}").is_none() {
+                let help = "join its two parts with `;`, and put the declarations before or after them";
+                return Err(SyntaxError::with_help(skip(rest), "a declaration splits this process's behaviour", help));
+            }
+        }
+        let rest = self.closing_brace(rest)?;
+        Ok((eat(rest, ";").unwrap_or(rest), Process { name, parameters, locals: with_first_unspaced(locals), body }))
+    }
+
+    /// Adds the declarations that come next in a process to `locals`.
+    fn locals<'a>(&self, mut rest: &'a str, locals: &mut Vec<Item>) -> Result<&'a str, Failure<'a>> {
         loop {
-            let above = remarks(rest, false, &mut locals);
+            let above = remarks(rest, false, locals);
             if !starts_declaration(rest) {
-                break;
+                return Ok(rest);
             }
             rest = match self.declaration(skip(rest)) {
                 Ok((rest, kinds)) => {
-                    push_items(&mut locals, above, kinds);
+                    push_items(locals, above, kinds);
                     rest
                 }
                 Err(failure) if self.abandoned.get() || self.has_too_many_errors() => return Err(failure),
                 Err(failure) => self.after_broken_item(skip(rest), failure),
             };
         }
-        misspelt_declaration(rest, false)?;
-        let (rest, body) = self.sequence(rest)?;
-        let rest = self.closing_brace(rest)?;
-        Ok((eat(rest, ";").unwrap_or(rest), Process { name, parameters, locals: with_first_unspaced(locals), body }))
     }
 }
 

@@ -16,7 +16,7 @@ pub(crate) mod tokens;
 
 use std::cell::{Cell, RefCell};
 
-use self::tokens::{is_reserved, skip, tokens};
+use self::tokens::{brace_change, is_reserved, skip, tokens};
 use super::ast::{Model, Name};
 use crate::base::diagnostic::codes::modest::{DOUBTFUL_SYNTAX, SYNTAX, UNSUPPORTED};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span};
@@ -37,7 +37,9 @@ type Failure<'a> = nom::Err<SyntaxError<'a>>;
 /// The model in `file`; `None` if it has a syntax error.
 pub(crate) fn parse(sources: &Sources, file: FileId, diagnostics: &mut Diagnostics) -> Option<Model> {
     let text = sources.text(file);
-    let reader = Reader { text, file, depth: Cell::new(0), abandoned: Cell::new(false), found: RefCell::default() };
+    let lacks_brace = tokens(text).map(brace_change).sum::<isize>() > 0;
+    let reader =
+        Reader { text, file, lacks_brace, depth: Cell::new(0), abandoned: Cell::new(false), found: RefCell::default() };
     let items = check_tokens(text).and_then(|()| reader.file(text.trim_start_matches('\u{feff}')));
     let items = items.map_err(|failure| reader.report(failure)).ok();
     let found = reader.found.into_inner();
@@ -61,6 +63,10 @@ fn check_tokens(text: &str) -> Result<(), Failure<'_>> {
             let help = "keep what you want up to `>>>>>>>`, and delete the marker lines";
             Err(SyntaxError::with_help(token, "the file has an unresolved merge conflict", help))
         }
+        // These bring names of types, which may be used further up.
+        "datatype" | "struct" | "typedef" | "include" => {
+            declaration::refuse_unsupported(&text[tokens::offset(text, token)..])
+        }
         _ => Ok(()),
     })
 }
@@ -68,6 +74,8 @@ fn check_tokens(text: &str) -> Result<(), Failure<'_>> {
 struct Reader<'t> {
     text: &'t str,
     file: FileId,
+    /// Whether some `{` is never closed. A declaration after a behaviour then shows where.
+    lacks_brace: bool,
     depth: Cell<usize>,
     /// Set when the current top-level item is beyond repair, so that no outer level tries.
     abandoned: Cell<bool>,
