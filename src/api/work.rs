@@ -2,6 +2,7 @@
 
 use crate::base::diagnostic::{Diagnostics, Sources, Text};
 use crate::front::label;
+use crate::front::read::text::{Notation, has_state_diagram};
 use crate::front::read::{self, Format, xml};
 use crate::modest::parse::parse;
 use crate::tools::merge::base::{Base, Unusable};
@@ -33,13 +34,14 @@ impl Work {
         let mut sources = Sources::default();
         let file = sources.add_bytes(file_name, bytes);
         let text = Some(sources.text(file)).filter(|text| !text.trim().is_empty())?;
-        let is_chart = match read::format_of(text) {
-            Format::Scd | Format::Scxml => true,
+        let is_chart = match read::format_of(file_name, text) {
+            Format::Text(Notation::Markdown) => has_state_diagram(text),
+            Format::Scd | Format::Scxml | Format::Text(_) => true,
             Format::Drawio => xml::parse(file, text).is_ok_and(|root| match root.name {
                 "svg" => root.attribute("content").is_some(),
                 name => ["mxfile", "mxGraphModel"].contains(&name),
             }),
-            Format::Modest => {
+            Format::Modest | Format::Unknown => {
                 if text.starts_with("//") && !matches!(Base::parse(text), Err(Unusable::Foreign)) {
                     return Some(Self::Base);
                 }

@@ -1,6 +1,6 @@
 //! A diagram as its editor stores it: shapes, arrows and their texts, with no meaning yet.
 //!
-//! The readers of drawn formats make it; `normalize` and `render` read it. `y` grows downward.
+//! All readers but that of SCXML make it; `normalize` and `render` read it. `y` grows downward.
 
 use crate::base::diagnostic::{Span, Text};
 
@@ -11,6 +11,8 @@ pub(crate) struct Drawing {
     /// The transitions' arrows, in the order of their ids.
     pub edges: Vec<Edge>,
     pub and_lines: Vec<AndLine>,
+    /// It was written as text. Then it has no coordinates, its reader gives its nesting, and notes come last.
+    pub is_written: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -25,7 +25,7 @@ pub(crate) struct Request {
     pub constants: Vec<FileId>,
     /// Further texts, each a property or the name of a declared one.
     pub queries: Vec<FileId>,
-    /// The name or number of the page of a draw.io file.
+    /// The name or number of the page of a draw.io file, or of one diagram among several in a text.
     pub page: Option<String>,
 }
 
@@ -41,11 +41,12 @@ pub(crate) struct ChartFile {
 }
 
 impl ChartFile {
-    /// A chart that is empty or damaged beyond recognition is not, and so is reported as a chart.
     pub fn is_modest(&self, sources: &Sources) -> bool {
-        let is_named_as_chart = [".scd", ".drawio", ".scxml", ".decl"].iter().any(|end| self.file_name.ends_with(end));
-        let text = sources.text(self.file);
-        read::format_of(text) == Format::Modest && !is_named_as_chart && !text.trim().is_empty()
+        self.format(sources) == Format::Modest
+    }
+
+    fn format(&self, sources: &Sources) -> Format {
+        read::format_of(&self.file_name, sources.text(self.file))
     }
 }
 
@@ -141,27 +142,39 @@ fn run(
 
 fn read_document(sources: &mut Sources, chart: &ChartFile, page: Option<&str>, d: &mut Diagnostics) -> Document {
     let file = chart.file;
-    let (drawing, draft) = match read::format_of(sources.text(file)) {
-        Format::Scd => (read::scd::read(sources, file, d), None),
-        Format::Drawio => (read::drawio::read(sources, file, page, d), None),
-        Format::Scxml => (None, read::scxml::read(sources, file, d)),
-        Format::Modest => {
-            let is_empty = sources.text(file).trim().is_empty();
-            let verdict = if is_empty { "is empty" } else { "is not a chart" };
-            let help = match chart.file_name.ends_with(".modest") && !is_empty {
-                true => "give the chart that it came from; `verify CHART --against FILE.modest` compares the two",
-                false => "give a file saved by TSCD or draw.io, or SCXML; declarations go after `--declarations`",
-            };
-            d.push(
-                Diagnostic::new(NOT_A_CHART, format!("`{}` {verdict}", sources.name(file)))
-                    .at(Span::new(file, 0..0), "neither TCM's format nor XML")
-                    .help(help),
-            );
-            (None, None)
-        }
-    };
-    let nesting = drawing.as_ref().and_then(|drawing| geometry::nest(drawing, d));
+    let (mut drawing, mut nesting, mut draft) = (None, None, None);
+    match chart.format(sources) {
+        Format::Scd => drawing = read::scd::read(sources, file, d),
+        Format::Drawio => drawing = read::drawio::read(sources, file, page, d),
+        Format::Scxml => draft = read::scxml::read(sources, file, d),
+        Format::Text(notation) => (drawing, nesting) = read::text::read(sources, file, notation, page, d).unzip(),
+        format @ (Format::Modest | Format::Unknown) => d.push(not_a_chart(sources, chart, format)),
+    }
+    let nesting = nesting.or_else(|| geometry::nest(drawing.as_ref()?, d));
     Document { file, file_name: chart.file_name.clone(), drawing, nesting, draft }
+}
+
+fn not_a_chart(sources: &Sources, chart: &ChartFile, format: Format) -> Diagnostic {
+    const FORMATS: &str = "give a chart from TSCD or draw.io, or in SCXML, PlantUML (from `@startuml`) or Mermaid (from \
+        `stateDiagram-v2`); name a MoDeST file `.modest`";
+    let text = sources.text(chart.file).trim();
+    let (verdict, mark, help) = match format {
+        Format::Modest => (
+            "is not a chart",
+            "this is MoDeST",
+            "give the chart that it came from; `verify CHART --against FILE.modest` compares the two",
+        ),
+        _ if text.is_empty() => ("is empty", "", "`stochart new NAME.puml` writes a chart to start from"),
+        _ if text.starts_with('{') && text.contains("\"jani-version\"") => (
+            "is not a chart",
+            "this is a JANI file",
+            "give the chart that it came from; stochart writes JANI for other tools, and does not read it",
+        ),
+        _ if chart.file_name.ends_with(".decl") => ("is not a chart", "", "declarations go after `--declarations`"),
+        _ => ("has an unknown format", "no chart or model starts like this", FORMATS),
+    };
+    let error = Diagnostic::new(NOT_A_CHART, format!("`{}` {verdict}", sources.name(chart.file)));
+    error.at(Span::new(chart.file, 0..0), mark).help(help)
 }
 
 /// The name of a declared variable or constant that is no condition.

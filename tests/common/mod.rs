@@ -38,3 +38,8 @@ impl Run {
         self
     }
 }
+
+/// A chart for a test that is not about geometry: `lines` of PlantUML, with `declarations` in a note.
+pub fn plantuml(declarations: &str, lines: &str) -> String {
+    format!("@startuml\n{lines}\nnote as Declarations\ndeclarations\n{declarations}\nend note\n@enduml\n")
+}

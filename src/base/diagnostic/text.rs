@@ -9,6 +9,8 @@ use super::{FileId, Span};
 pub(crate) struct Text {
     value: String,
     span: Span,
+    /// No part of it lies past this offset in the file.
+    end: u32,
     /// Offsets in `value` and in the file, at each place where their distance changes.
     shifts: Vec<(u32, u32)>,
 }
@@ -16,7 +18,7 @@ pub(crate) struct Text {
 impl Text {
     /// Text that stands at `span` byte for byte. If it does not, its parts still lie in `span`.
     pub fn new(value: impl Into<String>, span: Span) -> Self {
-        Self { value: value.into(), span, shifts: Vec::new() }
+        Self { value: value.into(), span, end: span.end, shifts: Vec::new() }
     }
 
     /// All of a file, whose text is `value`.
@@ -32,9 +34,16 @@ impl Text {
         self.span
     }
 
+    /// For a text gathered from several places: `span` stands for the whole, and its parts stay where they are.
+    pub fn known_by(mut self, span: Span) -> Self {
+        self.shifts.insert(0, (0, self.span.start));
+        Self { span, ..self }
+    }
+
     /// Where `range` of the text stands in the file.
     pub fn span_of(&self, range: Range<usize>) -> Span {
-        Span { file: self.span.file, start: self.locate(range.start), end: self.locate(range.end) }
+        let start = self.locate(range.start);
+        Span { file: self.span.file, start, end: self.locate(range.end).max(start) }
     }
 
     /// Where `part`, a slice of [`Text::as_str`], stands in the file.
@@ -49,7 +58,7 @@ impl Text {
         let offset = offset as u32;
         let passed = self.shifts.partition_point(|&(at, _)| at <= offset);
         let (at, in_file) = passed.checked_sub(1).map_or((0, self.span.start), |last| self.shifts[last]);
-        (in_file + (offset - at)).min(self.span.end)
+        (in_file + (offset - at)).min(self.end)
     }
 }
 

@@ -1,9 +1,12 @@
-//! One reader for each file format. Knows nothing of MoDeST.
+//! One reader for each file format, and the choice among them.
 
 pub(crate) mod drawio;
 pub(crate) mod scd;
 pub(crate) mod scxml;
+pub(crate) mod text;
 pub(crate) mod xml;
+
+use text::Notation;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
@@ -12,18 +15,46 @@ pub(crate) enum Format {
     /// Also XML of no known kind, which the reader refuses by name.
     Drawio,
     Scxml,
-    /// Anything that is neither TCM nor XML.
+    Text(Notation),
+    /// No chart, but some commands take it.
     Modest,
+    Unknown,
 }
 
-/// The format of a file, by how it starts.
-pub(crate) fn format_of(text: &str) -> Format {
-    match xml::root_name(text) {
-        Some("scxml") => Format::Scxml,
-        Some(_) => Format::Drawio,
-        None if scd::is_tcm(text) => Format::Scd,
-        None => Format::Modest,
+/// The format of a file. Its content decides; its name does where the content is damaged or ambiguous.
+pub(crate) fn format_of(file_name: &str, text: &str) -> Format {
+    let extension = file_name.rsplit_once('.').map_or(String::new(), |(_, extension)| extension.to_lowercase());
+    let may_be_modest = !["scd", "drawio", "scxml", "decl"].contains(&extension.as_str());
+    match (xml::root_name(text), Notation::of_extension(&extension)) {
+        (Some("scxml"), _) => Format::Scxml,
+        (Some("mxfile" | "mxGraphModel" | "svg"), _) => Format::Drawio,
+        _ if text.trim().is_empty() => Format::Unknown,
+        _ if scd::is_tcm(text) => Format::Scd,
+        (_, Some(named)) => Format::Text(Notation::of_content(text).unwrap_or(named)),
+        (None, _) if extension == "modest" || (may_be_modest && starts_as_modest(text)) => Format::Modest,
+        (root, _) => {
+            Notation::of_content(text).map(Format::Text).or(root.map(|_| Format::Drawio)).unwrap_or(Format::Unknown)
+        }
     }
+}
+
+/// Whether the first word after comments and conflict marks can start a model.
+fn starts_as_modest(text: &str) -> bool {
+    const FIRST_WORDS: &str = "abort action alt binary bool break broadcast clock const constrain datatype do \
+        exception extend extern float function hide if impatient include int invariant option par patient process \
+        property real relabel restrict reward stop struct tau throw transient try typedef urgent var when";
+    let mut rest = text.trim_start();
+    let endings = [("//", "\n"), ("/*", "*/"), ("<<<<<<<", "\n")];
+    while let Some((start, end)) = endings.into_iter().find(|(start, _)| rest.starts_with(start)) {
+        rest = rest[start.len()..].split_once(end).map_or("", |(_, rest)| rest).trim_start();
+    }
+    let (word, after) = rest.split_at(rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len()));
+    // A behaviour may come before the declarations that it uses.
+    let declares_later = || ["action ", "process "].iter().any(|word| after.contains(word));
+    rest.is_empty()
+        || rest.starts_with("{=")
+        || FIRST_WORDS.split_whitespace().any(|first| first == word)
+        || (after.trim_start().starts_with(['(', ';', '{']) && !rest.contains("\":") && declares_later())
 }
 
 #[cfg(test)]

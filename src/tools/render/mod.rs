@@ -64,6 +64,10 @@ pub(crate) fn svg(picture: &Picture) -> String {
     for view in &views {
         let laid_out;
         let (drawing, nesting) = match (&view.document.drawing, &view.document.draft) {
+            (Some(drawing), _) if let Some(nesting) = view.document.nesting.as_ref().filter(|_| drawing.is_written) => {
+                laid_out = layout::lay_out_written(drawing, nesting);
+                (&laid_out.0, Some(&laid_out.1))
+            }
             (Some(drawing), _) => (drawing, view.document.nesting.as_ref()),
             (None, Some(draft)) => {
                 laid_out = layout::lay_out(draft);

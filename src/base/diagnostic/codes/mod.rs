@@ -36,6 +36,7 @@ pub(crate) mod render;
 pub(crate) mod run;
 pub(crate) mod scxml;
 pub(crate) mod simulate;
+pub(crate) mod text;
 pub(crate) mod translate;
 pub(crate) mod verify;
 
@@ -46,6 +47,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Code> {
         render::ALL,
         expr::ALL,
         read::ALL,
+        text::ALL,
         label::ALL,
         normalize::ALL,
         lint::ALL,

@@ -174,8 +174,9 @@ codes! {
 
     /// A file is not a chart.
     ///
-    /// A chart is a file saved by TSCD or draw.io, or an SCXML document; its content tells which.
-    /// Only `check`, `simulate` and `trace` also read MoDeST.
+    /// A chart is a file saved by TSCD or draw.io, an SCXML document, or a state diagram in PlantUML or
+    /// Mermaid, also inside Markdown. Its content tells which. Only `check`, `simulate` and `trace`
+    /// also read MoDeST, which they know by its first word or by the extension `.modest`.
     NOT_A_CHART = "E0329";
 
     /// A name is spelt differently in the model.

@@ -127,6 +127,7 @@ impl<'a> Graph<'a> {
             _ if self.is_box(node) => format!("in {}", self.describe(node)),
             (Some(&edge), _) => format!("at the {noun} after {}", self.describe(edges[edge].source)),
             (_, Some(&edge)) => format!("at the {noun} before {}", self.describe(edges[edge].target)),
+            _ if self.drawing.is_written => format!("at a {noun} that no arrow names"),
             _ => {
                 let bounds = self.drawing.nodes[node].bounds;
                 format!("at the {noun} near x = {:.0}, y = {:.0}", bounds.left, bounds.top)

@@ -17,7 +17,8 @@ use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::front::draft::{Action, Draft, End, Gaps, Leg, Target, Transition};
 use crate::front::drawing::Drawing;
 use crate::front::geometry::Nesting;
-use crate::front::label::{self, Expr, Guard, Trigger};
+use crate::front::keys::{self, Identity};
+use crate::front::label::{self, Expr, Guard, InternalTransition, Trigger};
 
 /// The draft of a drawing, without its declarations. With no `nesting`, this only reports what is
 /// wrong with texts and arrows. `is_number` knows the declared numbers of all files.
@@ -42,9 +43,9 @@ pub(crate) fn draft(
     }
     for (node, text) in graph.texts.iter().enumerate() {
         let (Some(text), Some(Target::State(state))) = (text, tree.target_of[node]) else { continue };
-        for (index, line) in text.internal.iter().enumerate() {
+        for (line, key) in text.internal.iter().zip(internal_keys(drawing, node, &text.internal)) {
             transitions.push(Transition {
-                key: format!("{}_{}", drawing.nodes[node].key, index + 1),
+                key,
                 sources: vec![state],
                 holder: state,
                 trigger: line.label.trigger.clone(),
@@ -57,6 +58,16 @@ pub(crate) fn draft(
     }
     let gaps = Gaps { labels: d.error_count() > errors, ..Gaps::default() };
     Some(Draft { states: tree.states, histories: tree.histories, transitions, diamonds, gaps, ..Draft::default() })
+}
+
+/// In a text the lines of a state are as easily reordered as its arrows, so there they go by what they say.
+fn internal_keys(drawing: &Drawing, node: usize, lines: &[InternalTransition]) -> Vec<String> {
+    let key = &drawing.nodes[node].key;
+    if !drawing.is_written {
+        return (1..=lines.len()).map(|number| format!("{key}_{number}")).collect();
+    }
+    let identities = lines.iter().map(|line| Identity::of_transition(&[key, "internal"], &line.text));
+    keys::distinct(&identities.collect::<Vec<_>>())
 }
 
 /// The transition that starts with `route`, if that starts at states.

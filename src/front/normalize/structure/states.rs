@@ -69,6 +69,11 @@ impl<'a> Builder<'a> {
     /// If `node` is drawn like a history, whether like a deep one.
     fn history_depth(&self, node: usize) -> Option<bool> {
         let text = self.graph.texts[node].as_ref().filter(|_| self.graph.kind(node) == NodeKind::State)?;
+        let drawing = self.graph.drawing;
+        // In a text, a state may well be called `H`. Its reader then puts the name in quotes.
+        if drawing.is_written && drawing.nodes[node].text.as_str().starts_with('"') {
+            return None;
+        }
         let is_empty = self.nesting.areas[node].is_empty()
             && text.entry.is_empty()
             && text.exit.is_empty()

@@ -17,7 +17,7 @@ fn read_text(text: &str) -> (Option<Drawing>, Diagnostics) {
 #[test]
 fn a_file_of_the_editor_is_read_with_its_places() {
     let (drawing, d) = read_text(DRAWN);
-    let Drawing { nodes, edges, and_lines } = drawing.unwrap();
+    let Drawing { nodes, edges, and_lines, .. } = drawing.unwrap();
     assert!(d.is_empty());
     assert_eq!((nodes.len(), edges.len(), and_lines.len()), (9, 8, 1));
     assert_eq!(nodes[1].bounds, Rect { left: 170.0, top: 150.0, right: 250.0, bottom: 190.0 });

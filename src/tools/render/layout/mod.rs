@@ -6,6 +6,7 @@ mod owners;
 mod sketch;
 #[cfg(test)]
 mod tests;
+mod written;
 
 pub(super) use owners::Owners;
 use rustc_hash::FxHashMap;
@@ -39,6 +40,15 @@ pub(super) fn lay_out(draft: &Draft) -> (Drawing, Nesting) {
         layout.drawing.nodes.push(Node { key: String::new(), kind: NodeKind::Comment, text, bounds });
         layout.nesting.areas.push(Vec::new());
     }
+    (layout.drawing, layout.nesting)
+}
+
+/// Coordinates for a drawing that was written as text.
+pub(super) fn lay_out_written(drawing: &Drawing, nesting: &Nesting) -> (Drawing, Nesting) {
+    let (drawing, nesting) = written::tidied(drawing, nesting);
+    let mut layout = Layout::new(drawing, nesting);
+    let top = layout.arrange(None);
+    layout.fix(&top, Point::default());
     (layout.drawing, layout.nesting)
 }
 
@@ -150,6 +160,7 @@ impl Layout {
         let loops: f64 = self.loops[node].iter().map(|&edge| self.loop_height(edge)).sum();
         let (width, height) = match kind {
             NodeKind::Dot => (10.0, 10.0),
+            NodeKind::Bar => (50.0, 6.0),
             NodeKind::Final | NodeKind::Diamond => (20.0, 20.0),
             // There is room for a share of time, beside the name or below it.
             _ => (
