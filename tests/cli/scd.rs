@@ -99,7 +99,7 @@ fn new_overwrites_nothing_and_knows_two_formats() {
     for arguments in [&["new", "mine.scd"][..], &["new", "mine"], &["new", "-o", "mine.scd"], &["new", "."]] {
         assert!(in_folder(folder.path(), arguments).exits(1).stderr.contains("exists already"));
     }
-    assert!(in_folder(folder.path(), &["new", "mine.scxml"]).exits(2).stderr.contains("no starter for `.scxml`"));
+    assert!(in_folder(folder.path(), &["new", "mine.dot"]).exits(2).stderr.contains("no starter for `.dot`"));
     assert_eq!(fs::read_to_string(folder.path().join("mine.scd")).unwrap(), "mine");
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
 }

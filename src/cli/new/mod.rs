@@ -10,6 +10,9 @@ use crate::base::diagnostic::codes::cli::{UNWRITABLE, USAGE};
 
 const FOR_TSCD: &str = include_str!("starter.scd");
 const FOR_DRAWIO: &str = include_str!("starter.drawio");
+const IN_SCXML: &str = include_str!("starter.scxml");
+const IN_PLANTUML: &str = include_str!("starter.puml");
+const IN_MERMAID: &str = include_str!("starter.mmd");
 
 /// The document's name in [`FOR_TSCD`].
 const STARTER_NAME: &str = "starter.scd";
@@ -18,6 +21,7 @@ const AFTER_HELP: &str = "\
 The chart is a machine that fails and is restarted or repaired, with two properties.
 
 Examples:
+  stochart new pump.puml
   stochart new pump.scd && tscd pump.scd
   stochart new pump.drawio
   stochart new | stochart simulate -";
@@ -26,8 +30,8 @@ Examples:
 #[derive(clap::Args, Debug)]
 #[command(after_help = AFTER_HELP)]
 pub(super) struct Args {
-    /// The file to create, which must not exist: `NAME.scd` for TSCD, or `NAME.drawio` for
-    /// draw.io. Without one, the diagram is printed
+    /// The file to create, which must not exist: `NAME.puml` for PlantUML, `.mmd` for Mermaid, `.md` for
+    /// Mermaid in Markdown, `.scxml`, `.drawio`, or `.scd` for TSCD. Without one, TSCD's is printed
     file: Option<PathBuf>,
 
     /// The same as FILE
@@ -43,11 +47,19 @@ pub(super) fn run(args: &Args) -> Outcome {
     // TSCD opens only files that end in `.scd`.
     let names_folder = path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
     let path = if path.extension().is_none() && !names_folder { path.with_extension("scd") } else { path.clone() };
-    let (text, editor) = match path.extension().and_then(|extension| extension.to_str()) {
+    let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
+    let as_text = |text: &str| (text.to_owned(), "any text editor");
+    let (text, editor) = match extension.as_deref() {
+        Some("puml" | "plantuml") => as_text(IN_PLANTUML),
+        Some("mmd" | "mermaid") => as_text(IN_MERMAID),
+        Some("md") => as_text(&format!("# A machine that fails\n\n```mermaid\n{IN_MERMAID}```\n")),
+        Some("scxml") => as_text(IN_SCXML),
         Some("drawio") => (FOR_DRAWIO.to_owned(), "draw.io"),
         Some(other) if other != "scd" && !names_folder => {
             let error = Diagnostic::new(USAGE, format!("there is no starter for `.{other}` files"));
-            return Err(console.fail(error.help("end the name in `.scd` for TSCD, or in `.drawio` for draw.io")));
+            return Err(
+                console.fail(error.help("end the name in `.puml`, `.mmd`, `.md`, `.scxml`, `.drawio` or `.scd`"))
+            );
         }
         _ => (FOR_TSCD.replacen(STARTER_NAME, &document_name(&path), 1), "`tscd`"),
     };
