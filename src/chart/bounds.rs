@@ -23,6 +23,13 @@ impl Chart {
     }
 }
 
+impl<L> Expr<L> {
+    /// Its range, given those of its leaves; `None` if it can be NaN.
+    pub fn range(&self, leaf: &impl Fn(&L) -> Option<Interval>) -> Option<Interval> {
+        bounds(self, leaf)
+    }
+}
+
 /// `None` stands for anything, NaN included.
 pub(super) fn bounds<L>(expr: &Expr<L>, leaf: &impl Fn(&L) -> Option<Interval>) -> Option<Interval> {
     let of = |part: &Expr<L>| bounds(part, leaf);
@@ -93,6 +100,9 @@ fn call(function: Function, first: Interval, second: Interval) -> Option<Interva
             Some(corners)
         }
         _ if first.low == first.high && second.low == second.high => Some(corners),
+        Function::Pow if first.low.to_bits() == 0 && second.low > 0.0 => {
+            Some(Interval { low: 0.0, high: corners.high.next_up() })
+        }
         Function::Pow if first.low <= 0.0 => None,
         // These are monotone only up to their rounding.
         Function::Pow | Function::Exp | Function::Log => {

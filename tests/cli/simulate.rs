@@ -3,6 +3,7 @@
 mod command;
 mod goals;
 mod long_run;
+mod properties;
 mod rare;
 mod shards;
 mod support;

@@ -1,9 +1,10 @@
 //! The answers of a simulation as plain data, for tables, files and reports.
 
 use super::estimate::{Estimate, estimates};
-use super::job::{Job, Method, Miss, Settings, Subject, bucket_start};
+use super::job::{Method, Miss, Settings, Subject, bucket_start};
 use super::schedule::{Findings, Record};
-use super::stopping::tolerances;
+use super::stopping::{is_clearly_decided, tolerances};
+use super::verdict::verdict;
 use crate::base::interval::Interval;
 
 #[derive(Clone, Debug)]
@@ -32,6 +33,8 @@ pub(crate) struct Answer {
     pub is_settled: bool,
     /// For a comparison, its truth on the whole interval, if that is the same throughout.
     pub verdict: Option<Option<bool>>,
+    /// The number that it is compared with, if the verdict sets the exit code.
+    pub threshold: Option<f64>,
     /// If `Settings::keeps_times`: how many runs hit the goal in each span of time, in order.
     pub times: Vec<(Interval, u64)>,
 }
@@ -97,14 +100,20 @@ impl Record {
             Method::LongRun { columns, horizon } if tally.runs > 0 => Some((columns, horizon)),
             _ => None,
         });
-        let times = tally.samples.iter().filter(|_| job.methods.len() == 1).flat_map(|sample| &sample.times);
+        let times = tally
+            .samples
+            .iter()
+            .filter(|_| job.methods.len() == 1 && job.formula.is_none())
+            .flat_map(|sample| &sample.times);
         let span = |bucket| Interval { low: bucket_start(bucket), high: bucket_start(bucket + 1) };
         let times: Vec<_> = times.map(|(&bucket, &count)| (span(bucket), count)).collect();
+        let is_decided = is_clearly_decided(job, tally, settings);
         let answer = |(index, estimate): (usize, &Estimate)| {
             let column =
                 long_run.map(|(columns, _)| &columns[index]).filter(|column| column.subject != Subject::Property);
             let half_width = estimate.interval.half_width();
             let is_within = |tolerance: f64| half_width.is_finite() && half_width <= tolerance;
+            let is_precise = tolerances.as_ref().map(|tolerances| is_within(tolerances[index]));
             Answer {
                 name: column.map_or(&job.property, |column| &column.name).clone(),
                 subject: column.map_or(Subject::Property, |column| column.subject),
@@ -117,20 +126,14 @@ impl Record {
                 with_open_choices: tally.runs_with_choices,
                 may_be_infinite: job.methods.contains(&Method::Total(Miss::Perhaps)),
                 untried: tally.untried(job).len(),
-                is_precise: tolerances.as_ref().map(|tolerances| is_within(tolerances[index])),
+                is_precise: is_precise.filter(|&is_precise| is_precise || !is_decided),
                 warm_up: long_run.map(|(_, horizon)| horizon.warm_up),
                 is_settled: estimate.doubt.is_none(),
-                verdict: verdict(job, estimate.interval),
+                verdict: verdict(job, tally, estimate.interval).map(Result::ok),
+                threshold: job.comparison.filter(|_| job.is_check).map(|(number, _)| number),
                 times: times.clone(),
             }
         };
         estimates.iter().enumerate().map(answer).collect()
     }
-}
-
-fn verdict(job: &Job, interval: Interval) -> Option<Option<bool>> {
-    let (number, truths) = job.comparison?;
-    let meets = [interval.low < number, interval.contains(number), interval.high > number];
-    let mut truths = truths.into_iter().zip(meets).filter(|&(_, meets)| meets).map(|(truth, _)| truth);
-    Some(truths.next().filter(|&first| truths.all(|truth| truth == first)))
 }

@@ -1,7 +1,9 @@
 //! From a tally to estimates with confidence intervals.
 
+use super::formula::Formula;
 use super::job::{Doubt, Horizon, Job, Method, Miss, Sample, Scale, Tally};
 use super::statistics::{Moments, binomial, ratio, student_quantile};
+use crate::base::expr::BinaryOp;
 use crate::base::interval::Interval;
 
 /// The chance that a job's runs are taken to drift although they do not.
@@ -25,22 +27,39 @@ pub(crate) struct Estimate {
 /// One for each column of the overview, or else one. `tally` has at least one run.
 pub(crate) fn estimates(job: &Job, tally: &Tally, confidence: f64) -> Vec<Estimate> {
     let counts_complement = !job.ignores_complement && !job.is_overview();
-    let estimator = Estimator::new(tally.runs, 1.0 - confidence, counts_complement);
-    let mut parts = job.methods.iter().zip(&tally.samples).map(|(method, sample)| estimator.of(method, sample));
-    let above = parts.next().unwrap_or_default();
-    match parts.next() {
-        Some(below) => above.into_iter().zip(below).map(|(above, below)| quotient(above, below)).collect(),
-        None => above,
+    // All intervals that a formula reads must hold at once (Bonferroni).
+    let alpha = (1.0 - confidence) / if job.formula.is_some() { job.methods.len() as f64 } else { 1.0 };
+    let estimator = Estimator::new(tally.runs, alpha, counts_complement);
+    let parts = job.methods.iter().zip(&tally.samples).flat_map(|(method, sample)| estimator.of(method, sample));
+    let parts: Vec<Estimate> = parts.collect();
+    match (&job.formula, &parts[..]) {
+        (Some(formula), _) => vec![calculate(formula, &parts)],
+        (None, [above, below]) if !job.is_overview() => vec![quotient(above, below)],
+        (None, _) => parts,
     }
 }
 
-fn quotient(above: Estimate, below: Estimate) -> Estimate {
+fn calculate(formula: &Formula, parts: &[Estimate]) -> Estimate {
+    let range = |of: fn(&Estimate) -> Interval| formula.range(&parts.iter().map(of).collect::<Vec<_>>());
+    let value = formula.value(&parts.iter().map(|part| part.value).collect::<Vec<_>>());
+    // A division by an estimate of 0 does not show that the value is infinite.
+    let is_known = value.is_finite() || parts.iter().any(|part| part.value.is_infinite());
+    Estimate {
+        value: if is_known { value } else { f64::NAN },
+        interval: range(|part| part.interval),
+        noise: range(|part| part.noise),
+        doubt: parts.iter().find_map(|part| part.doubt.clone()),
+        is_constant: parts.iter().all(|part| part.is_constant),
+    }
+}
+
+fn quotient(above: &Estimate, below: &Estimate) -> Estimate {
     let value = above.value / below.value;
     Estimate {
         value: if below.value == 0.0 { f64::NAN } else { value },
         interval: ratio((above.value, above.interval), (below.value, below.interval)),
         noise: ratio((above.value, above.noise), (below.value, below.noise)),
-        doubt: above.doubt.or(below.doubt),
+        doubt: above.doubt.clone().or_else(|| below.doubt.clone()),
         is_constant: above.is_constant && below.is_constant,
     }
 }
@@ -72,22 +91,28 @@ impl Estimator {
     }
 
     fn of(&self, method: &Method, sample: &Sample) -> Vec<Estimate> {
-        let values = sample.values.first();
-        let single = match method {
-            Method::LongRun { columns, horizon } => {
+        let mean = |scale| self.allow_for_cut_off(self.mean(&sample.values[0], scale, 1.0, true), sample, scale);
+        vec![match *method {
+            Method::LongRun { ref columns, ref horizon } => {
                 let drift_quantile = student_quantile(self.runs, FALSE_DRIFT / columns.len().max(1) as f64);
                 let estimate =
                     |index: usize| self.long_run(sample, index, columns[index].scale, horizon, drift_quantile);
                 return (0..columns.len()).map(estimate).collect();
             }
-            Method::Binomial { .. } => Some(self.probability(sample)),
-            Method::Splitting { .. } => values.map(|weights| self.split_probability(weights, sample)),
-            Method::Total(miss) => values.map(|totals| self.total(totals, sample, *miss)),
-            Method::Mean(scale) => {
-                values.map(|values| self.allow_for_cut_off(self.mean(values, *scale, 1.0, true), sample, *scale))
+            Method::Binomial { .. } => self.probability(sample),
+            Method::Splitting { .. } => self.split_probability(&sample.values[0], sample),
+            Method::Total(miss) => self.total(&sample.values[0], sample, miss),
+            Method::Mean(scale) => mean(scale),
+            Method::Integral(_, 0.0) => Estimate::new(0.0, Interval::point(0.0), true),
+            Method::Integral(scale, time) => {
+                let times = Formula::Binary(BinaryOp::Multiply, Box::new([Formula::Result(0), Formula::Number(time)]));
+                calculate(&times, &[mean(scale)])
             }
-        };
-        single.into_iter().collect()
+            Method::Quantile(level) => {
+                let (value, [interval, noise]) = sample.ends.quantile(level, self.runs, sample.cut_off, self.alpha);
+                Estimate { noise, ..Estimate::new(value, interval, false) }
+            }
+        }]
     }
 
     /// A run that was cut off counts as a miss for the lower bound, and as a hit for the upper.

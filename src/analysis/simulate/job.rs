@@ -6,7 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::statistics::Moments;
+use super::formula::Formula;
+use super::statistics::{Histogram, Moments};
+use crate::base::interval::Interval;
 
 /// How many open choices are kept, to be named.
 const MOST_CHOICES: usize = 8;
@@ -30,6 +32,9 @@ pub(crate) struct Settings {
     pub gives_up: bool,
     /// Whether to keep the distribution of the time to each goal.
     pub keeps_times: bool,
+    /// Whether a threshold that is clearly met or missed needs no precision.
+    #[serde(default)]
+    pub stops_at_verdict: bool,
 }
 
 impl Default for Settings {
@@ -45,7 +50,15 @@ impl Default for Settings {
             rare: false,
             gives_up: true,
             keeps_times: false,
+            stops_at_verdict: true,
         }
+    }
+}
+
+impl Settings {
+    /// The precision to prepare for: the one that is asked, or what so many runs might reach.
+    pub fn finest_precision(&self) -> f64 {
+        self.precision.unwrap_or_else(|| self.runs.map_or(1.0, |runs| (runs as f64).sqrt().recip()).clamp(1e-3, 0.01))
     }
 }
 
@@ -59,8 +72,18 @@ pub(crate) struct Job {
     /// For a property that compares with a number: that number, and whether the property holds
     /// below, at and above it.
     pub comparison: Option<(f64, [bool; 3])>,
-    /// One, or the two of a ratio; none if the simulation stopped before they were chosen.
+    /// Whether the comparison sets the exit code.
+    #[serde(default)]
+    pub is_check: bool,
+    /// Whether the comparison is to hold for all ways to resolve open choices, or for some. `None` for
+    /// a calculation on a `min` or `max`.
+    #[serde(default)]
+    pub claims_all_choices: Option<bool>,
+    /// One for each result that it reads; none if the simulation stopped before they were chosen.
     pub methods: Vec<Method>,
+    /// Without it there is one method, or the two of a ratio.
+    #[serde(default)]
+    pub formula: Option<Formula>,
     /// Set for version 1 of the shard format, whose runs stopped without regard to the complement.
     #[serde(skip)]
     pub ignores_complement: bool,
@@ -74,11 +97,16 @@ impl Job {
 
     /// Whether its one value is a probability or a share of time.
     pub fn is_share(&self) -> bool {
-        match &self.methods[..] {
-            [Method::Binomial { .. } | Method::Splitting { .. } | Method::Mean(Scale::Share)] => true,
-            [Method::LongRun { columns, .. }] => !self.is_overview() && columns[0].scale == Scale::Share,
+        let is_share = |method: &Method| match method {
+            Method::Binomial { .. } | Method::Splitting { .. } | Method::Mean(Scale::Share) => true,
+            Method::LongRun { columns, .. } => !self.is_overview() && columns[0].scale == Scale::Share,
             _ => false,
-        }
+        };
+        let keeps_range =
+            |formula: &Formula| formula.range(&vec![Interval::UNIT; self.methods.len()]) == Interval::UNIT;
+        !self.methods.is_empty()
+            && self.methods.iter().all(is_share)
+            && self.formula.as_ref().map_or(self.methods.len() == 1, keeps_range)
     }
 }
 
@@ -96,6 +124,10 @@ pub(crate) enum Method {
     /// Each run has a total, which is infinite if it misses the goal.
     Total(Miss),
     Mean(Scale),
+    /// Each run has an average over this time, and the answer is the total.
+    Integral(Scale, f64),
+    /// Each run has a time, and the answer is the quantile at this level.
+    Quantile(f64),
     LongRun {
         columns: Vec<Column>,
         horizon: Horizon,
@@ -202,6 +234,9 @@ pub(crate) struct Sample {
     /// The number of hits at the times of each [`time_bucket`].
     pub times: BTreeMap<u32, u64>,
     pub visited: Visited,
+    /// Only for a quantile.
+    #[serde(default, skip_serializing_if = "Histogram::is_empty")]
+    pub ends: Histogram,
 }
 
 /// Where split runs have been.
@@ -278,6 +313,7 @@ impl Tally {
             sample.values.iter_mut().zip(&other.values).for_each(|(sums, other)| sums.merge(other));
             sample.drifts.iter_mut().zip(&other.drifts).for_each(|(sums, other)| sums.merge(other));
             other.times.iter().for_each(|(&bucket, count)| *sample.times.entry(bucket).or_default() += count);
+            sample.ends.merge(&other.ends);
             sample.visited.states.extend(&other.visited.states);
             sample.visited.ways.extend(&other.visited.ways);
         }

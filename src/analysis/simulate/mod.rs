@@ -7,6 +7,7 @@
 pub(crate) mod answer;
 pub(crate) mod chart_model;
 mod estimate;
+mod formula;
 pub(crate) mod job;
 pub(crate) mod model;
 pub(crate) mod modest_model;
@@ -19,4 +20,5 @@ pub(crate) mod shard;
 pub(crate) mod statistics;
 mod stopping;
 pub(crate) mod sweep;
+mod verdict;
 pub(crate) mod warnings;

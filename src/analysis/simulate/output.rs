@@ -1,6 +1,5 @@
 //! Answers as a table, as JSON and as CSV.
 
-use crate::base::interval::Interval;
 use std::mem::discriminant;
 
 use serde::Serialize;
@@ -9,6 +8,7 @@ use serde_json::{Map, Value};
 use super::answer::Answer;
 use super::job::{Settings, Subject};
 use super::schedule::Findings;
+use crate::base::interval::Interval;
 
 const JSON_VERSION: u32 = 1;
 
@@ -46,6 +46,8 @@ struct JsonAnswer<'a> {
     settled: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     holds: Option<Option<bool>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    threshold: Option<f64>,
 }
 
 pub(crate) fn json(answers: &[Answer], findings: &Findings, settings: &Settings) -> String {
@@ -71,6 +73,7 @@ pub(crate) fn json(answers: &[Answer], findings: &Findings, settings: &Settings)
         warm_up: answer.warm_up,
         settled: answer.warm_up.map(|_| answer.is_settled),
         holds: answer.verdict,
+        threshold: answer.threshold,
     });
     let results = JsonResults {
         version: JSON_VERSION,
@@ -80,7 +83,7 @@ pub(crate) fn json(answers: &[Answer], findings: &Findings, settings: &Settings)
         steps: findings.records.iter().map(|record| record.tally.steps).sum(),
         seconds: findings.seconds,
     };
-    serde_json::to_string_pretty(&results).unwrap_or_default() + "\n"
+    format!("{:#}\n", serde_json::json!(results))
 }
 
 pub(crate) fn csv(answers: &[Answer]) -> String {
@@ -95,12 +98,12 @@ pub(crate) fn csv(answers: &[Answer]) -> String {
         row.extend([answer.runs.to_string(), answer.remarks().join("; ")]);
         row
     };
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    for row in std::iter::once(heading).chain(answers.iter().map(row)) {
-        // Writing rows of one length to memory cannot fail.
-        writer.write_record(row).ok();
-    }
-    String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+    let mut bytes = Vec::new();
+    let mut writer = csv::Writer::from_writer(&mut bytes);
+    let mut rows = std::iter::once(heading).chain(answers.iter().map(row));
+    rows.try_for_each(|row| writer.write_record(row)).expect("rows of one length can be written to memory");
+    drop(writer);
+    String::from_utf8_lossy(&bytes).into_owned()
 }
 
 /// Keeps a spreadsheet from taking text for a formula.

@@ -1,7 +1,7 @@
 //! Properties in terms that both machines share: what to measure, on which probes.
 
 use super::model::Probes;
-use crate::base::expr::{BinaryOp, Expr, ExprKind, Measure, Operand, Query};
+use crate::base::expr::{BinaryOp, Expr, ExprKind, Measure, Operand, Optimum, Query};
 
 /// What is integrated over time. The numbers are indices into [`Probes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,12 +36,10 @@ pub(crate) enum Quantity {
         signal: Signal,
     },
     /// The total up to a time.
-    #[expect(dead_code, reason = "refused for now")]
     Cumulative {
         time: usize,
         signal: Signal,
     },
-    #[expect(dead_code, reason = "refused for now")]
     Quantile {
         level: usize,
         goal: usize,
@@ -66,6 +64,8 @@ pub(crate) struct Question {
     pub formula: Option<Expr<Input>>,
     /// Whether it asks for a `min` or `max`.
     pub optimum: bool,
+    /// As [`Job::claims_all_choices`](super::job::Job::claims_all_choices).
+    pub claims_all_choices: Option<bool>,
     /// As in `Pmax(<> e) == 0`, with the probe of the number.
     pub comparison: Option<(BinaryOp, usize)>,
 }
@@ -98,6 +98,18 @@ impl<L: Clone, R: Clone> Questions<L, R> {
         let measures = query.measures();
         let quantities = measures.iter().map(|part| self.quantity(&part.measure, is_flag)).collect();
         let optimum = measures.iter().any(|part| part.optimum.is_some());
+        let claims_all_choices = match (query.optimum, comparison) {
+            _ if !optimum => Some(true),
+            _ if matches!(query.measure, Measure::Calculation(_)) => None,
+            (Some(optimum), Some((BinaryOp::Less | BinaryOp::LessOrEqual, _))) => Some(optimum == Optimum::Max),
+            (Some(optimum), Some((BinaryOp::Greater | BinaryOp::GreaterOrEqual, _))) => Some(optimum == Optimum::Min),
+            // As in `Pmax(<> e) == 0` and `Pmin(<> e) == 1`.
+            (Some(optimum), Some((op, number))) => {
+                let end = f64::from(optimum == Optimum::Min);
+                (self.probes.values[number].value(&mut |_| None) == Some(end)).then_some(op == BinaryOp::Equal)
+            }
+            _ => None,
+        };
         let mut results = 0;
         let formula = match &query.measure {
             Measure::Calculation(formula) if query.ratio().is_none() => Some(formula.map(&mut |operand| {
@@ -111,7 +123,14 @@ impl<L: Clone, R: Clone> Questions<L, R> {
             })),
             _ => None,
         };
-        self.list.push(Question { text: text.to_owned(), quantities, formula, optimum, comparison });
+        self.list.push(Question {
+            text: text.to_owned(),
+            quantities,
+            formula,
+            optimum,
+            claims_all_choices,
+            comparison,
+        });
     }
 
     pub fn ask_overview(&mut self) {
@@ -121,6 +140,7 @@ impl<L: Clone, R: Clone> Questions<L, R> {
             quantities,
             formula: None,
             optimum: false,
+            claims_all_choices: None,
             comparison: None,
         });
     }

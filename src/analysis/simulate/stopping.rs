@@ -5,6 +5,7 @@
 
 use super::estimate::{Estimate, estimates};
 use super::job::{Job, Method, Scale, Settings, Share, Tally};
+use super::verdict::verdict;
 
 const LEAST_RUNS: u64 = 32;
 const LEAST_REPLICATIONS: u64 = 64;
@@ -34,6 +35,9 @@ const NEAR_ONE: [f64; 2] = [0.9, 0.95];
 const ALWAYS_ONE: f64 = 0.1;
 const ALWAYS_ONE_STEPS: f64 = 30.0;
 
+/// A verdict is looked for at every checkpoint, so one that stops the runs may err only this part as often.
+const EARLY_VERDICT: f64 = 1e-3;
+
 /// In the overview, values below this part of the largest are measured against that part.
 const MINOR: f64 = 0.1;
 
@@ -50,6 +54,17 @@ pub(crate) fn progress(job: &Job, tally: &Tally, checkpoint: u64, settings: &Set
         count => ((precision * count.sqrt()).min(SHARD_PRECISION.max(precision)) * SHARD_MARGIN, count * SHARD_MARGIN),
     };
     let work = (tally.steps + tally.runs) as f64 * scale;
+    let by_work = work / (100.0 / (precision * precision)).min(LEAST_STEPS);
+    let by_floors = job.methods.iter().zip(&tally.samples).map(|(method, sample)| match method {
+        Method::Binomial { .. } | Method::Quantile(_) => 1.0,
+        Method::Splitting { .. } => sample.hits as f64 * scale / LEAST_SPLIT_HITS as f64,
+        Method::Total(_) | Method::Mean(_) | Method::Integral(..) => by_work.min(checkpoint as f64 * precision / 10.0),
+        Method::LongRun { .. } => by_work.min(checkpoint as f64 / LEAST_REPLICATIONS as f64),
+    });
+    let by_floors = by_floors.fold(f64::INFINITY, f64::min);
+    if by_work >= 1.0 && by_floors >= 1.0 && is_clearly_decided(job, tally, settings) {
+        return None;
+    }
     let estimates = estimates(job, tally, settings.confidence);
     let tolerances = tolerances(job, &estimates, aim);
     let open = estimates.iter().zip(tolerances).filter(|&(estimate, tolerance)| !is_futile(estimate, tolerance));
@@ -62,23 +77,28 @@ pub(crate) fn progress(job: &Job, tally: &Tally, checkpoint: u64, settings: &Set
             return None;
         }
     }
-    let by_work = work / (100.0 / (precision * precision)).min(LEAST_STEPS);
-    let by_floors = job.methods.iter().zip(&tally.samples).map(|(method, sample)| match method {
-        Method::Binomial { .. } => 1.0,
-        Method::Splitting { .. } => sample.hits as f64 * scale / LEAST_SPLIT_HITS as f64,
-        Method::Total(_) | Method::Mean(_) => by_work.min(checkpoint as f64 * precision / 10.0),
-        Method::LongRun { .. } => by_work.min(checkpoint as f64 / LEAST_REPLICATIONS as f64),
-    });
     let ones = estimates.iter().filter(|estimate| counts_complement(job) && is_one(estimate.value));
     let by_ones =
         ones.map(|estimate| part_done(estimate, ALWAYS_ONE * precision * aim).max(by_work / ALWAYS_ONE_STEPS));
-    let done = by_floors.chain(by_ones).fold(by_width, f64::min);
+    let done = by_ones.fold(by_width.min(by_floors), f64::min);
     (done < 1.0).then_some(done.max(by_runs))
+}
+
+/// Whether `job` has a threshold, and a verdict on it that makes the precision needless.
+pub(crate) fn is_clearly_decided(job: &Job, tally: &Tally, settings: &Settings) -> bool {
+    let interval = || estimates(job, tally, 1.0 - EARLY_VERDICT * (1.0 - settings.confidence))[0].interval;
+    settings.stops_at_verdict
+        && job.is_check
+        && tally.runs > 0
+        && matches!(verdict(job, tally, interval()), Some(Ok(_)))
 }
 
 /// The half-width that `precision` allows each estimate.
 pub(crate) fn tolerances(job: &Job, estimates: &[Estimate], precision: f64) -> Vec<f64> {
-    let size = |estimate: &Estimate| if estimate.value.is_nan() { estimate.noise.low } else { estimate.value }.abs();
+    let size = |estimate: &Estimate| {
+        let known = [estimate.value, estimate.noise.low].into_iter().find(|value| value.is_finite());
+        known.map_or(0.0, f64::abs)
+    };
     let columns = match &job.methods[..] {
         [Method::LongRun { columns, .. }] if job.is_overview() => columns,
         _ if counts_complement(job) => {
@@ -125,7 +145,9 @@ fn part_done(estimate: &Estimate, tolerance: f64) -> f64 {
 fn is_futile(estimate: &Estimate, tolerance: f64) -> bool {
     let noise = estimate.noise.half_width();
     let slack = estimate.interval.half_width() - noise;
-    estimate.interval.low == f64::INFINITY || (slack > tolerance / 2.0 && noise <= tolerance.max(slack / 4.0))
+    estimate.noise.low == f64::INFINITY
+        || estimate.interval.high == f64::NEG_INFINITY
+        || (slack > tolerance / 2.0 && noise <= tolerance.max(slack / 4.0))
 }
 
 /// Whether a property, or a part of a ratio, has been 0 in every run.

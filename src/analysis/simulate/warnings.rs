@@ -6,8 +6,9 @@ use super::estimate::Estimate;
 use super::job::{Doubt, Method, Miss, Sample, Settings};
 use super::output::figure;
 use super::schedule::Record;
+use super::verdict::{Undecided, verdict};
 use crate::base::diagnostic::codes::simulate::{
-    CUT_OFF, IMPRECISE, MISSED_GOAL, NOT_SETTLED, NOT_SPLIT, OPEN_CHOICE, UNTRIED,
+    CUT_OFF, IMPRECISE, MISSED_GOAL, NOT_SETTLED, NOT_SPLIT, OPEN_CHOICE, THRESHOLD_MISSED, UNDECIDED, UNTRIED,
 };
 use crate::base::diagnostic::{Diagnostic, Span};
 
@@ -29,8 +30,12 @@ pub(crate) fn warnings(records: &[Record], settings: &Settings, cause: Cause) ->
         let about_parts = parts.flat_map(|(method, sample)| {
             [cut_off(record, sample, settings), missed(record, method, sample), unsplit(record, method, settings)]
         });
-        let about_all =
-            [untried(record), unsettled(record, &estimates), imprecise(record, &estimates, settings, cause)];
+        let about_all = [
+            untried(record),
+            unsettled(record, &estimates),
+            imprecise(record, &estimates, settings, cause),
+            unmet(record, &estimates[0]),
+        ];
         for warning in about_parts.chain(about_all).flatten() {
             if told.insert((warning.code.id, &record.job.property)) {
                 let point: Vec<String> =
@@ -61,6 +66,12 @@ fn missed(record: &Record, method: &Method, sample: &Sample) -> Option<Diagnosti
         Method::Total(_) if sample.misses > 0 => {
             format!(
                 "{} of {runs} runs can never reach the goal of {property}, so the expected value is infinite",
+                sample.misses
+            )
+        }
+        Method::Quantile(level) if sample.misses as f64 > (1.0 - level) * runs as f64 => {
+            format!(
+                "{} of {runs} runs can never reach the goal of {property}, too many for a finite quantile",
                 sample.misses
             )
         }
@@ -146,6 +157,45 @@ fn imprecise(record: &Record, estimates: &[Estimate], settings: &Settings, cause
         ),
     };
     Some(Diagnostic::new(IMPRECISE, format!("{property} {aim}: {why}")).help(help))
+}
+
+fn unmet(record: &Record, estimate: &Estimate) -> Option<Diagnostic> {
+    let (job, tally) = (&record.job, &record.tally);
+    let (number, truths) = job.comparison.filter(|_| job.is_check)?;
+    let relation = match truths {
+        [true, false, false] => "below",
+        [true, true, false] => "at most",
+        [false, true, true] => "at least",
+        [false, false, true] => "above",
+        [_, true, _] => "equal to",
+        _ => "other than",
+    };
+    let claim = format!("{relation} {}", figure(number));
+    let (why, help) = match verdict(job, tally, estimate.interval)? {
+        Ok(true) => return None,
+        Ok(false) => {
+            let message = format!("{} fails: its value is not {claim}", job.property);
+            return Some(Diagnostic::new(THRESHOLD_MISSED, message));
+        }
+        Err(Undecided::Interval) if truths[0] == truths[2] => {
+            ("no interval can show that a value is exact", "compare with `<=` or `>=` and a margin")
+        }
+        Err(Undecided::Interval) if estimate.interval != estimate.noise || !record.is_finished => {
+            ("its interval has values on both sides", "see the other warnings about this property")
+        }
+        Err(Undecided::Interval) => {
+            ("its interval has values on both sides", "ask for a smaller `--precision`, or more `--runs`")
+        }
+        Err(Undecided::MayBeLarger) => {
+            ("its interval leaves out ways that no run took", "check the JANI with a model checker")
+        }
+        Err(Undecided::OpenChoices) => (
+            "that depends on how open choices are resolved",
+            "decide them in the model, or check the JANI with a model checker",
+        ),
+    };
+    let message = format!("the runs do not decide whether the value of {} is {claim}: {why}", job.property);
+    Some(Diagnostic::new(UNDECIDED, message).help(help))
 }
 
 fn open_choice(record: &Record, rivals: [usize; 2]) -> Diagnostic {

@@ -152,6 +152,7 @@ impl SimulateOptions {
             warm_up: self.warm_up,
             rare: self.rare,
             gives_up: self.runs.is_none() && (self.time_limit.is_none() || self.shard.is_some()),
+            stops_at_verdict: self.precision.is_none() && self.runs.is_none(),
             keeps_times: self.report,
         }
     }

@@ -80,9 +80,17 @@ impl Simulation {
         warnings(&self.findings.records, &self.settings, self.cause)
     }
 
-    /// Whether a limit or an interruption came before some answer.
+    pub(crate) fn misses_a_threshold(&self) -> bool {
+        self.answers.iter().any(|answer| answer.threshold.is_some() && answer.verdict == Some(Some(false)))
+    }
+
+    /// Whether a limit or an interruption came before some answer, or some verdict.
     pub(crate) fn lacks_an_answer(&self) -> bool {
-        let is_unanswered = |answer: &Answer| answer.runs == 0 || (answer.estimate.is_nan() && answer.cut_off > 0);
+        let is_unanswered = |answer: &Answer| {
+            answer.runs == 0
+                || (answer.threshold.is_some() && answer.verdict == Some(None))
+                || (answer.estimate.is_nan() && answer.cut_off > 0)
+        };
         self.answers.iter().any(is_unanswered) || (self.cause == Cause::Interrupt && !self.is_finished())
     }
 

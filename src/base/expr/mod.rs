@@ -16,6 +16,7 @@ mod types;
 use std::sync::Arc;
 
 use num_rational::BigRational;
+use serde::{Deserialize, Serialize};
 
 pub(crate) use distribution::{Delay, Distribution};
 pub(crate) use eval::LARGEST_INT;
@@ -102,7 +103,7 @@ impl Decimal {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum BinaryOp {
     Add,
     Subtract,
@@ -152,7 +153,7 @@ impl BinaryOp {
 }
 
 /// The built-in functions. Charts lack `Sin` and `Cos`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Function {
     Min,
     Max,

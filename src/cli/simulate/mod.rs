@@ -18,10 +18,14 @@ use crate::api::simulate::{Experiment, Share, Status};
 const AFTER_HELP: &str = "\
 Properties:
   P(<> e), P(<>[T<=t] e)   the probability of reaching e, at all or by time t
+  P(a U e), P(a U[T<=t] e) the same while a holds; the bound can also be T>=t, or both
   X(T, e), X(R, e)         the expected time, or total of the reward R, until e
   S(e), S(R)               the long-run average of e, or the reward for each unit of time
   At(t, e), Avg(t, e)      the expected value of e at time t, or averaged up to t
-  S(lost) / S(arrive)      a ratio of two of these
+  Total(t, e), Total(t, R) the expected total of e, or of the reward R, up to time t
+  Quantile(99%, e)         the time by which e is reached with that probability
+  1 - S(e), S(a) / S(b)    arithmetic on these
+  P(<> e) <= 1e-3          a threshold: the exit code is 0 if it holds, 1 if not, 3 if the runs cannot tell
 
 `-E` also takes a list or a range (start, step, end), and then each value is simulated.
 

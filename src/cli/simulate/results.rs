@@ -73,6 +73,9 @@ impl Results<'_> {
         };
         self.write(console, &text)?;
         reported?;
+        if simulation.misses_a_threshold() {
+            return Err(Failure::Input);
+        }
         if simulation.lacks_an_answer() { Err(Failure::Limit) } else { Ok(()) }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::study::Study;
 use super::walker::{Abort, Walker, area};
-use crate::analysis::simulate::model::{Model, Progress};
+use crate::analysis::simulate::model::{Model, Observer, Progress};
 use crate::analysis::simulate::question::Signal;
 use crate::analysis::simulate::reach::Graph;
 
@@ -26,6 +26,8 @@ pub(super) struct Goal<'a, M> {
     pub study: &'a Study<'a, M>,
     pub graph: &'a Graph,
     pub probe: usize,
+    /// The goal counts from this time to the next. Both ends belong to that span.
+    pub from: f64,
     pub within: f64,
     pub holding: Option<usize>,
     prospects: Vec<Option<bool>>,
@@ -33,7 +35,7 @@ pub(super) struct Goal<'a, M> {
 
 impl<'a, M: Model> Goal<'a, M> {
     pub fn new(study: &'a Study<'a, M>, graph: &'a Graph, probe: usize) -> Self {
-        Self { study, graph, probe, within: f64::INFINITY, holding: None, prospects: graph.prospects(probe) }
+        Self { study, graph, probe, from: 0.0, within: f64::INFINITY, holding: None, prospects: graph.prospects(probe) }
     }
 
     pub fn use_graph(&mut self, graph: &'a Graph) {
@@ -43,13 +45,37 @@ impl<'a, M: Model> Goal<'a, M> {
     /// How the run ends where it stands, if it does.
     #[inline(always)]
     pub fn end(&self, walker: &mut Walker<M>) -> Option<End> {
-        if walker.value(self.probe) != 0.0 {
+        if walker.value(self.probe) != 0.0 && !self.is_early(walker) {
             return Some(End::Hit);
         }
         let steps = walker.path.steps;
         let is_lost = self.holding.is_some_and(|condition| walker.value(condition) == 0.0)
             || (steps & steps.wrapping_sub(1) == 0 && steps >= FIRST_LOOK && self.is_out_of_reach(walker, steps));
         is_lost.then_some(End::Miss)
+    }
+
+    #[inline(always)]
+    fn is_early(&self, walker: &Walker<M>) -> bool {
+        // The slack is for a sum of delays that is rounded to just below the bound.
+        walker.now() < self.from * (1.0 - 1e-13)
+    }
+
+    /// Makes the next step, or waits for the time from which the goal counts. Gives the end if neither comes.
+    #[inline(always)]
+    pub fn step(&self, walker: &mut Walker<M>, observer: &mut impl Observer) -> Result<Option<End>, Abort> {
+        let is_early = self.is_early(walker);
+        let was_there = is_early && walker.value(self.probe) != 0.0;
+        Ok(match walker.step(if is_early { self.from } else { self.within }, observer)? {
+            progress if was_there && (progress == Progress::Halted || !self.is_early(walker)) => Some(End::Hit),
+            Progress::Stepped => None,
+            Progress::Waiting if is_early => None,
+            Progress::Waiting | Progress::Halted => Some(End::Miss),
+        })
+    }
+
+    /// Whether the graph has all states that runs can meet before they end.
+    pub fn is_in_graph(&self) -> bool {
+        if self.from > 0.0 { self.graph.is_complete() } else { self.graph.is_complete_up_to(self.probe) }
     }
 
     /// The end of a run that has made all the steps that it may.
@@ -89,9 +115,9 @@ impl<'a, M: Model> Goal<'a, M> {
                 break end;
             }
             let (level, before) = (walker.level(signal), walker.now());
-            match walker.step(self.within, &mut ()) {
-                Ok(Progress::Stepped) => total += area(level, walker.now() - before),
-                Ok(_) => break End::Miss,
+            match self.step(walker, &mut ()) {
+                Ok(None) => total += area(level, walker.now() - before),
+                Ok(Some(end)) => break end,
                 Err(Abort::CutOff) => {
                     total += area(level, walker.now() - before);
                     break self.last_look(walker);

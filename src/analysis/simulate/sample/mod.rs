@@ -20,14 +20,19 @@ use plan::Plan;
 pub(crate) use study::Study;
 use walker::{Abort, Limits, Stream, Walker};
 
+use super::formula::Formula;
 use super::job::{Job, Share, Tally};
 use super::model::{Fault, Model};
-use super::question::Question;
+use super::question::{Input, Question};
 use crate::base::diagnostic::Span;
 use crate::base::diagnostic::codes::simulate::{BAD_TIME, NO_IMPORTANCE, NO_LONG_RUN};
+use crate::base::expr::BinaryOp;
 
-/// Streams for pilot runs are numbered from here, and those for counted runs from 0.
-const PILOT_STREAMS: u64 = 2;
+/// The streams of the counted runs and of the pilot runs, for one result of a question. The order is the one
+/// that keeps the figures of a ratio as they were released.
+fn streams(seed: u64, part: u64) -> [Stream; 2] {
+    [0, 2].map(|offset| Stream::new(seed, part / 2 * 4 + part % 2 + offset))
+}
 
 /// Why work gave no result.
 #[derive(Debug)]
@@ -74,23 +79,38 @@ impl<M: Model> Inquiry<'_, M> {
     }
 
     fn plan(&self, limits: Limits) -> Result<Prepared<'_, M>, Abort> {
-        if self.question.formula.is_some() {
-            return Err(plan::unsupported("arithmetic on results, other than a ratio"));
-        }
-        let stream = |purpose| Stream::new(self.study.settings.seed, purpose);
+        let seed = self.study.settings.seed;
         let mut prepared = Prepared { inquiry: self, job: self.heading(), plans: Vec::new() };
         let mut start = Walker::new(&self.study.model, limits);
         for (part, &quantity) in (0..).zip(&self.question.quantities) {
-            start.start(stream(0).run(0), &mut ())?;
-            prepared.job.comparison = self
-                .question
-                .comparison
-                .map(|(op, number)| (start.value(number), [-1.0, 0.0, 1.0].map(|side| op.apply(side, 0.0) != 0.0)));
-            let (plan, method) = Plan::new(self.study, quantity, &mut start, stream(PILOT_STREAMS + part))?;
-            prepared.plans.push((plan, stream(part)));
+            start.start(streams(seed, 0)[0].run(0), &mut ())?;
+            if part == 0 {
+                self.read_numbers(&start, &mut prepared.job)?;
+            }
+            let [counted, pilot] = streams(seed, part);
+            let (plan, method) = Plan::new(self.study, quantity, &mut start, pilot)?;
+            prepared.plans.push((plan, counted));
             prepared.job.methods.push(method);
         }
         Ok(prepared)
+    }
+
+    /// Gives `job` its threshold and its formula, with the values that constants have at `start`.
+    fn read_numbers(&self, start: &Walker<M>, job: &mut Job) -> Result<(), Abort> {
+        let not_finite = || plan::bad_number("a number in the property is not finite".into(), "check its constants");
+        if let Some((op, probe)) = self.question.comparison {
+            let number = Some(start.value(probe)).filter(|number| number.is_finite()).ok_or_else(not_finite)?;
+            job.comparison = Some((number, [-1.0, 0.0, 1.0].map(|side| op.apply(side, 0.0) != 0.0)));
+            // MoDeST files ask `Pmax(<> e) == 0` of model checkers, and runs can hardly ever confirm that.
+            job.is_check = self.study.outline.is_some() || !matches!(op, BinaryOp::Equal | BinaryOp::NotEqual);
+        }
+        let leaf = |input: &Input| match *input {
+            Input::Quantity(index) => Formula::Result(index),
+            Input::Probe(probe) => Formula::Number(start.value(probe)),
+        };
+        let formula = self.question.formula.as_ref().map(|expr| Formula::new(expr, &leaf).ok_or_else(not_finite));
+        job.formula = formula.transpose()?;
+        Ok(())
     }
 
     /// Adds to a fault its seed, and its trace from doing the work `again` up to the given step.
@@ -111,8 +131,14 @@ impl<M: Model> Inquiry<'_, M> {
 
 impl<M: Model> Task for Inquiry<'_, M> {
     fn heading(&self) -> Job {
-        let (property, optimum) = (self.question.text.clone(), self.question.optimum);
-        Job { property, point: self.point.to_vec(), optimum, ..Job::default() }
+        let Question { optimum, claims_all_choices, .. } = *self.question;
+        Job {
+            property: self.question.text.clone(),
+            point: self.point.to_vec(),
+            optimum,
+            claims_all_choices,
+            ..Job::default()
+        }
     }
 
     fn prepare(&self, stop: &AtomicBool) -> Result<Box<dyn Sampler + '_>, Setback> {

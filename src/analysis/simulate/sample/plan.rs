@@ -10,7 +10,7 @@ use super::walker::{Abort, Stream, Walker};
 use crate::analysis::simulate::job::{Column, Horizon, Method, Miss, Sample, Scale, Subject, time_bucket};
 use crate::analysis::simulate::model::{Model, Random};
 use crate::analysis::simulate::question::{Quantity, Signal};
-use crate::analysis::simulate::statistics::Moments;
+use crate::analysis::simulate::statistics::{Histogram, Moments};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::simulate::{BAD_TIME, NO_LONG_RUN, NOT_A_NUMBER};
 
@@ -18,6 +18,10 @@ pub(super) enum Plan<'a, M> {
     Reach(Goal<'a, M>),
     Splitting(Splitting<'a, M>),
     Total(Goal<'a, M>, Signal),
+    /// With the digits that are kept of each time.
+    Quantile(Goal<'a, M>, u32),
+    /// The total of a reward up to a time.
+    Earned(f64, Signal),
     At(f64, Signal),
     Average(f64, Signal),
     LongRun(LongRun<'a, M>),
@@ -32,13 +36,15 @@ impl<'a, M: Model> Plan<'a, M> {
         stream: Stream,
     ) -> Result<(Self, Method), Abort> {
         Ok(match quantity {
-            Quantity::Reach { from: Some(_), .. } => return Err(unsupported("a lower bound on the time")),
-            Quantity::Cumulative { .. } => return Err(unsupported("`Total`")),
-            Quantity::Quantile { .. } => return Err(unsupported("`Quantile`")),
-            Quantity::Reach { goal, within, holding, from: None } => {
+            Quantity::Reach { goal, holding, from, within } => {
                 let mut goal = Goal::new(study, study.graph(start), goal);
                 goal.within = within.map_or(Ok(f64::INFINITY), |probe| time(start, probe))?;
+                goal.from = from.map_or(Ok(0.0), |probe| time(start, probe))?;
                 goal.holding = holding;
+                if goal.from > goal.within {
+                    let message = format!("the property asks for a time from {} to {}", goal.from, goal.within);
+                    return Err(bad_number(message, "give the earlier time first"));
+                }
                 Self::reach(goal, start, stream)?
             }
             Quantity::Total { signal, goal } => {
@@ -49,6 +55,23 @@ impl<'a, M: Model> Plan<'a, M> {
                     _ => Miss::Perhaps,
                 };
                 (Self::Total(Goal::new(study, graph, goal), signal), Method::Total(miss))
+            }
+            Quantity::Quantile { level, goal } => {
+                let level = start.value(level);
+                if !(level > 0.0 && level < 1.0) {
+                    let help = "give a level above 0 and below 1, such as `0.99`";
+                    return Err(bad_number(format!("the level of the quantile is {level}"), help));
+                }
+                let digits = Histogram::digits_for(study.settings.finest_precision());
+                (Self::Quantile(Goal::new(study, study.graph(start), goal), digits), Method::Quantile(level))
+            }
+            Quantity::Cumulative { time: end, signal: signal @ Signal::Reward(_) } => {
+                (Self::Earned(time(start, end)?, signal), Method::Mean(Scale::Rate))
+            }
+            Quantity::Cumulative { time: end, signal } => {
+                let end = time(start, end)?;
+                let plan = if end > 0.0 { Self::Average(end, signal) } else { Self::At(end, Signal::Time) };
+                (plan, Method::Integral(scale(signal), end))
             }
             Quantity::Average { time: end, signal } if time(start, end)? > 0.0 => {
                 (Self::Average(time(start, end)?, signal), Method::Mean(scale(signal)))
@@ -109,9 +132,9 @@ impl<'a, M: Model> Plan<'a, M> {
             Self::Reach(goal) | Self::Splitting(Splitting { goal, .. }) => {
                 goal.within.is_finite().then_some(goal.within)
             }
-            Self::At(time, _) | Self::Average(time, _) => Some(*time),
+            Self::Earned(time, _) | Self::At(time, _) | Self::Average(time, _) => Some(*time),
             Self::LongRun(long_run) => long_run.study.settings.warm_up,
-            Self::Total(..) => None,
+            Self::Total(..) | Self::Quantile(..) => None,
         }
     }
 
@@ -131,7 +154,19 @@ impl<'a, M: Model> Plan<'a, M> {
         }
         let value = match self {
             Self::Reach(goal) => return pursue(goal, Signal::Time, walker, sample).map(drop),
-            Self::Total(goal, signal) => pursue(goal, *signal, walker, sample)?,
+            Self::Total(goal, signal) => pursue(goal, *signal, walker, sample)?.1,
+            Self::Quantile(goal, digits) => {
+                match pursue(goal, Signal::Time, walker, sample)?.0 {
+                    End::Hit => sample.ends.add(walker.now(), *digits),
+                    End::CutOff => sample.ends.add_cut(walker.now()),
+                    End::Miss => {}
+                }
+                return Ok(());
+            }
+            // What the start itself earns counts too.
+            Self::Earned(time, signal) => {
+                walker.impulses(*signal) + walker.integrate(*signal, [0.0, *time], &mut ())?.total
+            }
             Self::Splitting(splitting) => {
                 let (weight, was_cut_off) = splitting.weigh(walker, random, &mut sample.visited)?;
                 sample.hits += u64::from(weight > 0.0);
@@ -159,8 +194,13 @@ impl<'a, M: Model> Plan<'a, M> {
     }
 }
 
-/// Runs to `goal`, counts how that ended, and gives the total of `signal`.
-fn pursue<M: Model>(goal: &Goal<M>, signal: Signal, walker: &mut Walker<M>, sample: &mut Sample) -> Result<f64, Abort> {
+/// Runs to `goal`, and counts how that ended. Also gives the total of `signal`.
+fn pursue<M: Model>(
+    goal: &Goal<M>,
+    signal: Signal,
+    walker: &mut Walker<M>,
+    sample: &mut Sample,
+) -> Result<(End, f64), Abort> {
     let (end, total) = goal.pursue(walker, signal)?;
     *match end {
         End::Hit => &mut sample.hits,
@@ -168,14 +208,13 @@ fn pursue<M: Model>(goal: &Goal<M>, signal: Signal, walker: &mut Walker<M>, samp
         End::CutOff => &mut sample.cut_off,
     } += 1;
     if end == End::Hit && goal.study.settings.keeps_times {
-        *sample.times.entry(time_bucket(walker.now())).or_default() += 1;
+        *sample.times.entry(time_bucket(walker.now().max(goal.from))).or_default() += 1;
     }
-    Ok(total)
+    Ok((end, total))
 }
 
-pub(super) fn unsupported(form: &str) -> Abort {
-    let error = Diagnostic::new(NO_LONG_RUN, format!("`simulate` cannot estimate {form}"));
-    Abort::Fault(error.help("translate the chart with `--to jani`, for a model checker").into(), 0)
+pub(super) fn bad_number(message: String, help: &'static str) -> Abort {
+    Abort::Fault(Diagnostic::new(BAD_TIME, message).help(help).into(), 0)
 }
 
 fn scale(signal: Signal) -> Scale {
@@ -191,8 +230,7 @@ fn time<M: Model>(start: &Walker<M>, probe: usize) -> Result<f64, Abort> {
     if time >= 0.0 && time.is_finite() {
         return Ok(time);
     }
-    let error = Diagnostic::new(BAD_TIME, format!("the time in the property is {time}"));
-    Err(Abort::Fault(error.help("give a finite time that is not negative").into(), 0))
+    Err(bad_number(format!("the time in the property is {time}"), "give a finite time that is not negative"))
 }
 
 fn checked<M: Model>(value: f64, walker: &Walker<M>) -> Result<f64, Abort> {

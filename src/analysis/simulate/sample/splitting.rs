@@ -65,7 +65,7 @@ struct Trials<R> {
 impl<'a, M: Model> Splitting<'a, M> {
     /// Finds levels and factors by pilot runs. `walker` stands at the start.
     pub fn new(mut goal: Goal<'a, M>, walker: &mut Walker<M>, stream: Stream) -> Result<Self, Abort> {
-        if goal.study.importance.is_none() && !goal.graph.is_complete_up_to(goal.probe) {
+        if goal.study.importance.is_none() && !goal.is_in_graph() {
             let graph = goal.study.large_graph(walker);
             if walker.limits.stop.load(Ordering::Relaxed) {
                 return Err(Abort::Stopped);
@@ -181,8 +181,8 @@ impl<'a, M: Model> Splitting<'a, M> {
             if found != level {
                 return Ok(Change::Level(found));
             }
-            if walker.step(self.goal.within, coverage)? != Progress::Stepped {
-                return Ok(Change::End(End::Miss));
+            if let Some(end) = self.goal.step(walker, coverage)? {
+                return Ok(Change::End(end));
             }
         };
         match go_on() {
@@ -207,7 +207,7 @@ impl<'a, M: Model> Splitting<'a, M> {
 fn derive_importance<'a, M: Model>(goal: &Goal<'a, M>, start: &mut Walker<M>) -> Result<Importance<'a>, Diagnostic> {
     let distances = goal.graph.distances(goal.probe);
     // Runs that left a partial graph would go unsplit, and their share of the hits would be missed.
-    if let Some(farthest) = distances[0].filter(|_| goal.graph.is_complete_up_to(goal.probe)) {
+    if let Some(farthest) = distances[0].filter(|_| goal.is_in_graph()) {
         let level = |distance: &Option<u32>| distance.map_or(0, |steps| farthest.saturating_sub(steps) as usize);
         return Ok(Importance::Derived(distances.iter().map(level).collect()));
     }

@@ -4,6 +4,8 @@
 
 mod interval;
 mod moments;
+mod quantile;
 
 pub(crate) use interval::{binomial, ratio, student_quantile};
 pub(crate) use moments::Moments;
+pub(crate) use quantile::Histogram;

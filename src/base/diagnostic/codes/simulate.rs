@@ -1,10 +1,11 @@
 //! Codes 1000 to 1099.
 
 codes! {
-    /// The time in a property is negative or not finite.
+    /// The time in a property is negative or not finite, or another of its numbers is out of range.
     ///
-    /// `P(<>[T<=t] e)`, `At(t, e)` and `Avg(t, e)` need a finite time of at least 0. Check the
-    /// constants that it reads.
+    /// `P(<>[T<=t] e)`, `At(t, e)` and `Avg(t, e)` need a finite time of at least 0. A lower bound
+    /// must not exceed the upper, and the level of `Quantile` lies between 0 and 1. Check the constants
+    /// that the property reads.
     BAD_TIME = "E1000";
 
     /// A run gave a property a value that is not a finite number.
@@ -93,4 +94,16 @@ codes! {
     /// Ignore this if the way cannot lead to the goal, or is much rarer than the estimate. Otherwise
     /// raise `--runs`, or translate with `--to jani` and use a model checker.
     UNTRIED = "W1056";
+
+    /// A property misses its threshold.
+    ///
+    /// Its whole interval lies on the wrong side of the number, and the exit code is 1.
+    THRESHOLD_MISSED = "W1057";
+
+    /// The runs do not decide whether a property meets its threshold.
+    ///
+    /// The exit code is 3. Mostly the interval has values on both sides of the number: ask for a
+    /// smaller `--precision`. A threshold must also hold however open choices are resolved, which
+    /// runs cannot show, and for ways that none of them took.
+    UNDECIDED = "W1058";
 }
