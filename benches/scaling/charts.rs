@@ -50,3 +50,16 @@ fn nested(states: usize) -> String {
     }
     chart
 }
+
+/// SCXML, and so with inner priority: one state with so many guarded transitions on one event.
+pub fn guards(count: usize) -> String {
+    let guards: String =
+        (0..count).map(|k| format!("<transition event='go' cond='k == {k}' target='Rest'/>\n")).collect();
+    format!(
+        "<scxml xmlns='http://www.w3.org/2005/07/scxml' xmlns:st='urn:stochart:1'>
+        <st:declarations>int(0..{count}) k = 0; input go ~ EXP[1];</st:declarations>
+        <state id='Hub'>{guards}</state>
+        <state id='Rest'><transition event='go' target='Hub'><assign location='k' expr='(k + 1) % {count}'/></transition></state>
+        </scxml>"
+    )
+}

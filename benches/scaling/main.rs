@@ -1,7 +1,7 @@
 //! How the CPU time, memory and output of `stochart translate` grow with the chart.
 //!
 //! `cargo bench --bench scaling [-- SHAPE...]` prints Markdown tables, and fails if a figure grows
-//! more than [`MOST_GROWTH`] times for ten times the states.
+//! more than [`MOST_GROWTH`] times for ten times the size.
 
 mod charts;
 #[path = "../peers/child.rs"]
@@ -9,10 +9,12 @@ pub mod child;
 #[path = "../../tests/sketch/mod.rs"]
 pub mod sketch;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 const SIZES: [usize; 3] = [1_000, 10_000, 100_000];
+const GUARDS: &str = "guards";
+const GUARD_SIZES: [usize; 2] = [400, 4_000];
 const MOST_GROWTH: f64 = 13.0;
 
 /// Each figure is a mean over these rounds. In a round the sizes take turns, and the small ones
@@ -37,13 +39,14 @@ fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     start_up();
-    println!("\n| chart | states | file, MiB | CPU, s | growth | memory, MiB | growth | output, MiB | growth |");
+    println!("\n| chart | size | file, MiB | CPU, s | growth | memory, MiB | growth | output, MiB | growth |");
     println!("|---|--:|--:|--:|--:|--:|--:|--:|--:|");
-    let shapes = charts::SHAPES.map(|(name, _)| name);
+    let shapes: Vec<&str> = charts::SHAPES.into_iter().map(|(name, _)| name).chain([GUARDS]).collect();
     let is_named = |shape: &&str| arguments.iter().any(|argument| argument == shape);
     let wanted = shapes.iter().filter(|shape| is_named(shape) || !shapes.iter().any(is_named));
-    let worst = wanted.map(|shape| growth(shape)).fold(0.0, f64::max);
-    println!("\nThe largest growth for ten times the states is {worst:.1}; the limit is {MOST_GROWTH}.");
+    let worst =
+        wanted.map(|&shape| if shape == GUARDS { guard_growth() } else { drawing_growth(shape) }).fold(0.0, f64::max);
+    println!("\nThe largest growth for ten times the size is {worst:.1}; the limit is {MOST_GROWTH}.");
     if worst <= MOST_GROWTH { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
@@ -71,8 +74,7 @@ fn start_up() {
     }
 }
 
-/// Prints a row for each size, and returns the largest growth.
-fn growth(shape: &str) -> f64 {
+fn drawing_growth(shape: &str) -> f64 {
     let scratch = tempfile::tempdir().unwrap();
     let files = SIZES.map(|states| {
         let file = scratch.path().join(format!("{shape}{states}.scd"));
@@ -80,19 +82,35 @@ fn growth(shape: &str) -> f64 {
         child::run(
             Command::new(std::env::current_exe().unwrap()).args(["--draw", shape, &states.to_string()]).arg(&file),
         );
-        file
+        (states, file)
     });
-    let mut means = SIZES.map(|_| [0.0; 3]);
+    growth(shape, &files, "motor")
+}
+
+fn guard_growth() -> f64 {
+    let scratch = tempfile::tempdir().unwrap();
+    let files = GUARD_SIZES.map(|guards| {
+        let file = scratch.path().join(format!("guards{guards}.scxml"));
+        std::fs::write(&file, charts::guards(guards)).unwrap();
+        (guards, file)
+    });
+    let each = ["motor", "modest", "jani"].map(|target| growth(&format!("{GUARDS}, {target}"), &files, target));
+    each.into_iter().fold(0.0, f64::max)
+}
+
+/// Prints a row for each size, and returns the largest growth.
+fn growth(shape: &str, files: &[(usize, PathBuf)], target: &str) -> f64 {
+    let mut means = vec![[0.0; 3]; files.len()];
     for _ in 0..ROUNDS {
-        for ((file, mean), repeats) in files.iter().zip(&mut means).zip(REPEATS) {
-            for figures in std::iter::repeat_with(|| translate(file)).take(repeats) {
+        for (((_, file), mean), repeats) in files.iter().zip(&mut means).zip(REPEATS) {
+            for figures in std::iter::repeat_with(|| translate(file, target)).take(repeats) {
                 *mean = std::array::from_fn(|column| mean[column] + figures[column] / (ROUNDS * repeats) as f64);
             }
         }
     }
     let mut worst = 0.0_f64;
     for (row, figures) in means.iter().enumerate() {
-        print!("| {shape} | {} | {:.1} |", SIZES[row], mebibytes(&files[row]));
+        print!("| {shape} | {} | {:.1} |", files[row].0, mebibytes(&files[row].1));
         for (column, (figure, digits)) in figures.iter().zip([3, 0, 2]).enumerate() {
             let growth = row.checked_sub(1).map(|before| figure / means[before][column]);
             worst = worst.max(growth.unwrap_or_default());
@@ -103,9 +121,9 @@ fn growth(shape: &str) -> f64 {
     worst
 }
 
-fn translate(chart: &Path) -> Figures {
-    let output = chart.with_extension("modest");
-    let (_, usage) = child::run(stochart(&["translate"]).arg(chart).arg("-o").arg(&output));
+fn translate(chart: &Path, target: &str) -> Figures {
+    let output = chart.with_extension(if target == "jani" { "jani" } else { "modest" });
+    let (_, usage) = child::run(stochart(&["translate", "--to", target]).arg(chart).arg("-o").arg(&output));
     let size = mebibytes(&output);
     // An existing output would be read and merged.
     std::fs::remove_file(output).unwrap();

@@ -83,7 +83,8 @@ impl<'c> Plan<'c> {
         let namer = &mut chart.namer();
         let selection = Selection::new(chart, namer);
         let starts_with_check = !motor::initial_values_fit(chart, dialect).is(true);
-        let dispatcher = (!is_flat(chart)).then(|| Dispatcher::new(chart, &selection, starts_with_check, namer));
+        let needs_dispatcher = !is_flat(chart) || !selection.flags().is_empty();
+        let dispatcher = needs_dispatcher.then(|| Dispatcher::new(chart, &selection, starts_with_check, namer));
         let regions = Regions::new(chart, &owned, dispatcher.is_none(), namer);
         let memory = Memory::new(chart, namer);
         let outermost = Some(chart.states[Chart::ROOT].children[0]).filter(|&only| {
