@@ -47,11 +47,23 @@ impl Resolver<'_> {
         match (is_inner, file_with(Priority::Inner), file_with(Priority::Outer)) {
             (Some((true, _)), ..) | (None, Some(_), None) => self.chart.priority = Priority::Inner,
             (_, None, _) => {}
-            (Some((false, span)), Some(inner), _) => d.push(
-                Diagnostic::new(BAD_COMPOSITION, format!("the format of `{}` has inner priority", inner.file_name))
-                    .at(span, "would change its meaning")
-                    .help("write `priority inner;`"),
-            ),
+            (Some((false, _)), Some(_), _) => {
+                let outer = |declaration: &Declaration| match *declaration {
+                    Declaration::Priority { inner: false, span } => Some(span),
+                    _ => None,
+                };
+                for (home, span) in self.borrowers(outer).filter(|(home, _)| home.rules().priority == Priority::Inner) {
+                    let file = home.part.file_name;
+                    d.push(
+                        Diagnostic::new(
+                            BAD_COMPOSITION,
+                            format!("`{file}` has inner priority, unless it says otherwise"),
+                        )
+                        .at(span, "would change its meaning")
+                        .help(format!("write `priority inner;`, or declare `priority outer;` in `{file}` too")),
+                    );
+                }
+            }
             (None, Some(inner), Some(outer)) => {
                 let message =
                     format!("`{}` has inner priority, and `{}` outer priority", inner.file_name, outer.file_name);

@@ -139,7 +139,9 @@ fn mistakes_on_the_command_line() {
     assert_reports(AMBIGUOUS_STATE, &[("L", file[0].1), ("R", file[0].1)], &[("-p", "S(isIn(A))")]);
     let scxml = r#"<scxml><datamodel><data id="x"/></datamodel><state id="a"/></scxml>"#;
     assert_reports(BAD_COMPOSITION, &[("a", scxml), file[0]], &[]);
-    assert_reports(BAD_COMPOSITION, &[("a", scxml)], &[("--declare", "priority outer;")]);
+    let outer =
+        r#"<scxml xmlns:st="urn:stochart:1"><st:declarations>priority outer;</st:declarations><state/></scxml>"#;
+    assert_reports(BAD_COMPOSITION, &[("a", scxml), ("b", outer)], &[]);
     assert_reports(BAD_COMPOSITION, &[("a", scxml), ("b", scxml)], &[]);
     assert_reports(NOT_A_CHART, &[("test", "? no chart")], &[]);
 }
