@@ -5,7 +5,7 @@
 use num_rational::BigRational;
 
 use super::{Chart, Delay, EventId, Expr, Ref, RewardId, StateId, VariableId};
-use crate::base::diagnostic::Span;
+use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::expr::{BinaryOp, ExprKind, Function, Type};
 
 #[derive(Clone, Debug)]
@@ -16,8 +16,17 @@ pub(crate) struct Event {
     /// Whether it also stands for the inputs that the chart does not name and that it is the
     /// longest dotted prefix of. The event named `*` is a prefix of all.
     pub matches_longer_names: bool,
+    /// An open input that the chart sends too, and that nobody declared. A simulation does without it.
+    pub is_optional: bool,
     /// Its declaration, or else its first use.
     pub span: Span,
+}
+
+impl Event {
+    /// Its name as a declaration must write it.
+    pub fn as_declared(&self) -> String {
+        if self.name == self.ident { self.name.clone() } else { format!("\"{}\"", self.name) }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -48,6 +57,11 @@ pub(crate) struct Variable {
     /// The bounds of an `int(low..high)`. Like `initial`, they read only constants.
     pub range: Option<(Expr, Expr)>,
     pub initial: Expr,
+    /// As [`super::State::is_hidden`].
+    pub is_hidden: bool,
+    /// The error for leaving its range, if that has a meaning of its own.
+    #[expect(dead_code)]
+    pub overflow: Option<Box<Diagnostic>>,
     pub span: Span,
 }
 

@@ -83,6 +83,8 @@ pub(crate) struct State {
     /// no actions and are no transition's source or target.
     pub children: Vec<StateId>,
     pub is_final: bool,
+    /// Whether it only serves the timer of a delayed send. Traces and warnings leave it out.
+    pub is_hidden: bool,
     /// How an or-state is entered when no target lies inside it.
     pub default: Option<Entry>,
     pub entry: Vec<Action>,

@@ -3,9 +3,9 @@
 //! `normalize` makes a draft of a drawing, and the SCXML reader makes one directly. A draft knows
 //! no coordinates. States, histories and diamonds are named by their indices in the [`Draft`].
 
-use crate::base::diagnostic::Span;
+use crate::base::diagnostic::{Diagnostic, Span};
 use crate::chart::{Priority, StateKind};
-use crate::front::label::{self, Declaration, Expr, Name, Trigger};
+use crate::front::label::{self, Declaration, Expr, Name, Trigger, Unit};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Draft {
@@ -64,6 +64,7 @@ pub(crate) struct State {
     pub kind: StateKind,
     pub parent: Option<usize>,
     pub is_final: bool,
+    pub is_hidden: bool,
     /// An only child need not be given.
     pub default: Option<Entry>,
     pub entry: Vec<Action>,
@@ -76,7 +77,7 @@ impl State {
     /// An unnamed state with no text.
     pub fn new(kind: StateKind, parent: Option<usize>, span: Span) -> Self {
         let (key, name, entry, exit, prose) = Default::default();
-        Self { key, name, kind, parent, is_final: false, default: None, entry, exit, prose, span }
+        Self { key, name, kind, parent, is_final: false, is_hidden: false, default: None, entry, exit, prose, span }
     }
 }
 
@@ -163,8 +164,32 @@ pub(crate) struct Exit {
 #[derive(Clone, Debug)]
 pub(crate) enum Action {
     Send(Name),
-    Assign { variable: Name, value: Expr },
-    If { condition: Expr, then: Vec<Action>, otherwise: Vec<Action> },
+    Assign {
+        variable: Name,
+        value: Expr,
+    },
+    If {
+        condition: Expr,
+        then: Vec<Action>,
+        otherwise: Vec<Action>,
+    },
+    /// This and `Cancel` are made into timers before a draft is resolved.
+    SendLater(Box<DelayedSend>),
+    /// Withdraws the pending sends that have this id.
+    Cancel(Name),
+}
+
+/// Sends an event after a delay, whichever states are left meanwhile.
+#[derive(Clone, Debug)]
+pub(crate) struct DelayedSend {
+    pub event: Name,
+    /// Of `unit`; read when the send is made.
+    pub amount: Expr,
+    pub unit: Unit,
+    pub id: Option<Name>,
+    /// How often it may be pending at once, if the file says so.
+    pub most_pending: Option<usize>,
+    pub span: Span,
 }
 
 impl From<label::Action> for Action {
@@ -182,4 +207,14 @@ pub(crate) struct Data {
     pub name: Name,
     /// Reads only constants. Without one it starts at 0 or false.
     pub initial: Option<Expr>,
+    /// These three are as in [`crate::chart::Variable`].
+    pub range: Option<(Expr, Expr)>,
+    pub is_hidden: bool,
+    pub overflow: Option<Box<Diagnostic>>,
+}
+
+impl Data {
+    pub fn new(name: Name, initial: Option<Expr>) -> Self {
+        Self { name, initial, range: None, is_hidden: false, overflow: None }
+    }
 }

@@ -124,11 +124,15 @@ fn run(
     }
 
     let questions: Vec<_> = request.queries.iter().filter_map(|file| label::question(&text(file), d)).collect();
-    let parts = request.charts.iter().map(|chart| {
+    let drafts = request.charts.iter().map(|chart| {
         let draft = documents.iter().find(|document| document.file == chart.file)?.draft.as_ref()?;
-        (!draft.gaps.structure).then_some(Part { name: &chart.name, file_name: &chart.file_name, draft })
+        let prefix = if request.charts.len() > 1 { chart.name.as_str() } else { "" };
+        (!draft.gaps.structure).then(|| read::scxml::with_timers(draft, prefix, d))?
     });
-    let resolved = parts.collect::<Option<Vec<Part>>>().and_then(|parts| {
+    let resolved = drafts.collect::<Option<Vec<_>>>().and_then(|drafts| {
+        let parts = request.charts.iter().zip(&drafts);
+        let parts =
+            parts.map(|(chart, draft)| Part { name: &chart.name, file_name: &chart.file_name, draft }).collect();
         let input =
             Input { parts, declarations: &shared, settings: &settings, questions: &questions, lacks_declarations };
         normalize::resolve(&input, d)
@@ -136,7 +140,12 @@ fn run(
     if let Some((chart, _)) = &resolved {
         lint::lint(chart, d);
     }
-    diagnostics.extend(d.iter().cloned());
+    let in_scxml: FxHashSet<FileId> =
+        files.iter().filter(|chart| chart.format(sources) == Format::Scxml).map(|chart| chart.file).collect();
+    diagnostics.extend(d.iter().cloned().map(|problem| match in_scxml.contains(&problem.span().file) {
+        true => read::scxml::with_notation(problem),
+        false => problem,
+    }));
     (resolved.map(|(chart, queries)| Loaded { chart, queries }), documents)
 }
 

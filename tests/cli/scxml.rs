@@ -1,5 +1,9 @@
 //! SCXML: the rules of the W3C's text that the public cases do not show, and what is refused.
 
+mod advice;
+mod branches;
+mod sends;
+
 use serde_json::Value;
 
 use crate::common::{Run, command, run, stochart};
@@ -21,6 +25,19 @@ fn after(body: &str, events: &str) -> String {
     let last: Value = serde_json::from_str(run.stdout.lines().last().unwrap()).unwrap();
     let active: Vec<&str> = last["active"].as_array().unwrap().iter().map(|name| name.as_str().unwrap()).collect();
     format!("{} x={}", active.join(" "), last["variables"]["x"].as_f64().unwrap())
+}
+
+/// The interval that `simulate` gives for `property`, at a confidence of 99.9%.
+#[track_caller]
+fn estimate(body: &str, property: &str, options: &[&str]) -> (f64, f64) {
+    let run = on(body, &[&["simulate", "--json", "--seed=1", "--confidence=0.999", "-p", property], options].concat());
+    let result = &serde_json::from_str::<Value>(&run.exits(0).stdout).unwrap()["results"][0];
+    (result["low"].as_f64().unwrap(), result["high"].as_f64().unwrap())
+}
+
+#[track_caller]
+fn assert_proved(body: &str) {
+    assert!(on(body, &["verify", "--to=modest"]).exits(0).stdout.starts_with("proved"));
 }
 
 /// Appends a digit to `x`, which so records the order of actions.
@@ -81,6 +98,44 @@ fn values_are_those_of_ecmascript() {
         );
         assert_eq!(after(&body, "go"), format!("s x={value}"), "{expr}");
     }
+}
+
+#[test]
+fn nan_passes_through_math_as_in_ecmascript() {
+    let calls =
+        ["max(N, 1)", "max(1, N)", "min(N, 1)", "min(1, N)", "max(N, x / x)", "min(Math.sqrt(4 + x), N)", "pow(1, N)"];
+    for call in calls.map(|call| format!("Math.{}", call.replace('N', "Math.sqrt(x - 7)"))) {
+        let tested =
+            format!("<state id='s'><transition event='go' cond='{call} > -9' target='t'/></state><state id='t'/>");
+        assert_eq!(after(&tested, "go"), "s x=0", "{call}");
+        let stored = format!("<state><onentry><assign location='x' expr='{call}'/></onentry></state>");
+        assert!(on(&stored, &["trace"]).exits(1).stderr.contains("`x` would be not a number"), "{call}");
+    }
+    let finite =
+        "Math.max(Math.sqrt(x + 4), 1) + 10 * Math.min(Math.sqrt(x + 9), 1 / x) + Math.pow(x + 1, 1 / (x + 1))";
+    let body =
+        format!("<state id='s'><transition event='go'><assign location='x' expr='{finite}'/></transition></state>");
+    assert_eq!(after(&body, "go"), "s x=33");
+}
+
+#[test]
+fn a_history_is_never_active() {
+    let body = "<state><history id='h'/><state id='a'><transition event='go' cond=\"In('h')\" target='b'/>
+        <transition event='go' cond=\"!In('h')\" target='c'/></state><state id='b'/><state id='c'/></state>";
+    assert_eq!(after(body, "go"), "c x=0");
+}
+
+#[test]
+fn only_an_editors_own_data_is_ignored_in_silence() {
+    let quiet = "<state xmlns:e='urn:editor' e:x='3' qt:any='1' xml:lang='en'><e:layout><state x='1'/></e:layout><qt:new/></state>";
+    assert_eq!(on(quiet, &["check", "--message-format=json"]).exits(0).stderr, "");
+    assert_reports("<state xmlns:o='urn:other'><o:timer/></state>", "W1226", "`<timer>`");
+    assert_reports("<state xmlns:o='urn:other'><transition event='e' o:chance='0.5'/></state>", "W1226", "`chance`");
+
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "<!DOCTYPE scxml [<!ATTLIST transition cond CDATA 'false'>]><scxml><state/></scxml>")
+        .unwrap();
+    assert!(run(command().arg("check").arg(file.path())).exits(1).stderr.contains("`<!ATTLIST>` is not supported"));
 }
 
 #[test]
@@ -160,7 +215,8 @@ fn what_cannot_be_kept_is_refused_by_name() {
         ("<invoke src='child.scxml'/>", "E1201", "`<invoke>`"),
         ("<onentry><script>x++</script></onentry>", "E1201", "`<script>`"),
         ("<onentry><foreach array='a' item='i'/></onentry>", "E1201", "`<foreach>`"),
-        ("<onentry><send event='e' delay='5s'/></onentry>", "E1201", "`delay`"),
+        ("<xi:include xmlns:xi='http://www.w3.org/2001/XInclude' href='a.xml'/>", "E1201", "`<include>`"),
+        ("<qt:when><qt:then><transition event='e'/></qt:then></qt:when>", "E1201", "`<when>`"),
         ("<onentry><send event='e' target='#_parent'/></onentry>", "E1201", "`#_parent`"),
         ("<onentry><send event='e'><param name='p'/></send></onentry>", "E1201", "`<param>`"),
         ("<onentry><qt:beep/></onentry>", "E1201", "`<beep>`"),

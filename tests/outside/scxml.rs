@@ -2,13 +2,16 @@
 
 mod document;
 mod reference;
+mod w3c;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use serde_json::Value;
+use stochart::{Dialect, Verdict, VerifyOptions};
 
+use self::document::{Document, Reach};
 use crate::common::{Run, command, run};
 
 type Configuration = BTreeSet<String>;
@@ -36,7 +39,8 @@ impl Subject {
 
     fn trace(&self, events: &[&str]) -> Run {
         let mut trace = command();
-        trace.args(["trace", "--json", "--until", "0", "--steps", "100000"]).arg(&self.file);
+        let until = format!("--until={}", reference::HORIZON / 1000);
+        trace.args(["trace", "--json", &until, "--steps", "100000"]).arg(&self.file);
         let actions: Vec<&str> = events.iter().filter_map(|event| self.action(event)).collect();
         if !actions.is_empty() {
             trace.args(["--events", &actions.join(",")]);
@@ -113,25 +117,30 @@ enum Outcome {
     },
 }
 
-fn random_case(seed: u64) -> Outcome {
-    let document = document::Document::random(seed);
+fn random_case(seed: u64, reach: Reach) -> Outcome {
+    let document = Document::random(seed, reach);
     let Some(expected) = reference::run(&document) else { return Outcome::Skipped };
     let folder = tempfile::tempdir().unwrap();
     let chart = folder.path().join("random.scxml");
     std::fs::write(&chart, document.xml()).unwrap();
-    let subjects =
-        if seed.is_multiple_of(10) { with_translations(&chart, folder.path()) } else { vec![Subject::chart(&chart)] };
+    let subjects = match seed.is_multiple_of(10) && reach == Reach::Untimed {
+        true => with_translations(&chart, folder.path()),
+        false => vec![Subject::chart(&chart)],
+    };
     let traces: Vec<Run> = subjects.iter().map(|subject| subject.trace(&document.events)).collect();
     let is_warned = ["W1220", "W1221", "W1223"].iter().any(|code| traces[0].stderr.contains(code));
+    // The step in which a delay ends only queues its event.
     let observe = |step: Value| {
         let value = |name| step["variables"][name].as_f64().unwrap() as i64;
-        (configuration(&step["active"]), document::VARIABLES.map(value))
+        let milliseconds = (step["time"].as_f64().unwrap() * 1000.0).round() as u32;
+        let is_delay = step["trigger"].as_str().is_some_and(|trigger| trigger.starts_with("after("));
+        (!is_delay).then(|| (milliseconds, configuration(&step["active"]), document::VARIABLES.map(value)))
     };
     let wrong = subjects
         .iter()
         .map(|subject| &subject.file)
         .zip(&traces)
-        .find(|(_, trace)| !steps(trace).map(observe).eq(expected.iter().cloned()));
+        .find(|(_, trace)| !steps(trace).filter_map(observe).eq(expected.iter().cloned()));
     assert!(
         wrong.is_none() || is_warned,
         "seed {seed}, {wrong:?} on {:?}, expected {expected:?}:\n{}",
@@ -141,13 +150,39 @@ fn random_case(seed: u64) -> Outcome {
     Outcome::Compared { is_warned, agrees: wrong.is_none() }
 }
 
-#[test]
-fn a_random_file_follows_the_w3c_algorithm_or_gets_a_warning() {
-    let outcomes: Vec<Outcome> = (0..1000).into_par_iter().map(random_case).collect();
+fn compare_random_files(reach: Reach, count: u64, least_quiet: usize) {
+    let outcomes: Vec<Outcome> = (0..count).into_par_iter().map(|seed| random_case(seed, reach)).collect();
     let count = |is_warned, agrees| {
         outcomes.iter().filter(|&&outcome| outcome == Outcome::Compared { is_warned, agrees }).count()
     };
     let (quiet, harmless, different) = (count(false, true), count(true, true), count(true, false));
     println!("{quiet} agree with no warning; of those with one, {harmless} agree and {different} differ");
-    assert!(quiet >= 300 && different >= 10, "the files are too tame to show anything");
+    assert!(quiet >= least_quiet && different >= 10, "the files are too tame to show anything");
+}
+
+#[test]
+fn a_random_file_follows_the_w3c_algorithm_or_gets_a_warning() {
+    compare_random_files(Reach::Untimed, 1000, 300);
+}
+
+#[test]
+fn so_does_a_random_file_with_delayed_sends() {
+    compare_random_files(Reach::DelayedSends, 1000, 150);
+}
+
+#[test]
+fn random_files_with_every_extension_verify_in_both_dialects() {
+    let is_proved = |seed| {
+        let xml = Document::random(seed, Reach::Extensions).xml();
+        let chart = stochart::Chart::parse("random.scxml", &xml).unwrap_or_else(|error| panic!("{error}\n{xml}"));
+        let dialect = [Dialect::Modest, Dialect::Motor][seed as usize % 2];
+        match chart.verify_with(&chart.to_modest(dialect).unwrap().text, VerifyOptions::default().max_states(500)) {
+            Verdict::Proved { .. } => true,
+            Verdict::Undecided { is_limit: true, .. } => false,
+            verdict => panic!("seed {seed}: {verdict}\n{xml}"),
+        }
+    };
+    let proved = (0..200).into_par_iter().filter(|&seed| is_proved(seed)).count();
+    println!("{proved} of 200 are proved; the others agree up to the limit of states");
+    assert!(proved >= 60);
 }

@@ -52,7 +52,7 @@ fn warn_of_open_inputs(layout: &Layout<'_>, diagnostics: &mut Diagnostics) {
             format!("a model checker will let the open input `{}` win against every delay", input.name),
         )
         .at(input.span, "has no arrivals")
-        .help(format!("declare `input {0} ~ EXP[1];` with its real rate, or `input {0} never;`", input.ident))
+        .help(format!("declare `input {0} ~ EXP[1];` with its real rate, or `input {0} never;`", input.as_declared()))
     }));
 }
 

@@ -16,10 +16,19 @@ mod values;
 
 use rustc_hash::FxHashSet;
 
-use crate::base::diagnostic::{Code, Diagnostic, Diagnostics};
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::chart::{Action, Chart, StateId, StateKind, Target, Transition, TransitionId, VariableId};
 
 pub(crate) fn lint(chart: &Chart, d: &mut Diagnostics) {
+    let mut found = Diagnostics::default();
+    check_all(chart, &mut found);
+    // Nobody wrote the hidden states, or the transitions that share their places.
+    let hidden = chart.states.values().filter(|state| state.is_hidden && state.span != Span::NONE);
+    let hidden: FxHashSet<Span> = hidden.map(|state| state.span).collect();
+    d.extend(found.iter().filter(|warning| !hidden.contains(&warning.span())).cloned());
+}
+
+fn check_all(chart: &Chart, d: &mut Diagnostics) {
     let values = values::Values::new(chart);
     let is_dead = losers::check(chart, &values, d);
     reach::check(chart, &is_dead, d);

@@ -9,8 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Line, Progress, Traced, Value, no_such_input};
 use crate::base::diagnostic::codes::run::{NO_SUCH_INPUT, OPEN_CHOICE};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::chart::{Arrivals, Chart, EventId, EventKind};
-use crate::run::step::{Advance, Cause, Listener, Program, Timed, TimedListener, TimerKind, words};
+use crate::chart::{Arrivals, Chart, EventId, EventKind, TransitionId};
+use crate::run::step::{Advance, Cause, Listener, Program, Timed, TimedListener, TimerKind, Way, words};
 
 #[derive(Clone)]
 pub(crate) struct ChartTrace<'a> {
@@ -35,6 +35,7 @@ struct Names<'a> {
 #[derive(Clone, Default)]
 struct Heard {
     sent: Vec<EventId>,
+    fired: Vec<TransitionId>,
     known_choices: FxHashSet<[TimerKind; 2]>,
     new_choices: Vec<[TimerKind; 2]>,
 }
@@ -42,6 +43,10 @@ struct Heard {
 impl Listener for Heard {
     fn sent(&mut self, event: EventId) {
         self.sent.push(event);
+    }
+
+    fn fired(&mut self, way: Way, _branch: usize) {
+        self.fired.push(way.transition);
     }
 
     fn left_open(&mut self, [winner, rival]: [TimerKind; 2]) {
@@ -99,13 +104,16 @@ impl Traced for ChartTrace<'_> {
     fn advance(&mut self, until: f64, d: &mut Diagnostics) -> Result<Progress, Diagnostic> {
         self.heard.sent.clear();
         self.taken_name = self.queued_name.take();
+        let is_hidden = |&id: &TransitionId| self.chart.states[self.chart.transitions[id].holder].is_hidden;
         loop {
+            self.heard.fired.clear();
             let advance = self.run.advance(until, &mut self.random, &mut self.heard);
             d.extend(std::mem::take(&mut self.heard.new_choices).into_iter().map(|rivals| self.open_choice(rivals)));
             match advance.map_err(|fault| self.run.diagnostic(&fault, self.chart))? {
                 Advance::Waiting => return Ok(Progress::Waiting),
                 Advance::Halted => return Ok(Progress::Halted),
                 Advance::Arrived => {}
+                Advance::Stepped(Cause::Triggerless) if self.heard.fired.iter().all(is_hidden) => {}
                 step => {
                     self.last = Some(step);
                     return Ok(Progress::Stepped);
@@ -145,10 +153,11 @@ impl Traced for ChartTrace<'_> {
             }
             _ => None,
         };
-        let states = machine.active_basic_states();
+        let mut states = machine.active_basic_states();
+        states.retain(|&state| !chart.states[state].is_hidden);
         let active: Vec<String> = states.iter().map(|&state| chart.states[state].display_name().to_owned()).collect();
         let paths: Vec<String> = states.iter().map(|state| self.names.states[state.index()].clone()).collect();
-        let variables = chart.variables.iter();
+        let variables = chart.variables.iter().filter(|(_, variable)| !variable.is_hidden);
         Line {
             time: self.run.now(),
             trigger,

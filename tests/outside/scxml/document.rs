@@ -9,6 +9,17 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 pub const VARIABLES: [&str; 3] = ["x", "y", "z"];
 const INPUTS: [&str; 4] = ["a", "a.one", "b", "other"];
 
+const SEND_IDS: [&str; 2] = ["t", "u"];
+
+/// What a file may use. Each includes the one before.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Reach {
+    Untimed,
+    DelayedSends,
+    /// stochart's own, which the W3C's algorithm does not know.
+    Extensions,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
     Root,
@@ -39,6 +50,10 @@ pub struct Transition {
     pub is_internal: bool,
     pub targets: Vec<usize>,
     pub actions: Vec<Action>,
+    /// An attribute that takes the place of `event`.
+    pub timing: Option<&'static str>,
+    /// In place of `targets`, each with its `weight` or `cond` attribute.
+    pub branches: Vec<(String, Transition)>,
 }
 
 #[derive(Clone, Copy)]
@@ -51,6 +66,12 @@ pub enum Condition {
 pub enum Action {
     Raise(&'static str),
     Send(&'static str),
+    SendLater {
+        event: &'static str,
+        milliseconds: u32,
+        id: Option<&'static str>,
+    },
+    Cancel(&'static str),
     Count(usize),
     /// `variable = (variable * 3 + other + constant) % 101`, which hardly ever commutes.
     Mix {
@@ -65,16 +86,19 @@ pub enum Action {
 pub struct Document {
     pub nodes: Vec<Node>,
     pub events: Vec<&'static str>,
+    reach: Reach,
+    has_outer_priority: bool,
     rng: Xoshiro256PlusPlus,
     /// How many blocks have actions; sparse files are seldom warned of, and so test the most.
     density: f64,
 }
 
 impl Document {
-    pub fn random(seed: u64) -> Self {
+    pub fn random(seed: u64, reach: Reach) -> Self {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let events = (0..8).map(|_| *INPUTS.choose(&mut rng).unwrap()).collect();
-        let mut document = Self { nodes: Vec::new(), events, density: rng.random_range(0.02..0.4), rng };
+        let (density, has_outer_priority) = (rng.random_range(0.02..0.4), reach == Reach::Extensions && rng.random());
+        let mut document = Self { nodes: Vec::new(), events, reach, has_outer_priority, density, rng };
         document.grow(Kind::Root, None, 0);
         for index in 0..document.nodes.len() {
             document.furnish(index);
@@ -139,6 +163,12 @@ impl Document {
         }
         if matches!(kind, Kind::State | Kind::Parallel | Kind::Final) {
             (self.nodes[index].entry, self.nodes[index].exit) = (self.actions(), self.actions());
+            // The usual timeout.
+            if self.reach >= Reach::DelayedSends && self.rng.random_bool(0.15) {
+                let send = self.send_later(SEND_IDS[0]);
+                self.nodes[index].entry.push(send);
+                self.nodes[index].exit.push(Action::Cancel(SEND_IDS[0]));
+            }
         }
         if matches!(kind, Kind::State | Kind::Parallel) {
             let most = if self.nodes[index].children.is_empty() { 4 } else { 2 };
@@ -173,7 +203,44 @@ impl Document {
         let targets = if self.rng.random_bool(0.15) { Vec::new() } else { self.targets(outer, true) };
         let mut actions = self.actions();
         actions.extend(targets.is_empty().then(|| self.action()));
-        Transition { source, descriptor, condition, is_internal: self.rng.random_bool(0.4), targets, actions }
+        let is_internal = self.rng.random_bool(0.4);
+        let mut transition =
+            Transition { source, descriptor, condition, is_internal, targets, actions, ..Transition::default() };
+        if self.reach == Reach::Extensions {
+            self.extend(&mut transition, outer);
+        }
+        transition
+    }
+
+    /// May give it a delay, and branches to states inside `outer`.
+    fn extend(&mut self, transition: &mut Transition, outer: usize) {
+        if self.rng.random_bool(0.2) {
+            (transition.descriptor, transition.is_internal) = (None, false);
+            transition.timing = ["st:after='EXP[2/s]'", "st:after='3 s'"].choose(&mut self.rng).copied();
+        }
+        if self.rng.random_bool(0.3) {
+            (transition.targets, transition.actions) = (Vec::new(), Vec::new());
+            transition.branches = self.branches(outer, true);
+        }
+    }
+
+    fn branches(&mut self, outer: usize, may_decide: bool) -> Vec<(String, Transition)> {
+        let decides = may_decide && self.rng.random_bool(0.7);
+        let branch = |number| {
+            let attribute = match (decides, number == 1 && self.rng.random()) {
+                (true, true) => "cond='else'".to_owned(),
+                (true, false) => format!("cond=\"{}\"", condition_text(self.condition(true))),
+                (false, _) => format!("weight='{}'", self.rng.random_range(1..4)),
+            };
+            let branch = match decides && self.rng.random_bool(0.2) {
+                true => Transition { branches: self.branches(outer, false), ..Transition::default() },
+                false => {
+                    Transition { targets: self.targets(outer, true), actions: self.actions(), ..Transition::default() }
+                }
+            };
+            (attribute, branch)
+        };
+        (0..2).map(branch).collect()
     }
 
     fn condition(&mut self, asks_states: bool) -> Condition {
@@ -192,6 +259,10 @@ impl Document {
     fn action(&mut self) -> Action {
         let variable = self.rng.random_range(0..VARIABLES.len());
         let event = *["r", "r.two", "out"].choose(&mut self.rng).unwrap();
+        if self.reach >= Reach::DelayedSends && self.rng.random_bool(0.4) {
+            let id = *SEND_IDS.choose(&mut self.rng).unwrap();
+            return if self.rng.random_bool(0.3) { Action::Cancel(id) } else { self.send_later(id) };
+        }
         match self.rng.random_range(0..20) {
             0 => Action::Send(event),
             1..4 => Action::Raise(event),
@@ -202,12 +273,20 @@ impl Document {
         }
     }
 
+    fn send_later(&mut self, id: &'static str) -> Action {
+        let event = *["a", "a.one", "b", "r"].choose(&mut self.rng).unwrap();
+        let id = self.rng.random_bool(0.7).then_some(id);
+        Action::SendLater { event, milliseconds: self.rng.random_range(500..3000), id }
+    }
+
     pub fn xml(&self) -> String {
         let data = VARIABLES.map(|name| format!("<data id='{name}' expr='0'/>")).concat();
         let initial = ids(&self.nodes[0].default.as_ref().unwrap().targets);
         let states: String = self.nodes[0].children.iter().map(|&child| self.element(child)).collect();
+        let priority = if self.has_outer_priority { "<st:declarations>priority outer;</st:declarations>" } else { "" };
         format!(
-            "<scxml xmlns='http://www.w3.org/2005/07/scxml' initial='{initial}'>\n<datamodel>{data}</datamodel>\n{states}</scxml>"
+            "<scxml xmlns='http://www.w3.org/2005/07/scxml' xmlns:st='urn:stochart:1' initial='{initial}'>\n\
+             {priority}<datamodel>{data}</datamodel>\n{states}</scxml>"
         )
     }
 
@@ -241,14 +320,21 @@ fn ids(nodes: &[usize]) -> String {
 }
 
 fn transition_xml(transition: &Transition) -> String {
+    leg_xml("transition", "", transition) + "\n"
+}
+
+fn leg_xml(tag: &str, choice: &str, transition: &Transition) -> String {
     let attributes = [
+        transition.timing.map(|timing| format!(" {timing}")),
         transition.descriptor.as_ref().map(|descriptor| format!(" event='{descriptor}'")),
         transition.condition.map(|condition| format!(" cond=\"{}\"", condition_text(condition))),
         (!transition.targets.is_empty()).then(|| format!(" target='{}'", ids(&transition.targets))),
         transition.is_internal.then(|| " type='internal'".to_owned()),
     ];
     let attributes: String = attributes.into_iter().flatten().collect();
-    format!("<transition{attributes}>{}</transition>\n", transition.actions.iter().map(action_xml).collect::<String>())
+    let branches = transition.branches.iter().map(|(choice, branch)| leg_xml("st:branch", choice, branch));
+    let content: String = transition.actions.iter().map(action_xml).chain(branches).collect();
+    format!("<{tag} {choice}{attributes}>{content}</{tag}>")
 }
 
 fn condition_text(condition: Condition) -> String {
@@ -262,6 +348,11 @@ fn action_xml(action: &Action) -> String {
     match action {
         Action::Raise(event) => format!("<raise event='{event}'/>"),
         Action::Send(event) => format!("<send event='{event}'/>"),
+        Action::SendLater { event, milliseconds, id } => {
+            let id = id.map_or_else(String::new, |id| format!(" id='{id}'"));
+            format!("<send event='{event}' delay='{milliseconds}ms'{id}/>")
+        }
+        Action::Cancel(id) => format!("<cancel sendid='{id}'/>"),
         Action::Count(variable) => format!("<assign location='{0}' expr='{0} + 1'/>", VARIABLES[*variable]),
         Action::Mix { variable, other, constant } => {
             format!(

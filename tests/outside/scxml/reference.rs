@@ -1,5 +1,6 @@
 //! An interpreter that follows the algorithm in appendix D of SCXML 1.0. It shares no code with the reader.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap, VecDeque};
 
 use super::Configuration;
@@ -7,18 +8,42 @@ use super::document::{Action, Condition, Document, Kind, Transition, VARIABLES};
 
 type Values = [i64; VARIABLES.len()];
 
-/// The basic states and the data, at the start and after each microstep. `None` if the chart does
-/// not come to rest soon, or queues more than a chart's queue holds.
-pub fn run(document: &Document) -> Option<Vec<(Configuration, Values)>> {
-    let (active, recorded, internal, external, values, seen) = Default::default();
-    let mut machine = Machine { document, active, recorded, internal, external, values, seen };
+/// The time in milliseconds, the basic states and the data.
+pub type Observation = (u32, Configuration, Values);
+
+/// In milliseconds.
+pub const HORIZON: u32 = 10_000;
+
+/// What holds at the start and after each microstep up to [`HORIZON`]. `None` if the chart does not come to
+/// rest soon, goes past a limit that stochart states, or has different events due at one time.
+pub fn run(document: &Document) -> Option<Vec<Observation>> {
+    let (active, recorded, internal, external, pending, now, values, seen) = Default::default();
+    let mut machine =
+        Machine { document, active, recorded, internal, external, pending, now, values, seen, has_overflowed: false };
     machine.microstep(&[document.nodes[0].default.as_ref()?]);
     machine.settle()?;
     for event in &document.events {
         machine.external.push_back(event.to_string());
         machine.settle()?;
     }
+    loop {
+        machine.pending.sort_by_key(|send| Reverse(send.due));
+        let Some(next) = machine.pending.pop().filter(|send| send.due <= HORIZON) else { break };
+        if machine.pending.iter().any(|other| other.due == next.due && other.event != next.event) {
+            return None;
+        }
+        machine.now = next.due;
+        machine.external.push_back(next.event.to_owned());
+        machine.settle()?;
+    }
     Some(machine.seen)
+}
+
+struct Pending {
+    due: u32,
+    event: &'static str,
+    id: Option<&'static str>,
+    sender: *const Action,
 }
 
 struct Machine<'a> {
@@ -27,8 +52,12 @@ struct Machine<'a> {
     recorded: HashMap<usize, Vec<usize>>,
     internal: VecDeque<String>,
     external: VecDeque<String>,
+    pending: Vec<Pending>,
+    /// Whether one send has been pending more than four times.
+    has_overflowed: bool,
+    now: u32,
     values: Values,
-    seen: Vec<(Configuration, Values)>,
+    seen: Vec<Observation>,
 }
 
 #[derive(Default)]
@@ -46,7 +75,7 @@ fn matches(descriptors: &str, event: &str) -> bool {
 impl<'a> Machine<'a> {
     fn settle(&mut self) -> Option<()> {
         for _ in 0..40 {
-            if self.internal.len() + self.external.len() > 12 {
+            if self.internal.len() + self.external.len() > 12 || self.has_overflowed {
                 return None;
             }
             let mut enabled = self.select(None);
@@ -67,7 +96,7 @@ impl<'a> Machine<'a> {
         self.exit(transitions);
         transitions.iter().for_each(|transition| self.execute(&transition.actions));
         self.enter(transitions);
-        self.seen.push((self.atomic().map(|state| format!("s{state}")).collect(), self.values));
+        self.seen.push((self.now, self.atomic().map(|state| format!("s{state}")).collect(), self.values));
     }
 
     fn atomic(&self) -> impl Iterator<Item = usize> {
@@ -86,6 +115,12 @@ impl<'a> Machine<'a> {
             match *action {
                 Action::Raise(event) => self.internal.push_back(event.to_owned()),
                 Action::Send(event) => self.external.push_back(event.to_owned()),
+                Action::SendLater { event, milliseconds, id } => {
+                    self.pending.push(Pending { due: self.now + milliseconds, event, id, sender: action });
+                    self.has_overflowed |=
+                        self.pending.iter().filter(|send| std::ptr::eq(send.sender, action)).count() > 4;
+                }
+                Action::Cancel(id) => self.pending.retain(|send| send.id != Some(id)),
                 Action::Count(variable) => self.values[variable] += 1,
                 Action::Mix { variable, other, constant } => {
                     self.values[variable] = (self.values[variable] * 3 + self.values[other] + constant) % 101;
@@ -185,7 +220,10 @@ impl<'a> Machine<'a> {
             }
             self.execute(set.history_actions.get(&state).copied().unwrap_or_default());
             match nodes[state].parent.filter(|_| nodes[state].kind == Kind::Final) {
-                Some(0) => self.execute(&nodes[state].exit),
+                Some(0) => {
+                    self.execute(&nodes[state].exit);
+                    self.pending.clear();
+                }
                 Some(parent) => {
                     let finished = nodes[parent]
                         .parent

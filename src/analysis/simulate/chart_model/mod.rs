@@ -78,8 +78,9 @@ impl<'c> ChartModel<'c> {
 }
 
 fn open_inputs(chart: &Chart) -> impl Iterator<Item = Diagnostic> {
-    chart.events.values().filter(|event| event.kind == EventKind::Input(Arrivals::Open)).map(|event| {
-        let name = if event.name == event.ident { event.name.clone() } else { format!("\"{}\"", event.name) };
+    let open = chart.events.values().filter(|event| event.kind == EventKind::Input(Arrivals::Open));
+    open.filter(|event| !event.is_optional).map(|event| {
+        let name = event.as_declared();
         Diagnostic::new(OPEN_INPUT, format!("nothing says when the input `{}` arrives", event.name))
             .at(event.span, "comes from outside the chart")
             .help(format!(
@@ -207,11 +208,17 @@ impl<'m> Model for &'m ChartModel<'_> {
 
     fn describe(&self, run: &Self::Run) -> String {
         let machine = run.timed.machine();
-        let states = machine.active_basic_states();
+        let mut states = machine.active_basic_states();
+        states.retain(|&state| !self.chart.states[state].is_hidden);
         let states: Vec<&str> = states.iter().map(|state| self.state_names[state.index()].as_str()).collect();
-        let variables = self.chart.variables.iter().map(|(id, variable)| {
-            format!("{} = {}", variable.name, crate::run::trace::Value::new(variable.ty, machine.values().variable(id)))
-        });
+        let variables =
+            self.chart.variables.iter().filter(|(_, variable)| !variable.is_hidden).map(|(id, variable)| {
+                format!(
+                    "{} = {}",
+                    variable.name,
+                    crate::run::trace::Value::new(variable.ty, machine.values().variable(id))
+                )
+            });
         let variables = variables.collect::<Vec<_>>().join(", ");
         format!("{}{}{variables}", states.join(", "), if variables.is_empty() { "" } else { "; " })
     }

@@ -3,15 +3,15 @@
 codes! {
     /// An SCXML feature has no counterpart in a chart.
     ///
-    /// Scripts, `invoke`, `foreach`, event data, delayed or addressed `send`, `cancel` and custom
-    /// actions are refused, since leaving them out would change what the file means. Use `assign`,
-    /// `raise` and `if`; for a timeout, use a transition with `st:after`.
+    /// Scripts, `invoke`, `foreach`, event data, a `send` to others, XInclude and custom actions are
+    /// refused, since leaving them out would change what the file means. Use `assign`, `raise`, `send`
+    /// and `if`, and keep all states in one file.
     UNSUPPORTED = "E1201";
 
     /// The file is not valid SCXML.
     ///
-    /// An element or an attribute is unknown, missing or out of place. Elements and attributes of
-    /// other namespaces, such as an editor's layout, are ignored outside executable content.
+    /// An element or an attribute is unknown, missing or out of place. An editor's layout, in a
+    /// namespace of its own, is ignored.
     INVALID = "E1202";
 
     /// An id is unknown, or is used twice.
@@ -30,15 +30,23 @@ codes! {
     /// A delay, a weight or a declaration is attached wrongly.
     ///
     /// With `xmlns:st="urn:stochart:1"`, a `<transition>` takes `st:after="EXP[2]"` in place of `event`,
-    /// and `<st:branch weight="0.9" target="a"/>` elements in place of `target`. `<st:declarations>`
-    /// stands directly in `<scxml>`.
+    /// and `<st:branch weight="0.9" target="a"/>` elements in place of `target`; with `cond` for
+    /// `weight` they are a decision. `<st:declarations>` stands directly in `<scxml>`.
     EXTENSION = "E1205";
 
     /// An SCXML file is past a limit.
     ///
     /// States nest at most 300 deep. Wildcards and prefixes are spelt out for each event that they
     /// match, and `type="internal"` for each child of its source; that may add 2,000,000 items in all.
+    /// So may delayed sends, since each `<cancel>` is spelt out for every `<send>` of its id.
     TOO_LARGE = "E1206";
+
+    /// A delayed `<send>` is made while all its timers run.
+    ///
+    /// A send that is made again does not replace the one that is pending: both arrive. A model has four
+    /// timers for each `<send>`, or as many as its `st:pending` says, up to 64. To replace the pending
+    /// one, give the `<send>` an `id`, and put a `<cancel>` before it or into its state's `<onexit>`.
+    TOO_MANY_PENDING = "E1207";
 
     /// Actions run in another order than in SCXML, and the order may matter.
     ///
@@ -72,4 +80,29 @@ codes! {
     /// SCXML 1.0 does not allow it there. This one has no target and changes nothing. Remove it, or
     /// wrap all states in one `<state>` that holds it.
     ROOT_TRANSITION = "W1224";
+
+    /// A `done.state` event is awaited, and is not raised, or not always.
+    ///
+    /// Entering a `<final>` raises it for the parent, and for the `<parallel>` around that once all
+    /// regions have finished. The W3C's algorithm looks no further up, so a `<parallel>` directly inside
+    /// another does not finish the outer one. Put the inner one's regions into the outer one.
+    NEVER_DONE = "W1225";
+
+    /// An element or an attribute of another namespace is ignored.
+    ///
+    /// It is not known to be an editor's layout, so it may mean something to the tool that the file was
+    /// written for. If it does, say that in plain SCXML. Each name is reported once.
+    FOREIGN = "W1226";
+
+    /// A `<cancel>` can cancel nothing.
+    ///
+    /// Its `sendid` must be the `id` of a `<send>` with a delay in the same file, not the name of the
+    /// event. An event that was sent with no delay is queued at once, and stays.
+    NOTHING_TO_CANCEL = "W1227";
+
+    /// The expression of a `<log>` would fail.
+    ///
+    /// It reads a name that is no `<data>`. SCXML then raises `error.execution`, and skips the actions
+    /// after it in the same block. Here a `<log>` does nothing, and those run. A text needs quotes.
+    FAILING_LOG = "W1228";
 }

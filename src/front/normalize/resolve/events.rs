@@ -27,7 +27,9 @@ impl<'a> Resolver<'a> {
                 awaited.extend(self.match_prefixes(home, uses, &declared));
             }
             for name in &home.part.draft.inputs {
-                inputs.entry(self.event(name, d)).or_insert((name, Arrivals::Open));
+                let id = self.event(name, d);
+                self.chart.events[id].is_optional |= sent.contains(&id) && !inputs.contains_key(&id);
+                inputs.entry(id).or_insert((name, Arrivals::Open));
             }
         }
         for id in self.chart.events.ids() {
@@ -61,6 +63,7 @@ impl<'a> Resolver<'a> {
                 ident: String::new(),
                 kind: EventKind::Output,
                 matches_longer_names: false,
+                is_optional: false,
                 span: *span,
             })
         })

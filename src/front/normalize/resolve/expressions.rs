@@ -118,6 +118,7 @@ impl Resolver<'_> {
                 let (then, otherwise) = (self.actions(then, home, d), self.actions(otherwise, home, d));
                 Some(Action::If { condition: condition?, then, otherwise })
             }
+            draft::Action::SendLater(_) | draft::Action::Cancel(_) => unreachable!("these have become timers"),
         }
     }
 

@@ -11,7 +11,7 @@ impl Resolver<'_> {
         let state = &self.chart.states[id];
         let outer = state.parent.map(|parent| (parent, &self.chart.states[parent]));
         match outer {
-            _ if self.is_file(id) => "the chart".to_owned(),
+            _ if self.is_file(id) || state.is_hidden => "the chart".to_owned(),
             _ if !state.name.is_empty() => format!("`{}`", state.name),
             Some((parent, outer)) if outer.kind == StateKind::And => {
                 let number = outer.children.partition_point(|&region| region <= id);

@@ -86,6 +86,7 @@ fn in_actions<'a>(actions: &'a [Action], add: &mut impl FnMut(Use<'a>)) {
                 in_actions(then, add);
                 in_actions(otherwise, add);
             }
+            Action::SendLater(_) | Action::Cancel(_) => unreachable!("these have become timers"),
         }
     }
 }

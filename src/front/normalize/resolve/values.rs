@@ -11,6 +11,7 @@ use crate::base::diagnostic::codes::normalize::{BAD_COMPOSITION, BAD_SETTING, BA
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::expr::{LARGEST_INT, Type};
 use crate::chart::{self, Constant, ConstantId, Ref, Variable, VariableId};
+use crate::front::draft::Data;
 use crate::front::label::{Declaration, Expr, Name};
 
 /// A variable or a constant whose expressions are not yet resolved.
@@ -23,11 +24,21 @@ struct Value<'a> {
     range: Option<&'a (Expr, Expr)>,
     /// A constant's value, or a variable's first.
     value: Option<&'a Expr>,
+    data: Option<&'a Data>,
 }
 
 impl<'a> Value<'a> {
     fn variable(name: &'a Name, typing: Typing, value: Option<&'a Expr>) -> Self {
-        Self { name: &name.text, span: name.span, is_constant: false, is_guess: false, typing, range: None, value }
+        Self {
+            name: &name.text,
+            span: name.span,
+            is_constant: false,
+            is_guess: false,
+            typing,
+            range: None,
+            value,
+            data: None,
+        }
     }
 }
 
@@ -61,7 +72,16 @@ impl<'a> Values<'a> {
             let (Use::Reads(expr, _) | Use::Assigns(_, expr)) = item else { continue };
             for (name, span) in names_in(expr) {
                 let typing = Typing::Open;
-                self.add(Value { name, span, is_constant: true, is_guess: true, typing, range: None, value: None });
+                self.add(Value {
+                    name,
+                    span,
+                    is_constant: true,
+                    is_guess: true,
+                    typing,
+                    range: None,
+                    value: None,
+                    data: None,
+                });
             }
         }
     }
@@ -154,7 +174,8 @@ impl<'a> Resolver<'a> {
 
     fn add_data(&self, values: &mut Values<'a>, d: &mut Diagnostics) {
         for data in self.instances.iter().flat_map(|home| &home.part.draft.data) {
-            if let Some(first) = values.add(Value::variable(&data.name, Typing::ByValues, data.initial.as_ref())) {
+            let variable = Value::variable(&data.name, Typing::ByValues, data.initial.as_ref());
+            if let Some(first) = values.add(Value { range: data.range.as_ref(), data: Some(data), ..variable }) {
                 d.push(
                     Diagnostic::new(BAD_COMPOSITION, format!("there would be two variables named `{}`", first.name))
                         .at(data.name.span, "belongs to one machine")
@@ -195,7 +216,10 @@ impl<'a> Resolver<'a> {
             Ref::Constant(self.chart.constants.push(Constant { name, ident, ty, value: None, span }))
         } else {
             let initial = if ty == Type::Bool { false.into() } else { chart::Expr::int(0) };
-            Ref::Variable(self.chart.variables.push(Variable { name, ident, ty, range: None, initial, span }))
+            let (is_hidden, overflow) =
+                value.data.map_or((false, None), |data| (data.is_hidden, data.overflow.clone()));
+            let variable = Variable { name, ident, ty, range: None, initial, is_hidden, overflow, span };
+            Ref::Variable(self.chart.variables.push(variable))
         };
         self.values.insert(value.name, reference);
         self.guessed.extend(value.is_guess.then_some(reference));

@@ -1,15 +1,15 @@
-//! Executable content: `<raise>`, `<send>`, `<assign>`, `<if>` and `<log>`.
+//! Executable content: `<raise>`, `<assign>`, `<if>` and `<log>`.
 
-use super::vocabulary::{USE_AFTER, kind};
+use rustc_hash::FxHashSet;
+
+use super::vocabulary::kind;
 use super::{Reader, ecmascript, given, words};
-use crate::base::diagnostic::Text;
-use crate::base::diagnostic::codes::scxml::{EXPRESSION, INVALID, TOO_LARGE, UNSUPPORTED};
+use crate::base::diagnostic::codes::scxml::{EXPRESSION, FAILING_LOG, INVALID, TOO_LARGE, UNSUPPORTED};
+use crate::base::diagnostic::{Diagnostic, Text};
 use crate::base::limits::EXPRESSION_DEPTH;
-use crate::front::draft::Action;
-use crate::front::label::{Expr, Name};
+use crate::front::draft::{Action, Target};
+use crate::front::label::{Declaration, Expr, Leaf, Name};
 use crate::front::read::xml::{Attribute, Element};
-
-const SCXML_PROCESSOR: [&str; 2] = ["http://www.w3.org/TR/scxml/#SCXMLEventProcessor", "scxml"];
 
 impl Reader<'_> {
     /// The actions directly in `block`. Those that cannot be read are reported and left out.
@@ -19,19 +19,13 @@ impl Reader<'_> {
 
     fn sequence(&mut self, elements: &[Element<'_>], depth: usize) -> Vec<Action> {
         let action = |element: &Element<'_>| match kind(element) {
-            "raise" => self.queue(element, true),
+            "raise" => self.required_word(element, "event").map(|event| self.queue(event, true)),
             "send" => self.send(element),
             "assign" => self.assign(element),
             "if" => self.choice(element, &element.children, depth),
+            "cancel" => self.cancel(element),
             "log" => {
-                if let Some(value) = given(element, "expr").filter(|value| ecmascript::assigns(&value.value())) {
-                    self.report(
-                        UNSUPPORTED,
-                        value.span,
-                        "a `<log>` that assigns is not supported",
-                        "assign with `<assign>`",
-                    );
-                }
+                self.log(element);
                 None
             }
             _ => None,
@@ -41,36 +35,40 @@ impl Reader<'_> {
 
     /// The attribute `name`, which holds one word.
     pub(super) fn required_word(&mut self, element: &Element<'_>, name: &str) -> Option<Name> {
-        let mut found = given(element, name).map(words).unwrap_or_default();
-        // `eventexpr` in place of `event` has been refused already.
-        if found.len() != 1 && element.attribute(&format!("{name}expr")).is_none() {
+        let mut found = given(element, name).map_or_else(Vec::new, words);
+        if found.len() != 1 {
             let message = format!("`<{}>` needs one name in `{name}`", element.name);
             self.report(INVALID, element.span, message, format!("write `{name}=\"name\"`, with no spaces in the name"));
         }
         found.pop()
     }
 
-    fn queue(&mut self, element: &Element<'_>, is_internal: bool) -> Option<Action> {
-        let event = self.required_word(element, "event")?;
+    pub(super) fn queue(&mut self, event: Name, is_internal: bool) -> Action {
         if is_internal { &mut self.raised } else { &mut self.sent }.push(event.clone());
-        Some(Action::Send(event))
+        Action::Send(event)
     }
 
-    fn send(&mut self, element: &Element<'_>) -> Option<Action> {
-        let is_zero = |delay: &Attribute<'_>| delay.value().trim().trim_end_matches(['m', 's']).parse() == Ok(0.0);
-        if let Some(delay) = given(element, "delay").filter(|delay| !is_zero(delay)) {
-            self.report(UNSUPPORTED, delay.span, "`<send>` with a `delay` is not supported", USE_AFTER);
+    /// What is logged is no part of a model, but working it out must not change or stop anything.
+    fn log(&mut self, element: &Element<'_>) {
+        let Some(value) = given(element, "expr") else { return };
+        if ecmascript::assigns(&value.value()) {
+            self.report(UNSUPPORTED, value.span, "a `<log>` that assigns is not supported", "assign with `<assign>`");
         }
-        let target = given(element, "target");
-        let elsewhere = target.filter(|target| target.value().trim() != "#_internal");
-        let by_other_means = given(element, "type").filter(|kind| !SCXML_PROCESSOR.contains(&kind.value().trim()));
-        if let Some(attribute) = elsewhere.or(by_other_means) {
-            let message = format!("`<send>` with the {} `{}` is not supported", attribute.name, attribute.value());
-            let help =
-                format!("remove `{}`: an event that no transition awaits is an output of the chart", attribute.name);
-            self.report(UNSUPPORTED, attribute.span, message, help);
+        self.logged.push(value.text());
+    }
+
+    pub(super) fn warn_of_failing_logs(&mut self) {
+        let declared = self.draft.declarations.iter().filter_map(Declaration::value_name);
+        let data: FxHashSet<&str> =
+            declared.chain(self.draft.data.iter().map(|data| &data.name)).map(|name| name.text.as_str()).collect();
+        for value in &self.logged {
+            let Some(name) = ecmascript::unknown_name(value.as_str(), |name| data.contains(name)) else { continue };
+            self.d.push(
+                Diagnostic::new(FAILING_LOG, format!("this `<log>` reads `{name}`, which does not exist"))
+                    .at(value.span(), "SCXML raises `error.execution` and skips the rest of the block; here it runs")
+                    .help("log a `<data>`, or a text in quotes, as in `expr=\"'text'\"`"),
+            );
         }
-        self.queue(element, target.is_some())
     }
 
     fn assign(&mut self, element: &Element<'_>) -> Option<Action> {
@@ -133,19 +131,21 @@ impl Reader<'_> {
     }
 
     pub(super) fn expression(&mut self, text: &Text) -> Option<Expr> {
-        let model = given(self.root, "datamodel");
-        if let Some(model) =
-            model.filter(|model| !["ecmascript", "null"].contains(&model.value().trim().to_lowercase().as_str()))
-        {
-            let message = format!("the data model `{}` is not supported", model.value());
-            self.report(
-                UNSUPPORTED,
-                model.span,
-                message,
-                "write `datamodel=\"ecmascript\"`, and the expressions in that language",
-            );
-            return None;
-        }
-        self.d.ok(ecmascript::expression(text))
+        self.require_ecmascript()?;
+        let written = self.d.ok(ecmascript::expression(text))?;
+        // A history is never active.
+        let is_history = |id: &String| matches!(self.ids.get(id), Some((Target::History(_), _)));
+        Some(written.map(&mut |leaf| match leaf {
+            Leaf::IsIn(path) if path.iter().all(is_history) => false.into(),
+            _ => Expr::leaf(leaf.clone()),
+        }))
+    }
+
+    pub(super) fn require_ecmascript(&mut self) -> Option<()> {
+        let is_other = |model: &&Attribute| !["ecmascript", "null"].contains(&&*model.value().trim().to_lowercase());
+        let Some(model) = given(self.root, "datamodel").filter(is_other) else { return Some(()) };
+        let help = "write `datamodel=\"ecmascript\"`, and the expressions in that language";
+        self.report(UNSUPPORTED, model.span, format!("the data model `{}` is not supported", model.value()), help);
+        None
     }
 }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::ecmascript::size;
 use super::vocabulary::children;
 use super::{Reader, given};
 use crate::base::diagnostic::Text;
@@ -10,10 +11,6 @@ use crate::base::limits::EXPRESSION_DEPTH;
 use crate::front::draft::Data;
 use crate::front::label::{self, Declaration, Expr, Leaf, Name};
 use crate::front::read::xml::Element;
-
-fn size(expr: &Expr) -> usize {
-    1 + expr.operands().iter().map(size).sum::<usize>()
-}
 
 impl Reader<'_> {
     pub(super) fn add_data(&mut self) {
@@ -47,7 +44,7 @@ impl Reader<'_> {
                     let message = format!("`{}` starts at 0 or false here, and is `undefined` in SCXML", name.text);
                     self.report(UNDEFINED, name.span, message, "give it a value, as in `expr=\"0\"`");
                 }
-                self.draft.data.push(Data { name, initial });
+                self.draft.data.push(Data::new(name, initial));
             }
         }
     }

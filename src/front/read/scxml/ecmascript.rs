@@ -7,15 +7,49 @@ use crate::base::diagnostic::codes::scxml::EXPRESSION;
 use crate::base::diagnostic::{Diagnostic, Span, Text};
 use crate::base::expr::parse::{self, ExprParser, Grammar, Parsed, SyntaxError, word};
 use crate::base::expr::{BinaryOp, ExprKind, Function};
-use crate::front::label::{Expr, Leaf};
+use crate::front::label::{Expr, Leaf, Unit};
+
+/// The parts of one call of `Math`, which may repeat its arguments.
+const LARGEST_CALL: usize = 10_000;
 
 const QUOTES: [char; 3] = ['\'', '"', '`'];
 const REACH: &str =
     "use numbers, `true`, `false`, the ids of `<data>`, `In('id')`, arithmetic, comparisons and `Math` functions";
 
 pub(super) fn expression(text: &Text) -> Result<Expr, Diagnostic> {
+    parse_as(text, text.as_str())
+}
+
+/// The text of `source`, if that is one string with no escapes or placeholders.
+pub(super) fn string(source: &str) -> Option<&str> {
+    let inside = QUOTES.iter().find_map(|&quote| source.trim().strip_prefix(quote)?.strip_suffix(quote));
+    inside.filter(|inside| !inside.contains(QUOTES) && !inside.contains(['\\', '$']))
+}
+
+/// SCXML writes `m` for minutes.
+pub(super) fn unit_named(word: &str) -> Option<Unit> {
+    if word == "m" { Some(Unit::Minute) } else { Unit::named(word) }
+}
+
+/// The amount and the unit of a delay that is written as `amount + 'ms'`.
+pub(super) fn duration(text: &Text) -> Result<(Expr, Unit), Diagnostic> {
+    let refusal = || {
+        let help = "write a number and its unit, as in `delayexpr=\"(n + 1) + 'ms'\"`, or `delay=\"5s\"`";
+        problem(EXPRESSION, text.span(), "this `delayexpr` is not supported", help)
+    };
+    let (amount, ending) = text.as_str().rsplit_once('+').ok_or_else(refusal)?;
+    let unit = string(ending).and_then(|word| unit_named(word.trim())).ok_or_else(refusal)?;
+    // With a number for the unit, the parser shows whether that `+` is the outermost operator.
+    match parse_as(text, &format!("{amount}+{:<1$}", 0, ending.len()))?.kind {
+        ExprKind::Binary(BinaryOp::Add, parts) => Ok((parts[0].clone(), unit)),
+        _ => Err(refusal()),
+    }
+}
+
+/// `source` stands for `text`, and is as long.
+fn parse_as(text: &Text, source: &str) -> Result<Expr, Diagnostic> {
     // Types never mix here, so the strict operators equal the plain ones. The lengths stay.
-    let source = text.as_str().replace("===", "== ").replace("!==", "!= ");
+    let source = source.replace("===", "== ").replace("!==", "!= ");
     let grammar = Script { text, source: &source };
     let parsed = match ["++", "--"].iter().find_map(|operator| source.find(operator)) {
         Some(at) if assigns(&source) => Err(SyntaxError::with_help(
@@ -40,8 +74,7 @@ pub(super) fn expression(text: &Text) -> Result<Expr, Diagnostic> {
     })
 }
 
-/// Whether `source` has `=`, `+=`, `++` or their like outside its strings.
-pub(super) fn assigns(source: &str) -> bool {
+fn without_strings(source: &str) -> String {
     let mut code = String::new();
     let mut rest = source;
     while let Some(at) = rest.find(QUOTES) {
@@ -49,10 +82,28 @@ pub(super) fn assigns(source: &str) -> bool {
         code.push(' ');
         rest = rest[at + 1..].split_once(&rest[at..=at]).map_or("", |(_, after)| after);
     }
-    code += rest;
+    code + rest
+}
+
+/// The first name outside the strings of `source` that is neither data nor ECMAScript's or SCXML's own.
+pub(super) fn unknown_name(source: &str, is_data: impl Fn(&str) -> bool) -> Option<String> {
+    const BUILT_IN: &str = "true false null undefined NaN Infinity typeof instanceof new in this void Math JSON Date \
+        String Number Boolean Object Array parseInt parseFloat isNaN isFinite In _event _sessionid _name _ioprocessors _x";
+    let code = without_strings(source);
+    let paths = code.split(|c: char| !c.is_alphanumeric() && !"_$.".contains(c));
+    let mut names = paths.filter_map(|path| match path.split('.').next()? {
+        // Events carry no data.
+        _ if path.starts_with("_event.data.") => Some(path),
+        name => (!is_data(name) && !BUILT_IN.split(' ').any(|known| known == name)).then_some(name),
+    });
+    names.find(|name| name.starts_with(|c: char| !c.is_ascii_digit())).map(str::to_owned)
+}
+
+/// Whether `source` has `=`, `+=`, `++` or their like outside its strings.
+pub(super) fn assigns(source: &str) -> bool {
     let code = ["===", "!==", "==", "!=", "<=", ">=", "=>"]
         .iter()
-        .fold(code, |code, comparison| code.replace(comparison, " "));
+        .fold(without_strings(source), |code, comparison| code.replace(comparison, " "));
     ["=", "++", "--"].iter().any(|operator| code.contains(operator))
 }
 
@@ -127,5 +178,53 @@ fn math<'a>(parser: &ExprParser<'_, Script<'_>>, member: &'a str) -> Parsed<'a, 
         let half = Expr::int(1).binary(BinaryOp::Divide, Expr::int(2));
         arguments = arguments.into_iter().zip([half]).map(|(value, half)| value.binary(BinaryOp::Add, half)).collect();
     }
-    Ok((rest, ExprKind::Call(function, arguments)))
+    let call = keeping_nan(function, arguments);
+    if size(&call) > LARGEST_CALL {
+        let message = "too many calls of `Math` that may give NaN are nested here";
+        return Err(SyntaxError::with_help(member, message, "assign an inner one to a `<data>` first"));
+    }
+    Ok((rest, call.kind))
+}
+
+/// How many parts `expr` has.
+pub(super) fn size(expr: &Expr) -> usize {
+    1 + expr.operands().iter().map(size).sum::<usize>()
+}
+
+/// The call as ECMAScript has it: a chart's `min` and `max` pass over NaN, and its `pow` of 1 is always 1.
+fn keeping_nan(function: Function, arguments: Vec<Expr>) -> Expr {
+    let differs = |a: &Expr, b: &Expr| a.clone().binary(BinaryOp::NotEqual, b.clone());
+    match (function, &arguments[..]) {
+        (Function::Min | Function::Max, [first, second]) if !(is_finite(first) && is_finite(second)) => {
+            // A comparison with NaN is false, and so picks the second.
+            let (first, second) = if is_finite(second) { (second, first) } else { (first, second) };
+            let beats = if function == Function::Min { BinaryOp::Less } else { BinaryOp::Greater };
+            let is_nan = (!is_finite(first)).then(|| differs(first, first));
+            let wins = Expr::any([first.clone().binary(beats, second.clone())].into_iter().chain(is_nan));
+            Expr::choice(wins, first.clone(), second.clone())
+        }
+        (Function::Pow, [base, power]) if !is_finite(power) && literal(base).is_none_or(|base| base.abs() == 1.0) => {
+            let nan_unless_finite = power.clone().binary(BinaryOp::Multiply, Expr::int(0));
+            let is_one = Expr::call(Function::Abs, vec![base.clone()]).binary(BinaryOp::Equal, Expr::int(1));
+            let is_nan = Expr::all([is_one, differs(&nan_unless_finite, &Expr::int(0))]);
+            Expr::choice(is_nan, nan_unless_finite, Expr::call(function, arguments))
+        }
+        _ => Expr::call(function, arguments),
+    }
+}
+
+fn literal(expr: &Expr) -> Option<f64> {
+    expr.value(&mut |_| None)
+}
+
+/// Whether `expr` is sure to be finite, short of an overflow. Variables and constants always are.
+fn is_finite(expr: &Expr) -> bool {
+    match &expr.kind {
+        _ if let Some(value) = literal(expr) => value.is_finite(),
+        ExprKind::Binary(BinaryOp::Divide | BinaryOp::Remainder, parts) => {
+            is_finite(&parts[0]) && literal(&parts[1]).is_some_and(f64::is_normal)
+        }
+        ExprKind::Call(Function::Sqrt | Function::Log | Function::Pow | Function::Exp, _) => false,
+        _ => expr.operands().iter().all(is_finite),
+    }
 }

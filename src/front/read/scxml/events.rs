@@ -2,9 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::vocabulary::USE_AFTER;
 use super::{Reader, path_up, words};
-use crate::base::diagnostic::codes::scxml::{EXTENSION, INVALID, TWO_QUEUES};
+use crate::base::diagnostic::codes::scxml::{EXTENSION, INVALID, NEVER_DONE, TWO_QUEUES};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::expr::BinaryOp;
 use crate::base::namer::Namer;
@@ -14,6 +13,7 @@ use crate::front::label::{Declaration, Expr, Leaf, Name, Trigger};
 use crate::front::read::xml::Attribute;
 use crate::protocol;
 
+const USE_AFTER: &str = "write `st:after=\"5 s\"` in place of `event`, with `xmlns:st=\"urn:stochart:1\"`";
 const ANY: &str = "*";
 const DONE: &str = "done.state.";
 
@@ -61,6 +61,8 @@ impl Reader<'_> {
         let declared = self.draft.declarations.iter().filter_map(Declaration::value_name);
         declared.chain(self.draft.data.iter().map(|data| &data.name)).for_each(|name| drop(namer.fresh(&name.text)));
         let mut counters: FxHashMap<usize, Name> = FxHashMap::default();
+        // By the event of a `<parallel>`: an inner one whose finishing does not raise it.
+        let mut unheard: FxHashMap<String, usize> = FxHashMap::default();
         for index in 1..self.draft.states.len() {
             let (state, span) = (&self.draft.states[index], self.draft.states[index].span);
             let Some(parent) = state.parent.filter(|&parent| state.is_final && parent > 0) else { continue };
@@ -71,7 +73,7 @@ impl Reader<'_> {
             let around = path_up(&self.draft, parent).skip(1).filter(|&state| self.elements[state].is_some());
             let parallels: Vec<usize> =
                 around.take_while(|&state| self.draft.states[state].kind == StateKind::And).collect();
-            for (level, parallel) in parallels.into_iter().enumerate() {
+            for (level, &parallel) in parallels.iter().enumerate() {
                 let Some((event, all)) = done(&self.draft, parallel, span).zip(needed[parallel]) else { continue };
                 let counter =
                     counters.entry(parallel).or_insert_with(|| self.add_counter(parallel, &mut namer)).clone();
@@ -89,8 +91,45 @@ impl Reader<'_> {
                         otherwise: Vec::new(),
                     });
                     self.raised.push(event);
+                } else {
+                    unheard.entry(event.text).or_insert(parallels[level - 1]);
                 }
             }
+        }
+        self.warn_of_missed_completion(&unheard);
+    }
+
+    fn warn_of_missed_completion(&mut self, unheard: &FxHashMap<String, usize>) {
+        let queued = self.raised.iter().chain(&self.sent).chain(&self.sent_later);
+        let heard: FxHashSet<&str> = queued.flat_map(|event| matching(&event.text)).collect();
+        let mut missed: FxHashMap<&str, (&str, usize)> = FxHashMap::default();
+        for (event, &inner) in unheard {
+            for descriptor in matching(event).filter(|&descriptor| descriptor != ANY) {
+                let first = missed.entry(descriptor).or_insert((event, inner));
+                *first = (*first).min((event, inner));
+            }
+        }
+        for Name { text, span } in descriptors_in(&self.draft) {
+            let (message, help) = match (missed.get(text.as_str()), text.strip_prefix(DONE)) {
+                (Some(&(event, inner)), _) => {
+                    let inner = &self.draft.states[inner].name;
+                    let inner = if inner.is_empty() { "<parallel>" } else { inner };
+                    (
+                        format!("`{event}` is not raised if `{inner}`, a `<parallel>` directly inside, finishes last"),
+                        format!("put the regions of `{inner}` in its place"),
+                    )
+                }
+                (None, Some(id)) if !heard.contains(text.as_str()) => (
+                    format!("this file never raises `{text}`"),
+                    if self.ids.contains_key(id) {
+                        format!("give `{id}` a `<final>` child, or each of its regions if it is a `<parallel>`")
+                    } else {
+                        format!("no state has the id `{id}`: write that of the state around the `<final>`")
+                    },
+                ),
+                _ => continue,
+            };
+            self.d.push(Diagnostic::new(NEVER_DONE, message).at(*span, "awaited here").help(help));
         }
     }
 
@@ -116,7 +155,7 @@ impl Reader<'_> {
     fn add_counter(&mut self, parallel: usize, namer: &mut Namer) -> Name {
         let text = namer.fresh(&format!("finished in {}", self.draft.states[parallel].name));
         let name = Name { text, span: Span::NONE };
-        self.draft.data.push(Data { name: name.clone(), initial: Some(Expr::int(0)) });
+        self.draft.data.push(Data::new(name.clone(), Some(Expr::int(0))));
         name
     }
 
@@ -130,7 +169,8 @@ impl Reader<'_> {
         let mut matches: FxHashMap<String, Vec<Name>> =
             descriptors.map(|descriptor| (descriptor.text.clone(), Vec::new())).collect();
         let mut seen = FxHashSet::default();
-        let events = descriptors_in(&self.draft).chain(&self.raised).chain(&self.sent).chain(declared);
+        let events =
+            descriptors_in(&self.draft).chain(&self.raised).chain(&self.sent).chain(&self.sent_later).chain(declared);
         let mut awaited = Vec::new();
         for event in events.filter(|event| seen.insert(&event.text)) {
             let lists = matching(&event.text)

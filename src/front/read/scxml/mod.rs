@@ -1,20 +1,27 @@
 //! SCXML 1.0 as a [`Draft`]. What a chart cannot mean is refused by name; where it may mean something
 //! else than the W3C's algorithm, a warning says so at that place.
 
+mod advice;
+mod branches;
 mod content;
 mod data;
 mod ecmascript;
 mod events;
+mod foreign;
 mod order;
+mod send;
 mod states;
+mod timers;
 mod transitions;
 mod vocabulary;
 
-use rustc_hash::FxHashMap;
+pub(crate) use advice::with_notation;
+use rustc_hash::{FxHashMap, FxHashSet};
+pub(crate) use timers::with_timers;
 
 use super::xml::{self, Attribute, Element};
 use crate::base::diagnostic::codes::scxml::TOO_LARGE;
-use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Sources, Span};
+use crate::base::diagnostic::{Code, Diagnostic, Diagnostics, FileId, Sources, Span, Text};
 use crate::base::limits::SCXML_EXPANSION;
 use crate::chart::Priority;
 use crate::front::draft::{Draft, Gaps, Rules, Target};
@@ -34,7 +41,7 @@ const RULES: Rules = Rules {
 pub(crate) fn read(sources: &Sources, file: FileId, d: &mut Diagnostics) -> Option<Draft> {
     let root = d.ok(xml::parse(file, sources.text(file)))?;
     let errors = d.error_count();
-    vocabulary::check(&root, d);
+    vocabulary::check(&root, sources.text(file), d);
     let mut reader = Reader {
         root: &root,
         draft: Draft { rules: RULES, ..Draft::default() },
@@ -43,6 +50,10 @@ pub(crate) fn read(sources: &Sources, file: FileId, d: &mut Diagnostics) -> Opti
         scopes: Vec::new(),
         raised: Vec::new(),
         sent: Vec::new(),
+        sent_later: Vec::new(),
+        send_ids: FxHashSet::default(),
+        cancelled: Vec::new(),
+        logged: Vec::new(),
         expansion: 0,
         d,
     };
@@ -54,6 +65,8 @@ pub(crate) fn read(sources: &Sources, file: FileId, d: &mut Diagnostics) -> Opti
     if reader.d.error_count() > errors {
         reader.draft.gaps = Gaps { labels: true, declarations: true, structure: true };
     } else {
+        reader.warn_of_idle_cancels();
+        reader.warn_of_failing_logs();
         order::check(&reader.draft, &reader.scopes, reader.d);
     }
     Some(reader.draft)
@@ -71,6 +84,12 @@ struct Reader<'a> {
     /// The events that go to SCXML's internal queue, and to its external one.
     raised: Vec<Name>,
     sent: Vec<Name>,
+    /// The events that are sent with a delay, the ids of those sends, and the ids that are cancelled.
+    sent_later: Vec<Name>,
+    send_ids: FxHashSet<String>,
+    cancelled: Vec<Name>,
+    /// The expressions of `<log>`.
+    logged: Vec<Text>,
     /// How many items have been spelt out so far.
     expansion: usize,
     d: &'a mut Diagnostics,
@@ -113,10 +132,10 @@ fn path_up(draft: &Draft, state: usize) -> impl Iterator<Item = usize> {
     std::iter::successors(Some(state), |&state| draft.states[state].parent)
 }
 
-/// The state directly around `target`.
+/// The state directly around `target`, which is not the root.
 fn parent_of(draft: &Draft, target: Target) -> usize {
     match target {
-        Target::State(state) => draft.states[state].parent.unwrap_or_default(),
+        Target::State(state) => draft.states[state].parent.expect("the root is no target"),
         Target::History(history) => draft.histories[history].parent,
     }
 }

@@ -14,7 +14,7 @@ use crate::base::diagnostic::codes::scxml::ORDER;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::expr::{BinaryOp, ExprKind};
 use crate::chart::StateKind;
-use crate::front::draft::{Action, Draft, End, Leg, Target, Transition};
+use crate::front::draft::{Action, Diamond, DiamondKind, Draft, End, Leg, Target, Transition};
 use crate::front::label::{Expr, Leaf, Trigger};
 
 /// The bit of the event queue. Variables have the others, and share them if there are very many.
@@ -78,6 +78,12 @@ impl<'a> Bits<'a> {
             match action {
                 Action::Send(event) if self.queued.contains(event.text.as_str()) => all.writes |= QUEUE,
                 Action::Send(_) => {}
+                // Sends of one id commute with each other, and so do its cancels.
+                Action::SendLater(send) => {
+                    all |= self.read(&send.amount);
+                    all.counts |= send.id.as_ref().map_or(0, |id| self.of(&id.text));
+                }
+                Action::Cancel(id) => all.reads |= self.of(&id.text),
                 Action::Assign { variable, value } if counts(&variable.text, value) => {
                     all.counts |= self.of(&variable.text)
                 }
@@ -189,7 +195,7 @@ impl<'a> Check<'a> {
         let defaults = draft.states.iter().map(|state| &state.default).enumerate();
         for (state, default) in defaults.chain(draft.histories.iter().map(|history| (history.parent, &history.default)))
         {
-            entries[state] |= default.as_ref().map(|default| bits.run(&default.actions)).unwrap_or_default();
+            default.iter().for_each(|default| entries[state] |= bits.run(&default.actions));
         }
         let mut holds_parallel: Vec<bool> = draft.states.iter().map(|state| state.kind == StateKind::And).collect();
         for (index, state) in draft.states.iter().enumerate().rev() {
@@ -212,8 +218,12 @@ impl<'a> Check<'a> {
             own.actions |= self.bits.run(&leg.actions);
             match &leg.end {
                 End::Diamond(diamond) => {
-                    for exit in &draft.diamonds[*diamond].exits {
-                        own.actions |= exit.value.as_ref().map(|weight| self.bits.read(weight)).unwrap_or_default();
+                    let Diamond { kind, exits, .. } = &draft.diamonds[*diamond];
+                    for exit in exits {
+                        // Guards are read before the step.
+                        if let (Some(weight), DiamondKind::Weighted) = (&exit.value, kind) {
+                            own.actions |= self.bits.read(weight);
+                        }
                         legs.push(&exit.leg);
                     }
                 }

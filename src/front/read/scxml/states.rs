@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry as Slot;
 
 use rustc_hash::FxHashSet;
 
-use super::vocabulary::{self, children, kind};
+use super::vocabulary::{children, kind, our_attribute};
 use super::{Reader, given, words};
 use crate::base::diagnostic::codes::scxml::{BAD_ID, INVALID, TOO_LARGE};
 use crate::base::diagnostic::{Diagnostic, Span, closest};
@@ -194,7 +194,7 @@ impl<'a> Reader<'a> {
     fn default_transition(&mut self, holder: &Element<'_>) -> Option<Entry> {
         let transitions: Vec<&Element> = children(holder, "transition").collect();
         let is_plain = |only: &Element<'_>| {
-            let has_trigger = given(only, "event").or(given(only, "cond")).or(vocabulary::after(only)).is_some();
+            let has_trigger = given(only, "event").or(given(only, "cond")).or(our_attribute(only, "after")).is_some();
             !has_trigger && children(only, "st:branch").next().is_none()
         };
         match transitions[..] {

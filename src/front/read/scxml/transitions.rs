@@ -1,13 +1,13 @@
-//! `<transition>`: its trigger, its branches, and the sources that give it SCXML's domain.
+//! `<transition>`: its trigger, and the sources that give it SCXML's domain.
 
-use super::vocabulary::{self, children};
+use super::vocabulary::{children, our_attribute};
 use super::{Reader, given, parent_of, path_up};
 use crate::base::diagnostic::Span;
 use crate::base::diagnostic::codes::scxml::{EXTENSION, INNER_HISTORY, INVALID, ROOT_TRANSITION};
 use crate::base::namer::Namer;
 use crate::chart::StateKind;
-use crate::front::draft::{Diamond, DiamondKind, End, Exit, Leg, Target, Transition};
-use crate::front::label::{self, BranchLabel, Choice, Trigger};
+use crate::front::draft::{Leg, Target, Transition};
+use crate::front::label::{self, Trigger};
 use crate::front::read::xml::Element;
 
 impl Reader<'_> {
@@ -65,7 +65,7 @@ impl Reader<'_> {
     }
 
     fn trigger(&mut self, element: &Element<'_>) -> Trigger {
-        match (given(element, "event"), vocabulary::after(element)) {
+        match (given(element, "event"), our_attribute(element, "after")) {
             (None, None) => Trigger::None,
             (Some(events), None) => Trigger::Events(self.descriptors(events)),
             (None, Some(delay)) => label::delay(&delay.text(), self.d).map_or(Trigger::None, Trigger::After),
@@ -79,71 +79,6 @@ impl Reader<'_> {
                 Trigger::None
             }
         }
-    }
-
-    /// What the transition does, and the targets of all its branches.
-    fn leg(&mut self, element: &Element<'_>, key: &str) -> (Leg, Vec<Target>) {
-        let actions = self.actions(element);
-        let list = given(element, "target");
-        let mut targets = list.map(|list| self.targets(list)).unwrap_or_default();
-        let Some(first) = children(element, "st:branch").next() else {
-            return (Leg { actions, end: End::Targets(targets.clone()) }, targets);
-        };
-        if let Some(list) = list {
-            self.report(
-                EXTENSION,
-                list.span,
-                "a transition with branches has no `target` of its own",
-                "make it a further `<st:branch>`",
-            );
-        }
-        let is_action = |child: &&Element| !matches!(vocabulary::kind(child), "" | "st:branch");
-        if let Some(late) = element.children.iter().filter(is_action).find(|child| child.span > first.span) {
-            self.report(
-                EXTENSION,
-                late.span,
-                "an action cannot follow a branch",
-                "put it before the branches, or into them",
-            );
-        }
-        let mut exits: Vec<Exit> = Vec::new();
-        for (number, branch) in children(element, "st:branch").enumerate() {
-            let Some(exit) = self.branch(branch, format!("{key}_{}", number + 1), &mut targets) else { continue };
-            if exit.value.is_none() && exits.iter().any(|other| other.value.is_none()) {
-                self.report(
-                    EXTENSION,
-                    exit.span,
-                    "only one branch can have the weight `else`",
-                    "give this one a number",
-                );
-            }
-            exits.push(exit);
-        }
-        if exits.is_empty() {
-            return (Leg { actions, end: End::Targets(Vec::new()) }, targets);
-        }
-        self.draft.diamonds.push(Diamond { kind: DiamondKind::Weighted, exits, span: element.span });
-        (Leg { actions, end: End::Diamond(self.draft.diamonds.len() - 1) }, targets)
-    }
-
-    fn branch(&mut self, element: &Element<'_>, key: String, all_targets: &mut Vec<Target>) -> Option<Exit> {
-        const FORM: &str = "write `<st:branch weight=\"0.9\" target=\"id\"/>`, with any actions inside it";
-        let Some((weight, list)) = given(element, "weight").zip(given(element, "target")) else {
-            self.report(EXTENSION, element.span, "a branch needs a `weight` and a `target`", FORM);
-            return None;
-        };
-        let targets = self.targets(list);
-        all_targets.extend(&targets);
-        let leg = Leg { actions: self.actions(element), end: End::Targets(targets) };
-        let value = match label::branch(&weight.text(), &|_| true, self.d)? {
-            BranchLabel { choice: Choice::Weight(value), actions } if actions.is_empty() => Some(value),
-            BranchLabel { choice: Choice::Else(_), actions } if actions.is_empty() => None,
-            _ => {
-                self.report(EXTENSION, weight.span, "this is no weight", FORM);
-                return None;
-            }
-        };
-        Some(Exit { key, value, leg, label: label::one_line(&weight.value()), span: weight.span })
     }
 
     /// `type="internal"` leaves whichever child is active, and not the source.
@@ -169,7 +104,7 @@ impl Reader<'_> {
         let draft = &self.draft;
         let around = targets.iter().fold(parent_of(draft, Target::State(transition.holder)), |all, &target| {
             let other = parent_of(draft, target);
-            path_up(draft, all.max(other)).find(|&state| state <= all.min(other)).unwrap_or_default()
+            path_up(draft, all.max(other)).find(|&state| state <= all.min(other)).expect("the root comes first")
         });
         let or_states = || path_up(draft, around).filter(|&state| draft.states[state].kind == StateKind::Or);
         let lowest = or_states().next();
@@ -212,7 +147,7 @@ impl Reader<'_> {
 /// The transition as a drawing would label it, without its actions.
 fn label_of(element: &Element<'_>) -> String {
     let event = given(element, "event").map(|event| event.value().into_owned());
-    let trigger = event.or(vocabulary::after(element).map(|delay| format!("after({})", delay.value())));
+    let trigger = event.or(our_attribute(element, "after").map(|delay| format!("after({})", delay.value())));
     let guard = given(element, "cond").map(|condition| format!("[{}]", condition.value()));
-    label::one_line(&format!("{} {}", trigger.unwrap_or_default(), guard.unwrap_or_default()))
+    label::one_line(&trigger.into_iter().chain(guard).collect::<Vec<_>>().join(" "))
 }

@@ -1,5 +1,6 @@
 //! Which elements and attributes may stand where, so that nothing is passed over in silence.
 
+use super::foreign::{Content, Foreign};
 use super::{given, problem};
 use crate::base::diagnostic::codes::scxml::{EXTENSION, INVALID, UNSUPPORTED};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span, closest};
@@ -7,10 +8,11 @@ use crate::front::read::xml::{Attribute, Element, OUR_NAMESPACE};
 
 const SCXML: &str = "http://www.w3.org/2005/07/scxml";
 
-const EXECUTABLE: &str = "raise send assign if log";
+const EXECUTABLE: &str = "raise send cancel assign if log";
+const BRANCHING: &str = "raise send cancel assign if log st:branch";
 
 /// Each element with its attributes and its children. Our own have the prefix `st:` here.
-const ELEMENTS: [(&str, &str, &str); 20] = [
+const ELEMENTS: [(&str, &str, &str); 21] = [
     (
         "scxml",
         "initial name version datamodel binding profile",
@@ -21,39 +23,34 @@ const ELEMENTS: [(&str, &str, &str); 20] = [
     ("final", "id", "onentry onexit"),
     ("history", "id type", "transition"),
     ("initial", "id", "transition"),
-    ("transition", "event cond target type st:after", "raise send assign if log st:branch"),
+    ("transition", "event cond target type st:after", BRANCHING),
     ("onentry", "", EXECUTABLE),
     ("onexit", "", EXECUTABLE),
     ("datamodel", "", "data"),
     ("data", "id expr", ""),
     ("raise", "event", ""),
-    ("send", "event target type id delay", ""),
+    ("send", "event eventexpr target targetexpr type typeexpr id delay delayexpr st:pending", ""),
+    ("cancel", "sendid sendidexpr", ""),
     ("assign", "location expr", ""),
-    ("if", "cond", "raise send assign if log elseif else"),
+    ("if", "cond", "raise send cancel assign if log elseif else"),
     ("elseif", "cond", ""),
     ("else", "", ""),
     ("log", "label expr", ""),
-    ("st:branch", "weight target", EXECUTABLE),
+    ("st:branch", "weight cond target", BRANCHING),
     ("st:declarations", "", ""),
 ];
 
-pub(super) const USE_AFTER: &str = "for a timeout, give a transition `st:after=\"5 s\"` with `xmlns:st=\"urn:stochart:1\"`; \
-    leaving its state cancels it";
 const NO_EVENT_DATA: &str = "events carry no data: put the value into a variable with `<assign>`";
 
 /// The elements and attributes of SCXML whose meaning a chart cannot keep, with a way out.
-const REFUSED: [(&str, &str); 7] = [
+const REFUSED: [(&str, &str); 6] = [
     ("script", "write it with `<assign>` and `<if>`"),
     ("invoke finalize", "draw the service as a region of a `<parallel>`, or give its chart as a further file"),
     ("foreach", "there are no arrays: write out each round"),
-    ("cancel delayexpr idlocation", USE_AFTER),
+    ("idlocation", "give the `<send>` an `id`, and name that in the `sendid` of `<cancel>`"),
     ("donedata param content namelist", NO_EVENT_DATA),
-    ("eventexpr targetexpr typeexpr", "name the event in `event`, and choose between events with `<if>`"),
     ("src", "put the content into this file"),
 ];
-
-/// What editors store even inside a `<transition>`.
-const LAYOUT: [&str; 5] = ["editorinfo", "metadata", "layout", "geometry", "comment"];
 
 fn has(list: &str, word: &str) -> bool {
     list.split(' ').any(|known| known == word)
@@ -74,22 +71,29 @@ pub(super) fn children<'a>(element: &'a Element<'a>, wanted: &'a str) -> impl It
     element.children.iter().filter(move |child| kind(child) == wanted)
 }
 
-/// The `st:after` of a transition.
-pub(super) fn after<'a>(transition: &'a Element<'a>) -> Option<&'a Attribute<'a>> {
-    transition.attributes.iter().find(|attribute| (attribute.namespace, attribute.name) == (OUR_NAMESPACE, "after"))
+/// The attribute `st:name`.
+pub(super) fn our_attribute<'a>(element: &'a Element<'a>, name: &str) -> Option<&'a Attribute<'a>> {
+    element.attributes.iter().find(|attribute| (attribute.namespace, attribute.name) == (OUR_NAMESPACE, name))
 }
 
-pub(super) fn check(root: &Element<'_>, d: &mut Diagnostics) {
+/// `text` is the whole file.
+pub(super) fn check(root: &Element<'_>, text: &str, d: &mut Diagnostics) {
     if kind(root) != "scxml" {
         let message = format!("`{}` is not SCXML's namespace", root.namespace);
         return d.push(problem(INVALID, root.span, message, format!("write `xmlns=\"{SCXML}\"`")));
     }
-    check_element(root, d);
+    const DEFAULTS: &str = "<!ATTLIST";
+    if let Some(at) = text[..root.span.start as usize].find(DEFAULTS) {
+        let span = Span::new(root.span.file, at..at + DEFAULTS.len());
+        let help = "remove the `<!DOCTYPE>`, and write the attributes that it gives into their elements";
+        d.push(problem(UNSUPPORTED, span, "`<!ATTLIST>` is not supported", help));
+    }
+    check_element(root, &mut Foreign::default(), d);
 }
 
-fn check_element(element: &Element<'_>, d: &mut Diagnostics) {
+fn check_element<'a>(element: &Element<'a>, foreign: &mut Foreign<'a>, d: &mut Diagnostics) {
     let Some(&(name, attributes, allowed)) = ELEMENTS.iter().find(|(name, ..)| *name == kind(element)) else { return };
-    d.extend(element.attributes.iter().filter_map(|attribute| check_attribute(name, attributes, attribute)));
+    d.extend(element.attributes.iter().filter_map(|attribute| check_attribute(name, attributes, attribute, foreign)));
     for (owner, attribute, values) in [
         ("transition", "type", "internal external"),
         ("history", "type", "shallow deep"),
@@ -113,11 +117,17 @@ fn check_element(element: &Element<'_>, d: &mut Diagnostics) {
         d.push(problem(INVALID, text.span_of_part(text.as_str().trim()), format!("`<{name}>` cannot hold text"), help));
     }
     for child in &element.children {
-        match check_child(name, allowed, child) {
+        match check_child(name, allowed, child, foreign) {
             Some(error) => d.push(error),
-            None => check_element(child, d),
+            None => check_element(child, foreign, d),
         }
     }
+}
+
+/// Whether it is an element that SCXML defines, or one of ours.
+fn is_scxml(element: &Element<'_>) -> bool {
+    let name = kind(element);
+    ELEMENTS.iter().any(|(known, ..)| *known == name) || REFUSED.iter().any(|(names, _)| has(names, name))
 }
 
 fn refusal(name: &str, shown: &str, span: Span) -> Option<Diagnostic> {
@@ -131,13 +141,18 @@ fn stray_extension(namespace: &str, name: &str, span: Span) -> Option<Diagnostic
         namespace.to_lowercase().contains("stochart") || has("after weight branch declarations", name);
     let help = format!(
         "with `xmlns:st=\"{OUR_NAMESPACE}\"`, a `<transition>` takes `st:after=\"...\"` and \
-         `<st:branch weight=\"...\" target=\"...\"/>`, and `<scxml>` takes `<st:declarations>`"
+         `<st:branch weight=\"...\" target=\"...\"/>`, a `<send>` takes `st:pending=\"...\"`, and `<scxml>` takes `<st:declarations>`"
     );
     let place = if namespace.is_empty() { "without a prefix".to_owned() } else { format!("of `{namespace}`") };
     is_meant_as_ours.then(|| problem(EXTENSION, span, format!("`{name}` {place} means nothing here"), help))
 }
 
-fn check_attribute(element: &str, allowed: &str, attribute: &Attribute<'_>) -> Option<Diagnostic> {
+fn check_attribute<'a>(
+    element: &str,
+    allowed: &str,
+    attribute: &Attribute<'a>,
+    foreign: &mut Foreign<'a>,
+) -> Option<Diagnostic> {
     let &Attribute { namespace, name, span, .. } = attribute;
     match namespace {
         "" if has(allowed, name) => None,
@@ -152,19 +167,22 @@ fn check_attribute(element: &str, allowed: &str, attribute: &Attribute<'_>) -> O
                 };
                 Some(problem(INVALID, span, format!("`<{element}>` has no attribute `{name}`"), help))
             }),
-        _ => stray_extension(namespace, name, span),
+        // Editors describe the file at its root.
+        _ => stray_extension(namespace, name, span)
+            .or_else(|| (element != "scxml").then(|| foreign.attribute(attribute))?),
     }
 }
 
-fn check_child(parent: &str, allowed: &str, child: &Element<'_>) -> Option<Diagnostic> {
+fn check_child<'a>(parent: &str, allowed: &str, child: &Element<'a>, foreign: &mut Foreign<'a>) -> Option<Diagnostic> {
     let Element { namespace, name, span, .. } = *child;
     match kind(child) {
         "" => stray_extension(namespace, name, span).or_else(|| {
-            let is_action = has(allowed, "raise") && !LAYOUT.contains(&name);
-            let is_value = has("data assign", parent);
-            let message = format!("`<{name}>` of `{namespace}` is not supported in `<{parent}>`");
-            (is_action || is_value)
-                .then(|| problem(UNSUPPORTED, span, message, "remove it, or say the same in plain SCXML"))
+            let content = match parent {
+                _ if has(allowed, "raise") => Content::Actions,
+                "data" | "assign" => Content::Value,
+                _ => Content::Other,
+            };
+            foreign.element(child, (parent, content), is_scxml)
         }),
         kind if has(allowed, kind) => None,
         _ => refusal(name, &format!("`<{name}>`"), span).or_else(|| stray_extension(namespace, name, span)).or_else(

@@ -28,6 +28,8 @@ fn show_actions(actions: &[Action]) -> String {
     let each = actions.iter().map(|action| match action {
         Action::Send(event) => event.text.clone(),
         Action::Assign { variable, value } => format!("{} = {}", variable.text, show(value)),
+        Action::SendLater(send) => format!("{} in {} {}", send.event.text, show(&send.amount), send.unit.symbol()),
+        Action::Cancel(id) => format!("cancel {}", id.text),
         Action::If { condition, then, otherwise } => {
             let otherwise =
                 if otherwise.is_empty() { String::new() } else { format!(" else {{ {} }}", show_actions(otherwise)) };
@@ -82,6 +84,14 @@ pub(super) fn sketch(draft: &Draft) -> (Drawing, Nesting, Vec<RegionName>) {
     for transition in &moving {
         if let End::Diamond(index) = transition.leg.end {
             areas[index] = draft.states[transition.holder].parent.and_then(|parent| sketch.content_of[parent]);
+        }
+    }
+    // A diamond leads only to earlier ones.
+    for (outer, diamond) in draft.diamonds.iter().enumerate().rev() {
+        for exit in &diamond.exits {
+            if let End::Diamond(inner) = exit.leg.end {
+                areas[inner] = areas[outer];
+            }
         }
     }
     for (diamond, area) in draft.diamonds.iter().zip(areas) {
