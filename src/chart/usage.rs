@@ -16,7 +16,36 @@ pub(crate) enum Stimulus {
     Event(EventId),
 }
 
+/// A `rate(r)`, with the conditions that an exporter must write.
+pub(crate) struct Rate<'c> {
+    pub transition: TransitionId,
+    pub value: &'c Expr,
+    /// That the transition is enabled, and its rate above 0.
+    pub runs: Expr,
+    /// That the rate is not negative, or the transition not enabled.
+    pub is_valid: Expr,
+    /// A rate that can be drawn from at any time: its own while it runs, and else 1.
+    pub drawn: Expr,
+}
+
 impl Transition {
+    /// That its sources are active, and its guard and that of some case hold.
+    fn is_enabled(&self) -> Expr {
+        let active = self.sources.iter().map(|&source| Expr::leaf(Ref::IsIn(source)));
+        let some_case = Expr::any(self.cases.iter().map(|case| case.guard.clone()));
+        Expr::all(active.chain([self.guard.clone(), some_case]))
+    }
+
+    /// The `r` of `rate(r)`.
+    pub fn rate(&self) -> Option<&Expr> {
+        self.delay()?.rate()
+    }
+
+    /// The `D` of `after(D)`.
+    pub fn drawn_delay(&self) -> Option<&Delay> {
+        self.delay().filter(|delay| !delay.is_rate)
+    }
+
     pub fn stimuli(&self) -> impl Iterator<Item = Stimulus> {
         let proceed = matches!(self.trigger, Trigger::None).then_some(Stimulus::Proceed);
         proceed.into_iter().chain(self.events().iter().copied().map(Stimulus::Event))
@@ -58,9 +87,42 @@ impl Chart {
         self.by_state(|transition| Some(transition.owner))
     }
 
-    /// For each state, the transitions whose timers it draws.
+    /// For each state, the transitions whose timers it draws when it is entered.
     pub fn timers(&self) -> Vec<Vec<TransitionId>> {
-        self.by_state(|transition| transition.delay().map(|_| transition.holder))
+        self.by_state(|transition| transition.drawn_delay().map(|_| transition.holder))
+    }
+
+    /// Each `rate(r)`, in the order of the transitions.
+    pub fn rates(&self) -> Vec<Rate<'_>> {
+        let constants = self.constant_values();
+        let rates = self.transitions.iter().filter_map(|(id, transition)| Some((id, transition, transition.rate()?)));
+        let rates = rates.map(|(id, transition, value)| {
+            let compared = |op| value.clone().binary(op, Expr::int(0));
+            let enabled = transition.is_enabled();
+            let known = value.value(&mut |leaf| *leaf.constant_in(&constants)?);
+            let is_positive = if known > Some(0.0) { true.into() } else { compared(BinaryOp::Greater) };
+            let runs = Expr::all([enabled.clone(), is_positive.clone()]);
+            let is_valid = match self.lower_bound(value, &constants) >= Some(0.0) {
+                true => true.into(),
+                false => Expr::any([!enabled, compared(BinaryOp::GreaterOrEqual)]),
+            };
+            // It may be only the guard that keeps a rate such as `1 / n` finite.
+            let is_constant = value.leaves().all(|(leaf, _)| matches!(leaf, Ref::Constant(_)));
+            let drawn = match if is_constant { &is_positive } else { &runs } {
+                is_usable if is_usable.is(true) => value.clone(),
+                is_usable => Expr::choice(is_usable.clone(), value.clone(), Expr::int(1)),
+            };
+            Rate { transition: id, value, runs, is_valid, drawn }
+        });
+        rates.collect()
+    }
+
+    /// `after(EXP[2])` or `rate(2)`.
+    pub fn show_trigger(&self, delay: &Delay) -> String {
+        match delay.rate() {
+            Some(rate) => format!("rate({})", self.show(rate)),
+            None => format!("after({})", self.show_delay(delay)),
+        }
     }
 
     fn by_state(&self, state_of: impl Fn(&Transition) -> Option<StateId>) -> Vec<Vec<TransitionId>> {

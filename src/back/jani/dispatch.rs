@@ -1,11 +1,11 @@
 //! Between steps: what starts the next one, and when time passes.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::automaton::{Assignment, Jump, Label, set, to};
 use super::builder::Builder;
 use super::json::{all, any, binary, is, not};
-use super::layout::{Kind, TimerId};
+use super::layout::{Kind, TimerId, TimerState};
 use super::locations::{CHOOSE, DONE, STABLE, START, case_location};
 use crate::chart::{Arrivals, Chart, EventKind, Stimulus, TransitionId, Trigger};
 use crate::protocol::queue_slot;
@@ -20,7 +20,9 @@ impl Builder<'_> {
         self.automaton.edge(START, true.into(), start);
         self.next_step();
         self.inputs();
-        let timers: Vec<Value> = layout.timers.keys().map(|&timer| self.timer(timer)).collect();
+        let drawn = layout.timers.iter().filter(|(_, timer)| !timer.delay.is_rate);
+        let mut timers: Vec<Value> = drawn.map(|(&timer, _)| self.timer(timer)).collect();
+        timers.extend(self.rates());
         self.automaton.rest_in(STABLE, all(timers), layout.rewards.rates(layout));
     }
 
@@ -49,7 +51,8 @@ impl Builder<'_> {
             self.automaton.edge(DONE, all([not(can_proceed.clone()), binary(queue_slot(1), "≠", 0)]), take);
             is_empty = is(&queue_slot(1), 0);
         }
-        self.automaton.edge(DONE, all([not(can_proceed), is_empty]), to(STABLE));
+        let stable = self.read_rates();
+        self.automaton.edge(DONE, all([not(can_proceed), is_empty]), stable);
     }
 
     fn inputs(&mut self) {
@@ -79,12 +82,47 @@ impl Builder<'_> {
                 self.run_out(timer, true.into(), true.into(), next)
             }
             TimerId::After(id) => {
-                let cases = self.timed_cases(id);
-                let next = self.automaton.before([set(&layout.names.in_step, true)], cases);
+                let next = self.timed_step(id);
                 let may_fire = layout.condition(&layout.selection.enabled(id, Chart::ROOT));
                 self.run_out(timer, layout.is_in(self.chart.transitions[id].holder), may_fire, next)
             }
         }
+    }
+
+    /// The way into `stable`, on which the rates are read. With clocks, each draws its delay anew there.
+    fn read_rates(&mut self) -> Jump {
+        let layout = self.layout;
+        let (mut draws, mut checks) = (Vec::new(), Vec::new());
+        for rate in self.chart.rates() {
+            let timer = layout.timers.get(&TimerId::After(rate.transition));
+            if let Some(TimerState::Clock { clock, deadline }) = timer.map(|timer| &timer.state) {
+                let draw = json!({"distribution": "Exponential", "args": [layout.expr(&rate.drawn)]});
+                draws.extend([set(deadline, draw), set(clock, 0)]);
+            }
+            checks.push(layout.expr(&rate.is_valid));
+        }
+        let stable = self.automaton.before(draws, to(STABLE));
+        self.checked(all(checks), stable)
+    }
+
+    /// Adds the edge of each `rate`, and gives the conditions under which they let time pass.
+    fn rates(&mut self) -> Vec<Value> {
+        let (layout, mut conditions) = (self.layout, Vec::new());
+        for rate in self.chart.rates() {
+            let (timer, runs) = (TimerId::After(rate.transition), layout.expr(&rate.runs));
+            let next = self.timed_step(rate.transition);
+            if layout.timers.contains_key(&timer) {
+                conditions.push(self.run_out(timer, runs.clone(), runs, next));
+            } else {
+                self.automaton.full_edge(STABLE, Label::Rate(layout.expr(rate.value)), runs, vec![(None, next)]);
+            }
+        }
+        conditions
+    }
+
+    fn timed_step(&mut self, id: TransitionId) -> Jump {
+        let cases = self.timed_cases(id);
+        self.automaton.before([set(&self.layout.names.in_step, true)], cases)
     }
 
     fn timed_cases(&mut self, id: TransitionId) -> Jump {

@@ -39,7 +39,7 @@ impl Builder<'_> {
                 let next = if transition.is_internal() {
                     self.start_timers(
                         Vec::new(),
-                        transition.delay().map(|_| TimerId::After(id)),
+                        transition.drawn_delay().map(|_| TimerId::After(id)),
                         to(layout.location("turn", scope)),
                     )
                 } else {

@@ -11,6 +11,9 @@ pub(crate) struct Delay<L> {
     pub distribution: Distribution,
     /// As many as [`Distribution::parameters`] names.
     pub arguments: Vec<Expr<L>>,
+    /// `rate(r)`: an exponential delay that runs only while its transition is enabled, and at the rate
+    /// that `r` has then, which may be 0. Any other delay is drawn once.
+    pub is_rate: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -142,6 +145,11 @@ impl Distribution {
 }
 
 impl<L> Delay<L> {
+    /// The `r` of `rate(r)`.
+    pub fn rate(&self) -> Option<&Expr<L>> {
+        self.arguments.first().filter(|_| self.is_rate)
+    }
+
     /// The values of the arguments; `None` if one needs a leaf that `leaf` does not know.
     pub fn values(&self, leaf: &mut impl FnMut(&L) -> Option<f64>) -> Option<Arguments> {
         let mut values = [0.0; 2];

@@ -6,8 +6,8 @@ use super::values::Values;
 use super::{at_transition, parent_of, scope_of};
 use crate::base::diagnostic::codes::lint::{DIVISION_BY_ZERO, GUARDED_AFTER, WIDENED_BRANCH};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
-use crate::base::expr::{BinaryOp, ExprKind};
-use crate::chart::{Chart, Expr, Ref, StateKind, Target, TransitionId};
+use crate::base::expr::{BinaryOp, Distribution, ExprKind};
+use crate::chart::{Chart, Delay, Expr, Ref, StateKind, Target, TransitionId};
 
 pub(super) fn check(chart: &Chart, values: &Values<'_>, d: &mut Diagnostics) {
     let with_floors = values.with_floors();
@@ -20,7 +20,7 @@ pub(super) fn check(chart: &Chart, values: &Values<'_>, d: &mut Diagnostics) {
 
 fn guarded_after(chart: &Chart, values: &Values<'_>, id: TransitionId) -> Option<Diagnostic> {
     let transition = &chart.transitions[id];
-    transition.delay()?;
+    let delay = transition.drawn_delay()?;
     // A guard on constants alone switches the edge on or off, and nothing waits for it.
     let can_change = |guard: &Expr| guard.leaves().any(|(leaf, _)| !matches!(leaf, Ref::Constant(_)));
     let source = chart.states[transition.holder].display_name();
@@ -36,7 +36,17 @@ fn guarded_after(chart: &Chart, values: &Values<'_>, id: TransitionId) -> Option
     };
     let message = "once this delay has run out, the transition fires as soon as its guard holds".to_owned();
     let warning = at_transition(chart, id, GUARDED_AFTER, message, "no new delay is drawn");
-    Some(warning.help(format!("to try again after a new delay, {help}")))
+    Some(warning.help(match as_rate(chart, delay) {
+        Some(rate) => {
+            format!("to let it run only while the guard holds, write `{rate}` in place of `after`; or {help}")
+        }
+        None => format!("to try again after a new delay, {help}"),
+    }))
+}
+
+/// The trigger that an exponential `delay` would be as a rate.
+pub(super) fn as_rate(chart: &Chart, delay: &Delay) -> Option<String> {
+    (delay.distribution == Distribution::Exponential).then(|| format!("rate({})", chart.show(&delay.arguments[0])))
 }
 
 fn widened_branch(chart: &Chart, id: TransitionId) -> Option<Diagnostic> {

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::edges::as_rate;
 use super::{actions_of, at_transition, tested, written};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::diagnostic::codes::lint::STALE_DELAY;
@@ -40,12 +41,16 @@ pub(super) fn check(chart: &Chart, is_dead: &[bool], d: &mut Diagnostics) {
         let message = format!("this delay does not follow a change of `{name}`");
         let warning = at_transition(chart, id, STALE_DELAY, message, &format!("drawn once, on entering `{state}`"))
             .at(chart.transitions[writer].span, format!("writes `{name}` while `{state}` is active"));
-        d.push(warning.help(format!("to draw it anew, send an event with each change, and re-enter `{state}` on it")));
+        d.push(warning.help(match chart.transitions[id].delay().and_then(|delay| as_rate(chart, delay)) {
+            Some(rate) => format!("to make it follow, write `{rate}` in place of `after`"),
+            None => format!("to draw it anew, send an event with each change, and re-enter `{state}` on it"),
+        }));
     }
 }
 
 fn read_by_delay(transition: &Transition) -> impl Iterator<Item = VariableId> {
-    let leaves = transition.delay().into_iter().flat_map(|delay| &delay.arguments).flat_map(|value| value.leaves());
+    let leaves =
+        transition.drawn_delay().into_iter().flat_map(|delay| &delay.arguments).flat_map(|value| value.leaves());
     leaves.filter_map(|(leaf, _)| leaf.variable())
 }
 

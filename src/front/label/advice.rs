@@ -77,6 +77,9 @@ pub(super) fn for_prose(part: &str) -> Option<String> {
                     false => "a delay is a number and a unit, as in `after(5 min)`".to_owned(),
                 })
             }
+            "rate" if before.is_empty() && scan::starts_with_number(amount) => {
+                Some("a rate stands in brackets, and is the whole trigger, as in `rate(2/h)`".to_owned())
+            }
             _ => None,
         }
     })

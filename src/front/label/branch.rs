@@ -91,8 +91,10 @@ fn after_slash<'a>(grammar: &ChartGrammar<'_>, label: &'a str, rest: &'a str) ->
 }
 
 fn weight<'a>(grammar: &ChartGrammar<'_>, label: &'a str) -> Parsed<'a, Expr> {
-    if keyword(label, "after").is_some() {
-        let help = "put `after(...)` on the edge into the diamond, or let this edge start at a state";
+    let is_rate = keyword(label, "rate").is_some_and(|rest| rest.trim_start().starts_with('('));
+    if is_rate || keyword(label, "after").is_some() {
+        let trigger = if is_rate { "rate" } else { "after" };
+        let help = format!("put `{trigger}(...)` on the edge into the diamond, or let this edge start at a state");
         return Err(failure(label, "an edge that leaves a diamond cannot have a trigger", help));
     }
     if let Some(whole) = whole_number(grammar, label)? {

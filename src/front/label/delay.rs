@@ -44,6 +44,21 @@ pub(crate) fn delay(text: &Text, d: &mut Diagnostics) -> Option<Delay> {
     d.ok(parsed.map_err(|failure| grammar.report(DELAY, failure, help)))
 }
 
+/// The rate in `part`, a slice of `text`, as it would stand in `rate(...)`.
+pub(crate) fn rate(text: &Text, part: &str, d: &mut Diagnostics) -> Option<Delay> {
+    let grammar = ChartGrammar::new(text).with_units();
+    let parsed = match first_word(part.trim()) {
+        Some((word, rest)) if distribution_named(word).is_some() && rest.starts_with(['[', '(']) && word != "exp" => {
+            Err(failure(word, "a rate is a number, and no distribution", "write only the rate, as in `rate(2)`"))
+        }
+        _ => grammar.whole(part),
+    };
+    let help = "write a rate such as `rate(2)`, `rate(n * mu)` or `rate(3/h)`";
+    let rate = d.ok(parsed.map_err(|failure| grammar.report(DELAY, failure, help)))?;
+    let (distribution, given_as) = (Distribution::Exponential, Some(RateOrMean::Rate));
+    Some(Delay { distribution, span: rate.span, arguments: vec![rate], given_as, is_rate: true })
+}
+
 /// A distribution with its arguments, or a fixed duration.
 pub(super) fn leading_delay<'a>(grammar: &ChartGrammar<'_>, input: &'a str, d: &mut Diagnostics) -> Parsed<'a, Delay> {
     let grammar = &grammar.with_units();
@@ -79,7 +94,7 @@ pub(super) fn leading_delay<'a>(grammar: &ChartGrammar<'_>, input: &'a str, d: &
         return Err(failure(unit, "a unit belongs inside the distribution's brackets", help));
     }
     let arguments = arguments.into_iter().map(|argument| argument.value).collect();
-    Ok((rest, Delay { distribution, arguments, given_as, span }))
+    Ok((rest, Delay { distribution, arguments, given_as, is_rate: false, span }))
 }
 
 fn fixed<'a>(grammar: &ChartGrammar<'_>, start: &'a str) -> Parsed<'a, Delay> {
@@ -98,7 +113,16 @@ fn fixed<'a>(grammar: &ChartGrammar<'_>, start: &'a str) -> Parsed<'a, Delay> {
     if distribution_named(typed).is_some() && typed.chars().all(char::is_uppercase) {
         return Err(failure(typed, format!("`{typed}` needs its values in brackets"), FORMS));
     }
-    Ok((rest, Delay { distribution: Distribution::Fixed, span: value.span, arguments: vec![value], given_as: None }))
+    Ok((
+        rest,
+        Delay {
+            distribution: Distribution::Fixed,
+            span: value.span,
+            arguments: vec![value],
+            given_as: None,
+            is_rate: false,
+        },
+    ))
 }
 
 fn calls_exp(expr: &Expr) -> bool {

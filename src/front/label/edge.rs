@@ -64,6 +64,9 @@ fn has_brackets(part: &str) -> bool {
 }
 
 fn trigger(text: &Text, part: &str, guard: Option<&str>, d: &mut Diagnostics) -> Option<Trigger> {
+    if let Some(rate) = rate_of(part) {
+        return delay::rate(text, rate, d).map(Trigger::After);
+    }
     let grammar = ChartGrammar::new(text);
     let parsed = if part.is_empty() {
         Ok(Trigger::None)
@@ -73,6 +76,16 @@ fn trigger(text: &Text, part: &str, guard: Option<&str>, d: &mut Diagnostics) ->
         events(&grammar, part, guard, d).map(Trigger::Events).map_err(|failure| grammar.report(TRIGGER, failure, FORM))
     };
     d.ok(parsed)
+}
+
+/// The `r` of a trigger that is `rate(r)`. `rate`, `rate()` and `rate (too high)` name events.
+fn rate_of(part: &str) -> Option<&str> {
+    let group = keyword(part, "rate")?.trim_start();
+    let inside =
+        group.strip_prefix('(')?.strip_suffix(')').filter(|_| scan::group_length(group) == Some(group.len()))?;
+    let words: Vec<&str> = inside.split_whitespace().collect();
+    let is_prose = words.len() != 1 && words.iter().all(|word| is_word(word) && Unit::named(word).is_none());
+    (!is_prose).then_some(inside)
 }
 
 fn after<'a>(
@@ -196,6 +209,9 @@ fn refuse_delay_or_weight<'a>(part: &'a str, guard: Option<&str>) -> Result<(), 
         let typed = format!("{word}{}", shown(arguments));
         let help = format!("write `after({typed})`; for an event's name, write `\"{typed}\"`");
         return Err(failure(part, "a delay needs `after`", help));
+    }
+    if rate_of(part).is_some() {
+        return refuse("`rate` must be the whole trigger", "give the rate an edge of its own");
     }
     let holds_delay = rest.trim_start().strip_prefix('(').map(str::trim_start).is_some_and(|inside| {
         let draws = first_word(inside)

@@ -62,6 +62,8 @@ pub(crate) struct Delay {
     /// What the last argument of `EXP` or `ERLANG` was called. Without a name it is a rate,
     /// unless it is a duration.
     pub given_as: Option<RateOrMean>,
+    /// Whether it is `rate(r)`, as in [`crate::base::expr::Delay::is_rate`].
+    pub is_rate: bool,
     pub span: Span,
 }
 
@@ -86,6 +88,7 @@ pub(crate) enum Trigger {
     None,
     /// Any one of these; at least one.
     Events(Vec<Name>),
+    /// `after(D)` or `rate(r)`.
     After(Delay),
 }
 

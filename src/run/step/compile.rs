@@ -240,16 +240,23 @@ impl Compiler<'_> {
             [0, 1].map(|at| delay.arguments.get(at).map_or(Formula::Constant(0.0), |expr| self.scope.formula(expr)));
         let values = formulas[0].constant().zip(formulas[1].constant()).map(<[f64; 2]>::from);
         let values = values.filter(|&values| distribution.check_delay(values).is_ok());
-        let arguments = values.map_or_else(|| Arguments::Computed(Box::new(formulas)), Arguments::Fixed);
         let (holder, is_unguarded) = match kind {
             TimerKind::After(id) => (self.chart.transitions[id].holder, is_unguarded(&self.chart.transitions[id])),
             TimerKind::Arrival(_) => (Chart::ROOT, true),
         };
+        let values = values.filter(|_| is_unguarded || !delay.is_rate);
+        let arguments = match (values, formulas) {
+            (Some(values), _) => Arguments::Fixed(values),
+            (None, [rate, _]) if delay.is_rate => Arguments::Rate(rate),
+            (None, formulas) => Arguments::Computed(Box::new(formulas)),
+        };
+        let is_rate = matches!(arguments, Arguments::Rate(_));
         let rate = values.filter(|_| distribution == Distribution::Exponential).map(|[rate, _]| rate);
         // Arrivals keep this lane.
         program.summaries.push(TimerSummary {
             lane: program.timers.len() as u32,
-            is_simple: is_unguarded && distribution.is_continuous(|| values),
+            is_simple: is_rate || (is_unguarded && distribution.is_continuous(|| values)),
+            is_rate,
             mean: rate.map(f64::recip).filter(|mean| mean.is_finite()).unwrap_or(0.0),
             fast_path: None,
         });
@@ -292,10 +299,12 @@ impl Compiler<'_> {
                 Trigger::None => program.details[transition.holder.index()].triggerless.push(id),
                 Trigger::After(_) => {}
             }
-            if transition.events().is_empty() && !is_unguarded(transition) {
+            if transition.events().is_empty() {
                 let condition = condition(transition);
                 let guards = transition.cases.iter().map(|case| &case.guard).chain([&condition]);
-                for slot in guards.flat_map(Expr::leaves).filter_map(|(&leaf, _)| self.scope.slot(leaf)) {
+                let is_guarded = !is_unguarded(transition);
+                let read = guards.filter(|_| is_guarded).chain(transition.rate());
+                for slot in read.flat_map(Expr::leaves).filter_map(|(&leaf, _)| self.scope.slot(leaf)) {
                     if reading[slot].last() != Some(&id) {
                         reading[slot].push(id);
                     }

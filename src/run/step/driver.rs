@@ -92,7 +92,8 @@ pub(crate) trait Driver: Listener {
 
     fn cancel(&mut self, timer: TimerId);
 
-    /// Something that the guard of a running timer reads has changed.
+    /// Something that the guard of a running timer reads has changed. For a rate, this also stands in
+    /// place of [`Driver::draw`]: once the chart is stable, [`super::Machine::rate`] says how fast it runs.
     #[inline]
     fn reconsider(&mut self, _timer: TimerId) {}
 }

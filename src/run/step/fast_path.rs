@@ -56,7 +56,7 @@ impl Program {
         let drawn = match only_timer(target)?.map(|id| (id, &self.timers[id.index()])) {
             Some((id, timer)) => match timer.arguments {
                 Arguments::Fixed(arguments) => Some((id, timer.distribution, arguments)),
-                Arguments::Computed(_) => return None,
+                Arguments::Computed(_) | Arguments::Rate(_) => return None,
             },
             None => None,
         };

@@ -8,7 +8,7 @@ use crate::base::diagnostic::codes::run::{
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::expr::LARGEST_INT;
 use crate::base::limits::QUEUE_LENGTH;
-use crate::chart::{Arrivals, Chart, ConstantId, Delay, EventId, EventKind, VariableId};
+use crate::chart::{Arrivals, Chart, ConstantId, Delay, EventId, EventKind, TransitionId, VariableId};
 
 /// After this many steps at one time, and one more for each transition, a run counts as timeless.
 pub(super) const STEPS_IN_AN_INSTANT: usize = 1_000_000;
@@ -37,6 +37,11 @@ pub(crate) enum Fault {
         timer: TimerKind,
         arguments: [f64; 2],
         rule: &'static str,
+    },
+    /// Negative, or not finite.
+    BadRate {
+        transition: TransitionId,
+        value: f64,
     },
     /// Steps go on and on, and no time passes.
     Timeless,
@@ -70,6 +75,7 @@ impl Fault {
                 .note(on(way))
                 .help("give the transition a guard that is false while they are"),
             Self::BadDelay { timer, arguments, rule } => bad_delay(chart, timer, arguments, rule),
+            Self::BadRate { transition, value } => bad_rate(chart, transition, value),
             Self::Timeless => Diagnostic::new(TIMELESS, "the chart makes steps for ever, and no time passes")
                 .note(format!("stopped after more than {STEPS_IN_AN_INSTANT} steps at one instant"))
                 .help("give one transition of the cycle an `after` with a delay above 0, or a guard that ends it"),
@@ -133,8 +139,17 @@ fn bad_delay(chart: &Chart, timer: TimerKind, arguments: [f64; 2], rule: &str) -
         .at(span, values.join(", and "))
         .note(format!("for {place}"))
         .help(
-            "a delay is drawn when its state is entered, whatever its guard; keep it valid, as in `EXP[n > 0 ? n : 1]`",
+            "a delay is drawn when its state is entered, whatever its guard; keep it valid, as in `EXP[n > 0 ? n : 1]`, \
+             or write `rate(n)`, which may be 0",
         )
+}
+
+fn bad_rate(chart: &Chart, id: TransitionId, value: f64) -> Diagnostic {
+    let rate = chart.show_trigger(chart.transitions[id].delay().expect("a rate is a delay"));
+    Diagnostic::new(BAD_DELAY, format!("`{rate}` is {}", shown(value)))
+        .at(chart.transitions[id].span, "is enabled")
+        .note(format!("on {}", chart.place_of(id)))
+        .help("a rate must be finite and not negative; give the transition a guard that is false while it is not")
 }
 
 /// The error for a constant that [`super::Program::new`] found open.

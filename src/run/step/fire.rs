@@ -219,6 +219,10 @@ impl Machine<'_> {
                 checked.map_err(|rule| Fault::BadDelay { timer: timer.kind, arguments, rule })?;
                 arguments
             }
+            Arguments::Rate(_) => {
+                driver.reconsider(id);
+                return Ok(());
+            }
         };
         driver.draw(id, timer.distribution, arguments);
         Ok(())
@@ -274,7 +278,7 @@ impl Machine<'_> {
         Ok(slot)
     }
 
-    /// Alerts the waiting transitions whose guards read `slot`.
+    /// Alerts the waiting transitions whose guards or rates read `slot`.
     #[inline]
     fn changed(&mut self, slot: usize, driver: &mut impl Driver) {
         for member in self.program.dependents.reading(slot, &self.active_sets) {

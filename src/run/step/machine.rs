@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::dependents::ActiveSets;
 use super::driver::{Cause, Driver, Values, Way};
 use super::fault::Fault;
-use super::program::{Program, TimerId, TimerKind};
+use super::program::{Arguments, Program, Timer, TimerId, TimerKind};
 use crate::chart::{Chart, EventId, HistoryId, StateId, StateKind, TransitionId, VariableId};
 
 /// A chart at some point of a run. It knows which timers run, but not when they run out.
@@ -164,9 +164,24 @@ impl<'p> Machine<'p> {
     #[inline]
     pub fn is_enabled(&self, timer: TimerId) -> bool {
         match self.program.timer(timer) {
+            _ if self.program.summaries[timer.index()].is_rate => self.rate(timer).is_ok_and(|rate| rate > 0.0),
             TimerKind::After(transition) => self.can_fire(transition),
             TimerKind::Arrival(_) => true,
         }
+    }
+
+    /// For the timer of a `rate`, that rate now; 0 if its transition is not enabled.
+    pub fn rate(&self, timer: TimerId) -> Result<f64, Fault> {
+        let Timer { kind: TimerKind::After(transition), ref arguments, .. } = self.program.timers[timer.index()] else {
+            unreachable!("an arrival has no `rate`")
+        };
+        let value = match arguments {
+            _ if !self.can_fire(transition) => 0.0,
+            Arguments::Fixed([rate, _]) => *rate,
+            Arguments::Rate(rate) => rate.value(&self.slots),
+            Arguments::Computed(_) => unreachable!("only an `after` has these"),
+        };
+        if (0.0..f64::INFINITY).contains(&value) { Ok(value) } else { Err(Fault::BadRate { transition, value }) }
     }
 
     #[inline]

@@ -12,6 +12,7 @@ pub(crate) type TimerId = Id<Timer>;
 /// What a timer stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum TimerKind {
+    /// An `after` or a `rate`.
     After(TransitionId),
     /// The gap before the next arrival of an input.
     Arrival(EventId),
@@ -183,6 +184,8 @@ pub(super) struct TimerSummary {
     pub lane: u32,
     /// It fires the moment that it runs out, and the chance that another does so too is 0.
     pub is_simple: bool,
+    /// Whether it has [`Arguments::Rate`].
+    pub is_rate: bool,
     /// The mean, if the delay is exponential with a constant rate; else 0.
     pub mean: f64,
     pub fast_path: Option<FastPath>,
@@ -193,6 +196,8 @@ pub(super) enum Arguments {
     /// Constant and valid.
     Fixed([f64; 2]),
     Computed(Box<[Formula; 2]>),
+    /// A `rate` that has a guard, or may change. It is read only while the chart is stable.
+    Rate(Formula),
 }
 
 /// The fast path of a transition: one [`SimpleCase`] if the test holds, and else the next.

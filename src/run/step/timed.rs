@@ -45,6 +45,9 @@ struct Clock {
     lanes: Vec<Lane>,
     /// The lanes whose timers ran out together, among them some that have since been cancelled.
     due: Vec<usize>,
+    /// The rates that may have changed since the chart was last stable, and for each timer whether it is one.
+    changed_rates: Vec<TimerId>,
+    has_changed: Vec<bool>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -58,7 +61,15 @@ impl<'p> Timed<'p> {
     pub fn new(program: &'p Program) -> Self {
         let lanes = vec![Lane { is_listed_as_due: false, argument: 0.0 }; program.lanes];
         let agenda = Agenda::new(program.lanes);
-        let clock = Clock { now: Time::ZERO, steps_in_this_instant: 0, agenda, lanes, due: Vec::new() };
+        let clock = Clock {
+            now: Time::ZERO,
+            steps_in_this_instant: 0,
+            agenda,
+            lanes,
+            due: Vec::new(),
+            changed_rates: Vec::new(),
+            has_changed: vec![false; program.timers.len()],
+        };
         Self { machine: Machine::new(program), clock }
     }
 
@@ -85,6 +96,9 @@ impl<'p> Timed<'p> {
         for lane in clock.due.drain(..) {
             clock.lanes[lane].is_listed_as_due = false;
         }
+        for timer in clock.changed_rates.drain(..) {
+            clock.has_changed[timer.index()] = false;
+        }
         listener.time_is(0.0);
         self.machine.start(&mut Sampler { program: self.machine.program, clock, random, listener })
     }
@@ -110,6 +124,9 @@ impl<'p> Timed<'p> {
         if let Some(cause) = machine.step(&mut sampler)? {
             sampler.clock.count_step(program)?;
             return Ok(Advance::Stepped(cause));
+        }
+        if !sampler.clock.changed_rates.is_empty() {
+            sampler.follow_rates(machine)?;
         }
         let first = sampler.clock.agenda.first();
         let (mut timer, mut time) = (first.timer(), sampler.clock.agenda.deadline(first).time);
@@ -205,6 +222,22 @@ struct Sampler<'a, R, L> {
 }
 
 impl<R: Rng, L: Listener> Sampler<'_, R, L> {
+    /// Draws the delays of the changed rates anew, which is exact because they have no memory.
+    #[inline(never)]
+    fn follow_rates(&mut self, machine: &Machine<'_>) -> Result<(), Fault> {
+        while let Some(timer) = self.clock.changed_rates.pop() {
+            self.clock.has_changed[timer.index()] = false;
+            // The lane of a timer that no longer runs may be another's by now.
+            if machine.is_running(timer) {
+                match machine.rate(timer)? {
+                    0.0 => self.cancel(timer),
+                    rate => self.draw(timer, Distribution::Exponential, [rate, 0.0]),
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// The next timer to fire, and when, where guards, ties and the limit need a closer look.
     #[inline(never)]
     fn next_timer(&mut self, machine: &Machine<'_>, until: f64) -> Result<(TimerId, Time), Advance> {
@@ -331,8 +364,13 @@ impl<R: Rng, L: Listener> Driver for Sampler<'_, R, L> {
 
     #[inline]
     fn reconsider(&mut self, timer: TimerId) {
-        let lane = self.program.summaries[timer.index()].lane as usize;
-        if self.clock.agenda.get(lane).is(Mark::Blocked) {
+        let summary = &self.program.summaries[timer.index()];
+        let lane = summary.lane as usize;
+        if summary.is_rate {
+            if !std::mem::replace(&mut self.clock.has_changed[timer.index()], true) {
+                self.clock.changed_rates.push(timer);
+            }
+        } else if self.clock.agenda.get(lane).is(Mark::Blocked) {
             self.clock.agenda.start(lane, timer, exactly(self.clock.now));
         }
     }

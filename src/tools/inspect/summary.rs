@@ -73,6 +73,9 @@ pub(super) struct Transition {
     pub leaves: Option<usize>,
     pub events: Vec<String>,
     pub delay: Option<Delay>,
+    /// The `r` of `rate(r)`, in the model's time unit. `delay` is then the exponential one that has this rate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rate: Option<String>,
     pub guard: Option<String>,
     pub branches: Vec<Branch>,
 }
@@ -270,7 +273,7 @@ impl Writer<'_> {
         let arguments = delay.values(&mut self.known());
         Delay {
             distribution: self.chart.show_delay(delay),
-            mean: arguments.map(|arguments| delay.distribution.mean_delay(arguments)),
+            mean: arguments.map(|arguments| delay.distribution.mean_delay(arguments)).filter(|mean| mean.is_finite()),
         }
     }
 
@@ -294,6 +297,7 @@ impl Writer<'_> {
             leaves: leaves.map(StateId::index),
             events: transition.events().iter().map(|&event| self.chart.events[event].name.clone()).collect(),
             delay: transition.delay().map(|delay| self.delay(delay)),
+            rate: transition.rate().map(|rate| self.chart.show(rate)),
             guard: self.guard(&transition.guard),
             branches: branches.collect(),
         }

@@ -106,10 +106,11 @@ impl<'a> Page<'a> {
 
     fn transition(&self, transition: &Transition) -> Vec<String> {
         let sources: Vec<&str> = transition.sources.iter().map(|&source| self.names[source].as_str()).collect();
-        let trigger = match &transition.delay {
-            Some(delay) => format!("after({})", delay.distribution),
-            None if transition.events.is_empty() => "no trigger".to_owned(),
-            None => transition.events.join(" or "),
+        let trigger = match (&transition.rate, &transition.delay) {
+            (Some(rate), _) => format!("rate({rate})"),
+            (_, Some(delay)) => format!("after({})", delay.distribution),
+            _ if transition.events.is_empty() => "no trigger".to_owned(),
+            _ => transition.events.join(" or "),
         };
         let guard = transition.guard.as_ref().map(|guard| format!(" [{guard}]")).unwrap_or_default();
         let mean = transition.delay.as_ref().map(|delay| format!("{}, ", self.mean(delay))).unwrap_or_default();

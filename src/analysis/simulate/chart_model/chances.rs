@@ -8,7 +8,8 @@ pub(super) fn chances(chart: &Chart) -> Vec<Chance> {
     let constants = chart.constant_values();
     let is_zero = |expr: &Expr| expr.value(&mut |leaf| leaf.constant_in(&constants).copied().flatten()) == Some(0.0);
     let mut chances = Vec::new();
-    for (id, transition) in chart.transitions.iter().filter(|(_, transition)| !is_zero(&transition.guard)) {
+    let is_off = |transition: &Transition| is_zero(&transition.guard) || transition.rate().is_some_and(is_zero);
+    for (id, transition) in chart.transitions.iter().filter(|(_, transition)| !is_off(transition)) {
         if waits_for_time(chart, transition) {
             let sources = transition.sources.iter().map(|source| source.index()).collect();
             let kind = ChanceKind::Timer { transition: id.index(), sources };

@@ -22,6 +22,7 @@ pub(super) fn check_features(chart: &Chart, diagnostics: &mut Diagnostics) -> Op
         found.extend(is_special.then_some(("a default with actions, or one that is not a child", state.span)));
     }
     for transition in chart.transitions.values() {
+        found.extend(transition.rate().map(|_| ("`rate`", transition.span)));
         let is_plain = |targets: &[Target]| targets.len() == 1;
         if transition.is_internal() {
             found.push(("internal transitions", transition.span));

@@ -39,7 +39,9 @@ impl<'c> Timer<'c> {
         namer: &mut Namer,
     ) -> BTreeMap<TimerId, Self> {
         let afters = chart.transitions.iter().filter_map(|(id, transition)| {
-            let (delay, can_wait) = (transition.delay()?, !selection.enabled(id, transition.holder).is(true));
+            // Without clocks, a `rate` needs no variables.
+            let delay = transition.delay().filter(|delay| has_clocks || !delay.is_rate)?;
+            let can_wait = !selection.enabled(id, transition.holder).is(true);
             Some((TimerId::After(id), delay, chart.timer_names(id), &transition.key, can_wait))
         });
         let arrivals = chart

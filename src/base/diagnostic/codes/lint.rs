@@ -36,8 +36,10 @@ codes! {
     /// An `after` has a guard.
     ///
     /// Once the delay has run out, the transition waits, and fires as soon as the guard holds. No new
-    /// delay is drawn. To try again after a new delay, as the arrivals of a full queue do, lead the
-    /// edge into a diamond, with the guard on one edge and `[else]` on an edge back to the state.
+    /// delay is drawn. An exponential delay that runs only while the guard holds, as the arrivals of a
+    /// full queue do, is `rate(r) [guard]`; in SCXML, `st:rate` in place of `st:after`. To try again
+    /// after any other delay, lead the edge into a diamond, with the guard on one edge and `[else]` on
+    /// an edge back to the state.
     GUARDED_AFTER = "W0406";
 
     /// A branch leaves more states than it seems to.
@@ -57,7 +59,8 @@ codes! {
     /// A delay reads a variable that can change while the delay runs.
     ///
     /// A delay is drawn once, when its state is entered. A later change of a variable that it read does
-    /// not speed it up or slow it down, as a rate of a Markov chain would. To make it follow, send an
-    /// event with each change, and give the state an edge to itself on that event.
+    /// not speed it up or slow it down, as a rate of a Markov chain would. `rate(r)` does follow; in
+    /// SCXML, that is `st:rate` in place of `st:after`. To draw any other delay anew, send an event with
+    /// each change, and give the state an edge to itself on that event.
     STALE_DELAY = "W0409";
 }

@@ -27,10 +27,11 @@ codes! {
     /// while the weights are 0.
     ZERO_WEIGHTS = "E0704";
 
-    /// A delay has a parameter that is out of range.
+    /// A delay has a parameter that is out of range, or a rate is negative.
     ///
     /// A delay is drawn when its state is entered, even if its guard is false then. So
-    /// `after(EXP[n * mu]) [n > 0]` fails while `n` is 0: give that case a state of its own.
+    /// `after(EXP[n * mu]) [n > 0]` fails while `n` is 0: write `rate(n * mu)`, which may be 0.
+    /// A rate must be finite and not negative whenever the chart is stable and its guard holds.
     BAD_DELAY = "E0705";
 
     /// Steps go on for ever without time passing.

@@ -190,6 +190,25 @@ fn delays_have_distributions_and_units() {
 }
 
 #[test]
+fn a_rate_is_the_whole_trigger_and_takes_no_other_name() {
+    edges(&[
+        ("rate(2)", "rate(2)"),
+        ("Rate ( n * mu ) [n > 0] / n--", "rate(n * mu) [n > 0] n:=n - 1"),
+        ("rate(3/h)", "rate(3 / {h})"),
+        ("rate(isIn(Spare) ? a : exp(b))", "rate(isIn(Spare) ? a : exp(b))"),
+        ("rate", "<rate>"),
+        ("rate()", "<rate>"),
+        ("rate (too high)", "<rate (too high)>"),
+        ("rate(bpm) changed", "<rate(bpm) changed>"),
+        ("\"rate(x)\"", "<rate(x)>"),
+        ("rate 2", "<rate 2> W0221"),
+        ("rate(2 +)", "E0214"),
+        ("rate(EXP[2])", "E0214"),
+        ("go, rate(2)", "E0203"),
+    ]);
+}
+
+#[test]
 fn what_starts_like_a_delay_or_a_weight_is_never_an_event() {
     let delays = [
         "after",

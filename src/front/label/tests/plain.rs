@@ -31,6 +31,7 @@ pub(super) fn show_edge(label: &EdgeLabel) -> String {
     let trigger = match &label.trigger {
         Trigger::None => String::new(),
         Trigger::Events(events) => events.iter().map(|event| format!("<{}>", event.text)).collect(),
+        Trigger::After(delay) if delay.is_rate => format!("rate({})", show(&delay.arguments[0])),
         Trigger::After(delay) => show_delay(delay),
     };
     let guard = match &label.guard {

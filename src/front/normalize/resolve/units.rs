@@ -134,6 +134,7 @@ impl Resolver<'_> {
             }
             _ => distribution == Distribution::Exponential && is_duration,
         };
+        let reach = if delay.is_rate { Reach::States } else { Reach::Variables };
         let pace = if is_mean { DURATION } else { RATE };
         let dimensions = match distribution {
             Distribution::Exponential => [pace; 2],
@@ -148,9 +149,9 @@ impl Resolver<'_> {
                 [first, second] if self.dimension(argument).is_ok_and(|found| found != BARE && found != wanted) => d
                     .noting(
                         || format!("`{}` takes the {first}, and then the {second}", distribution.keyword()),
-                        |d| self.quantity(argument, expected, Reach::Variables, home, d),
+                        |d| self.quantity(argument, expected, reach, home, d),
                     ),
-                _ => self.quantity(argument, expected, Reach::Variables, home, d),
+                _ => self.quantity(argument, expected, reach, home, d),
             }?;
             if self.dimension(argument) != Ok(BARE) {
                 self.unit_use.united.get_or_init(|| argument.span);
@@ -185,7 +186,13 @@ impl Resolver<'_> {
             let phases = arguments.first().cloned().unwrap_or(Expr::int(1));
             arguments.push(folded(phases.binary(BinaryOp::Divide, mean)).at(last.span));
         }
-        let resolved = Delay { distribution, arguments };
+        let resolved = Delay { distribution, arguments, is_rate: delay.is_rate };
+        if let Some(rate) = resolved.rate() {
+            let is_valid = self.value_of(rate).is_none_or(|rate| (0.0..f64::INFINITY).contains(&rate));
+            let error = Diagnostic::new(BAD_DELAY, "a rate must be finite, and cannot be negative").at(delay.span, "");
+            d.extend((!is_valid).then(|| error.help("correct the value; a rate of 0 switches the edge off")));
+            return is_valid.then_some(resolved);
+        }
         let values = resolved.values(&mut |leaf| *leaf.constant_in(&self.known)?);
         d.ok(values.map_or(Ok(()), |values| distribution.check_delay(values)).map_err(refuse))?;
         Some(resolved)

@@ -84,11 +84,15 @@ fn transition(
     };
     let sources: Vec<usize> = route.sources.iter().map(state).collect::<Option<_>>()?;
     let (label, text) = (&graph.labels[route.labelled], &graph.drawing.edges[route.labelled].label);
-    if let (Trigger::After(delay), 2..) = (&label.trigger, sources.len()) {
+    if let (Trigger::After(delay), 2..) = (&label.trigger, sources.len())
+        && !delay.is_rate
+    {
         d.push(
             Diagnostic::new(BAD_BAR, "a join cannot have `after`")
                 .at(delay.span, "no single entry starts this timer")
-                .help("lead the join to a new state, and put the `after` on an edge that leaves that"),
+                .help(
+                    "write `rate(r)`; or lead the join to a new state, and put the `after` on an edge that leaves that",
+                ),
         );
     }
     Some(Transition {

@@ -127,6 +127,23 @@ fn ticks_do_not_drift() {
 }
 
 #[test]
+fn a_rate_runs_only_while_it_is_enabled_and_positive() {
+    let beside = |label: &str| {
+        let regions = "and *P {\nstate *A\nstate B\n--\nstate *X\nstate Y\n}";
+        format!("declare int n = 0;\n{regions}\nX -> Y : after(3) / n = 1\nA -> B : {label}")
+    };
+    for label in ["rate(1e9) [n > 0]", "rate(1e9 * n)", "rate(isIn(Y) ? 1e9 : 0)", "rate(1e9 / n) [isIn(Y)]"] {
+        check(&beside(label), 9.0, "3.0:AY 3.0:BY");
+    }
+    for label in ["rate(0)", "rate(1e-9 * (1 - n))", "rate(n - 2) [n > 1]"] {
+        check(&beside(label), 9.0, "3.0:AY");
+    }
+    assert!(matches!(runs(&beside("rate(-n)"), 9.0, 1)[0], Err(Fault::BadRate { value: -1.0, .. })));
+    // It is read only when the chart is stable.
+    check(&format!("{}\nY -> X : / n = 0", beside("rate(-n)")), 4.0, "3.0:AY 3.0:AX");
+}
+
+#[test]
 fn steps_without_time_are_an_error() {
     for chart in ["* -> A\nA -> A : after(0)", "declare int n = 0;\n* -> A\nA -> A : [n >= 0] / n++"] {
         assert_eq!(runs(chart, 1.0, 1), [Err(Fault::Timeless)]);
