@@ -18,7 +18,7 @@ mod tests;
 
 pub(crate) use branch::branch;
 pub(crate) use declaration::{declarations, note, setting};
-pub(crate) use delay::delay;
+pub(crate) use delay::{delay, rate};
 pub(crate) use edge::edge;
 pub(crate) use property::question;
 pub(crate) use scan::one_line;

@@ -149,7 +149,7 @@ impl Traced for ChartTrace<'_> {
                 self.taken_name.clone().or_else(|| Some(event_name(event)))
             }
             Some(Advance::Fired(transition)) => {
-                chart.transitions[transition].delay().map(|delay| format!("after({})", chart.show_delay(delay)))
+                chart.transitions[transition].delay().map(|delay| chart.show_trigger(delay))
             }
             _ => None,
         };

@@ -6,9 +6,13 @@ use crate::base::diagnostic::{Code, Diagnostic};
 const DIAMOND: &str = "a diamond is the `<st:branch>` elements of a transition, each with a `target` and a \
     `weight` or a `cond`; `[else]` is `cond=\"else\"`";
 const AFTER: &str = "`after(d) [g]` is a transition with `st:after=\"d\"` and `cond=\"g\"`";
+const RATE: &str = "`rate(r)` is `st:rate=\"r\"` in place of `st:after`";
 const ESCAPES: &str = "`&&` is written `&amp;&amp;`, and `<` is `&lt;`";
 
-const NOTES: [(&Code, &str); 13] = [
+const NOTES: [(&Code, &str); 16] = [
+    (lint::GUARDED_AFTER, RATE),
+    (lint::STALE_DELAY, RATE),
+    (normalize::BAD_DELAY, RATE),
     (lint::GUARDED_AFTER, DIAMOND),
     (normalize::ASSIGNED_BEFORE_DIAMOND, DIAMOND),
     (normalize::DECISION_AFTER_WEIGHTS, DIAMOND),

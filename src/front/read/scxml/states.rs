@@ -194,7 +194,8 @@ impl<'a> Reader<'a> {
     fn default_transition(&mut self, holder: &Element<'_>) -> Option<Entry> {
         let transitions: Vec<&Element> = children(holder, "transition").collect();
         let is_plain = |only: &Element<'_>| {
-            let has_trigger = given(only, "event").or(given(only, "cond")).or(our_attribute(only, "after")).is_some();
+            let has_trigger = ["event", "cond"].iter().any(|name| given(only, name).is_some())
+                || ["after", "rate"].iter().any(|name| our_attribute(only, name).is_some());
             !has_trigger && children(only, "st:branch").next().is_none()
         };
         match transitions[..] {

@@ -65,17 +65,17 @@ impl Reader<'_> {
     }
 
     fn trigger(&mut self, element: &Element<'_>) -> Trigger {
-        match (given(element, "event"), our_attribute(element, "after")) {
-            (None, None) => Trigger::None,
-            (Some(events), None) => Trigger::Events(self.descriptors(events)),
-            (None, Some(delay)) => label::delay(&delay.text(), self.d).map_or(Trigger::None, Trigger::After),
-            (Some(_), Some(delay)) => {
-                self.report(
-                    EXTENSION,
-                    delay.span,
-                    "a transition has an event or a delay, not both",
-                    "write two transitions",
-                );
+        match (given(element, "event"), our_attribute(element, "after"), our_attribute(element, "rate")) {
+            (None, None, None) => Trigger::None,
+            (Some(events), None, None) => Trigger::Events(self.descriptors(events)),
+            (None, Some(delay), None) => label::delay(&delay.text(), self.d).map_or(Trigger::None, Trigger::After),
+            (None, None, Some(rate)) => {
+                let text = rate.text();
+                label::rate(&text, text.as_str(), self.d).map_or(Trigger::None, Trigger::After)
+            }
+            (_, _, Some(second)) | (_, Some(second), _) => {
+                let message = "a transition has one trigger: an event, a delay or a rate, but not both of these";
+                self.report(EXTENSION, second.span, message, "write two transitions");
                 Trigger::None
             }
         }
@@ -84,7 +84,9 @@ impl Reader<'_> {
     /// `type="internal"` leaves whichever child is active, and not the source.
     fn add_for_each_child(&mut self, transition: &Transition, inside: &[usize], targets: &[Target]) {
         let Transition { holder, span, .. } = *transition;
-        if let Trigger::After(delay) = &transition.trigger {
+        if let Trigger::After(delay) = &transition.trigger
+            && !delay.is_rate
+        {
             let help = "remove `type`, so that the source is entered again and the delay starts anew";
             return self.report(EXTENSION, delay.span, "`type=\"internal\"` with a target cannot have a delay", help);
         }
@@ -147,7 +149,8 @@ impl Reader<'_> {
 /// The transition as a drawing would label it, without its actions.
 fn label_of(element: &Element<'_>) -> String {
     let event = given(element, "event").map(|event| event.value().into_owned());
-    let trigger = event.or(our_attribute(element, "after").map(|delay| format!("after({})", delay.value())));
+    let timed = |name| our_attribute(element, name).map(|attribute| format!("{name}({})", attribute.value()));
+    let trigger = event.or(timed("after")).or(timed("rate"));
     let guard = given(element, "cond").map(|condition| format!("[{}]", condition.value()));
     label::one_line(&trigger.into_iter().chain(guard).collect::<Vec<_>>().join(" "))
 }

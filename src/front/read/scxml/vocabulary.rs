@@ -23,7 +23,7 @@ const ELEMENTS: [(&str, &str, &str); 21] = [
     ("final", "id", "onentry onexit"),
     ("history", "id type", "transition"),
     ("initial", "id", "transition"),
-    ("transition", "event cond target type st:after", BRANCHING),
+    ("transition", "event cond target type st:after st:rate", BRANCHING),
     ("onentry", "", EXECUTABLE),
     ("onexit", "", EXECUTABLE),
     ("datamodel", "", "data"),
@@ -138,9 +138,9 @@ fn refusal(name: &str, shown: &str, span: Span) -> Option<Diagnostic> {
 /// The error for something of ours in a wrong namespace, or for something wrong in our namespace.
 fn stray_extension(namespace: &str, name: &str, span: Span) -> Option<Diagnostic> {
     let is_meant_as_ours =
-        namespace.to_lowercase().contains("stochart") || has("after weight branch declarations", name);
+        namespace.to_lowercase().contains("stochart") || has("after rate weight branch declarations", name);
     let help = format!(
-        "with `xmlns:st=\"{OUR_NAMESPACE}\"`, a `<transition>` takes `st:after=\"...\"` and \
+        "with `xmlns:st=\"{OUR_NAMESPACE}\"`, a `<transition>` takes `st:after=\"...\"` or `st:rate=\"...\"`, and \
          `<st:branch weight=\"...\" target=\"...\"/>`, a `<send>` takes `st:pending=\"...\"`, and `<scxml>` takes `<st:declarations>`"
     );
     let place = if namespace.is_empty() { "without a prefix".to_owned() } else { format!("of `{namespace}`") };

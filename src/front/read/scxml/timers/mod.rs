@@ -182,7 +182,8 @@ fn add_region(draft: &mut Draft, all: usize, site: &Site<'_>, timer: &Timer, tur
 
     let amount = timer.amount.as_ref().map_or_else(|| send.amount.clone(), read);
     let arguments = vec![Expr::leaf(Leaf::Duration(Box::new(amount), send.unit)).at(send.amount.span)];
-    let delay = Delay { distribution: Distribution::Fixed, arguments, given_as: None, span: send.amount.span };
+    let delay =
+        Delay { distribution: Distribution::Fixed, arguments, given_as: None, is_rate: false, span: send.amount.span };
     let mut add = |what: &str, [source, target]: [usize; 2], trigger, guard, actions| {
         draft.transitions.push(Transition {
             key: format!("0_{name}_{what}"),
