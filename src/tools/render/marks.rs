@@ -1,8 +1,7 @@
 //! Problems in a picture: numbered discs where they are, and a list below.
 
-use super::MARGIN;
 use super::layout::Owners;
-use super::scene::{Badge, Line, Scene};
+use super::scene::{Badge, Line, MARGIN, Scene};
 use super::text::{LINE_HEIGHT, number, printable, wrap};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::front::drawing::Point;

@@ -2,8 +2,15 @@
 
 use serde::Serialize;
 
-use super::text::{number, printable};
+use super::text::{LINE_HEIGHT, number, printable};
 use crate::front::drawing::{Point, Rect};
+
+/// The space around the picture and between its parts.
+pub(super) const MARGIN: f64 = 16.0;
+/// The space around a label that lies on its arrow.
+pub(super) const LABEL_MARGIN: f64 = 3.0;
+/// The height of the tab that holds an and-state's name, if that has one line.
+pub(super) const TAB_HEIGHT: f64 = LINE_HEIGHT + 5.0;
 
 #[derive(Default, Serialize)]
 pub(super) struct Scene {
@@ -32,7 +39,7 @@ pub(super) struct Figure {
     /// Shown on pointing at it.
     pub tooltip: String,
     /// The id of the element that it links to, and its own.
-    pub link: String,
+    pub link: Option<String>,
     pub id: String,
     pub paths: Vec<Path>,
     pub lines: Vec<Line>,
@@ -82,6 +89,21 @@ impl Path {
         Self::new(class, format!("M{}", pairs.join("L")))
     }
 
+    /// As [`Path::open`], with its corners rounded off.
+    pub fn smooth(class: &str, points: &[Point]) -> Self {
+        const RADIUS: f64 = 10.0;
+        let pair = |point: Point| format!("{} {}", number(point.x), number(point.y));
+        let corners = points.array_windows().map(|&[before, corner, after]| {
+            let [from, to] =
+                [before, after].map(|next| corner.towards(next, (RADIUS / corner.distance(next)).min(0.5)));
+            format!("L{}Q{} {}", pair(from), pair(corner), pair(to))
+        });
+        Self::new(
+            class,
+            format!("M{}{}L{}", pair(points[0]), corners.collect::<String>(), pair(points[points.len() - 1])),
+        )
+    }
+
     pub fn closed(class: &str, points: &[Point]) -> Self {
         let mut path = Self::open(class, points);
         path.data.push('Z');
@@ -96,6 +118,14 @@ impl Path {
         let arc = format!("a{r} {r} 0 0 1");
         Self::new(class, format!("M{x} {y}h{w}{arc} {r} {r}v{h}{arc} -{r} {r}h-{w}{arc} -{r} -{r}v-{h}{arc} {r} -{r}Z"))
     }
+}
+
+/// Where the ray from the centre of `rect` through `other` crosses its border.
+pub(super) fn border_towards(rect: Rect, other: Point) -> Point {
+    let centre = rect.centre();
+    let reach = |half: f64, distance: f64| if distance == 0.0 { f64::INFINITY } else { half / distance.abs() };
+    let share = reach(rect.width() / 2.0, other.x - centre.x).min(reach(rect.height() / 2.0, other.y - centre.y));
+    if share.is_finite() { centre.towards(other, share) } else { Point { y: rect.top, ..centre } }
 }
 
 /// The smallest rectangle around all that has been drawn.

@@ -1,9 +1,12 @@
 //! The figures of one drawing: boxes, marks, arrows and their texts.
 
+use rustc_hash::FxHashSet;
+
 use super::marks::{BADGE_SIZE, Marks};
-use super::scene::{Bounds, Figure, Line, Panel, Path};
+use super::odds;
+use super::picture::{Picture, View};
+use super::scene::{Bounds, Figure, LABEL_MARGIN, Line, Panel, Path, TAB_HEIGHT, border_towards};
 use super::text::{self, LINE_HEIGHT};
-use super::{Picture, View, odds};
 use crate::base::diagnostic::Span;
 use crate::chart::StateId;
 use crate::front::drawing::{AndLine, Drawing, Edge, Node, NodeKind, Point, Rect};
@@ -11,8 +14,6 @@ use crate::front::geometry::{Area, Nesting};
 
 const CORNER: f64 = 8.0;
 const PADDING: f64 = 7.0;
-/// The height of the tab that holds an and-state's name, if that has one line.
-pub(super) const TAB_HEIGHT: f64 = LINE_HEIGHT + 5.0;
 /// As many as the template has colours for regions.
 const TINTS: usize = 6;
 /// The opacity of the shade of a state that is always active. Text stays legible on it.
@@ -34,19 +35,23 @@ pub(super) fn draw(
         painter.node(node, nesting.map(|nesting| &nesting.areas[index][..]));
     }
     drawing.and_lines.iter().for_each(|line| painter.and_line(line));
-    let odds = view.document.draft.as_ref().map(|draft| odds::probabilities(draft, picture.chart)).unwrap_or_default();
+    let odds = view.document.draft.as_ref().map(|draft| odds::probabilities(draft, picture.chart));
+    let is_laid_out = view.document.drawing.as_ref().is_none_or(|own| own.is_written);
+    // Of edges that share an arrow, a later line would run through an earlier label.
+    let mut drawn = FxHashSet::default();
     for edge in &drawing.edges {
-        painter.edge(edge, &course(edge, drawing), odds.get(&edge.label.span()).copied());
+        let (points, probability) =
+            (course(edge, drawing), odds.as_ref().and_then(|odds| odds.get(&edge.label.span())));
+        let paths = match is_laid_out {
+            true if !drawn.insert((edge.source, edge.target, points[1].x.to_bits(), points[1].y.to_bits())) => {
+                Vec::new()
+            }
+            true => std::iter::once(Path::smooth("line", &points)).chain(arrowhead(&points)).collect(),
+            false => std::iter::once(Path::open("line", &points)).chain(arrowhead(&points)).collect(),
+        };
+        painter.edge(edge, paths, &points, probability.copied(), is_laid_out);
     }
     (painter.panel, painter.bounds)
-}
-
-/// Where the ray from the centre of `rect` through `other` crosses its border.
-pub(super) fn border_towards(rect: Rect, other: Point) -> Point {
-    let centre = rect.centre();
-    let reach = |half: f64, distance: f64| if distance == 0.0 { f64::INFINITY } else { half / distance.abs() };
-    let share = reach(rect.width() / 2.0, other.x - centre.x).min(reach(rect.height() / 2.0, other.y - centre.y));
-    if share.is_finite() { centre.towards(other, share) } else { Point { y: rect.top, ..centre } }
 }
 
 /// The points of an edge, made up if its file has none.
@@ -159,12 +164,12 @@ impl Painter<'_> {
             NodeKind::State | NodeKind::AndState => {
                 let is_composite = areas.map_or(rect.height() > 8.0 * LINE_HEIGHT, |areas| !areas.is_empty());
                 let has_tab = node.kind == NodeKind::AndState;
-                if let (true, Some(_), [(_, name), .., _]) = (is_composite || has_tab, share, &mut lines[..]) {
+                if let (true, Some(share), [(_, name), .., _]) = (is_composite || has_tab, share, &mut lines[..]) {
                     // On one line with the name, the share stays clear of the states inside.
-                    *name = format!("{name} · {}", share.map(text::percentage).unwrap_or_default());
+                    *name = format!("{name} · {}", text::percentage(share));
                     lines.pop();
                 }
-                let mut paths = state_paths(rect, areas.unwrap_or_default(), share);
+                let mut paths = state_paths(rect, areas.unwrap_or(&[]), share);
                 if has_tab && !lines.is_empty() {
                     let width = lines.iter().map(|(_, line)| text::width(line)).fold(0.0, f64::max) + 2.0 * PADDING;
                     let top = rect.top - TAB_HEIGHT - (lines.len() - 1) as f64 * LINE_HEIGHT;
@@ -218,7 +223,7 @@ impl Painter<'_> {
             let time = share.map(|share| format!(", {} of the time", text::percentage(share))).unwrap_or_default();
             figure.tooltip = text::printable(&format!("{}{time}", state.display_name()));
             figure.id = format!("state-{}", state.ident);
-            figure.link = self.picture.links.get(&id).cloned().unwrap_or_default();
+            figure.link = self.picture.links.get(&id).cloned();
         }
         figure
     }
@@ -231,8 +236,8 @@ impl Painter<'_> {
         }
     }
 
-    fn edge(&mut self, edge: &Edge, points: &[Point], probability: Option<f64>) {
-        let paths = std::iter::once(Path::open("line", points)).chain(arrowhead(points)).collect();
+    /// In a chart that we have laid out, the label lies on the arrow, on a plate of its own.
+    fn edge(&mut self, edge: &Edge, paths: Vec<Path>, points: &[Point], probability: Option<f64>, is_laid_out: bool) {
         let mut figure = Figure { class: "edge".into(), paths, ..Figure::default() };
         points.iter().for_each(|&point| self.bounds.cover(Rect::around(point, 4.0, 4.0)));
         let mut lines = lines_in(edge.label.as_str(), None);
@@ -241,13 +246,17 @@ impl Painter<'_> {
         if let Some(probability) = probability {
             lines.push(("odds", text::percentage(probability)));
             // The label stays where it is, and the probability goes to the side away from the arrow.
-            if centre.y < halfway(points).y {
+            if !is_laid_out && centre.y < halfway(points).y {
                 lines.rotate_right(1);
-                centre.y -= LINE_HEIGHT;
+                centre.y -= LINE_HEIGHT / 2.0;
+            } else if !is_laid_out {
+                centre.y += LINE_HEIGHT / 2.0;
             }
-            centre.y += LINE_HEIGHT / 2.0;
         }
         let room = self.write(&mut figure, &lines, Anchor::Centre(centre));
+        figure
+            .paths
+            .extend((is_laid_out && has_label).then(|| Path::rounded("plate", room.grown(LABEL_MARGIN), LABEL_MARGIN)));
         let x = if has_label { room.right + BADGE_SIZE / 2.0 } else { centre.x };
         self.add(figure, edge.label.span(), Point { x, ..centre });
     }

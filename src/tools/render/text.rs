@@ -36,6 +36,24 @@ pub(super) fn wrap(line: &str, room: f64) -> Vec<String> {
     lines
 }
 
+/// Breaks a label that does not fit `room`: before its guard and its actions, and then at spaces.
+pub(super) fn wrap_label(label: &str, room: f64) -> Vec<String> {
+    if width(label) <= room {
+        return wrap(label, room);
+    }
+    let (mut depth, mut starts) = (0_isize, vec![0]);
+    let mut has_actions = false;
+    for (at, sign) in label.match_indices(['(', ')', '[', ']', '/']) {
+        if depth == 0 && !has_actions && matches!(sign, "[" | "/") && label[..at].ends_with(' ') {
+            starts.push(at);
+            has_actions = sign == "/";
+        }
+        depth += isize::from(matches!(sign, "(" | "[")) - isize::from(matches!(sign, ")" | "]"));
+    }
+    starts.push(label.len());
+    starts.array_windows().flat_map(|&[start, end]| wrap(&label[start..end], room)).collect()
+}
+
 /// `text` without the characters that XML forbids.
 pub(crate) fn printable(text: &str) -> String {
     text.replace(

@@ -5,8 +5,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::lay_out;
 use crate::base::diagnostic::{Diagnostics, Sources};
-use crate::front::drawing::Drawing;
+use crate::front::drawing::{Drawing, NodeKind, Rect};
 use crate::front::geometry::{self, Nesting};
+use crate::tools::render::text::extent;
 
 /// A state with the next free id, whose transitions lead to states up to that one.
 fn random_state(rng: &mut Xoshiro256PlusPlus, count: &mut usize, depth: usize) -> String {
@@ -51,6 +52,41 @@ fn random_charts_look_like_what_they_are_and_the_same_each_time() {
         let (mut rng, mut count) = (Xoshiro256PlusPlus::seed_from_u64(seed), 0);
         let states: String = (0..4).map(|_| random_state(&mut rng, &mut count, 3)).collect();
         assert_eq!(format!("{:?}", checked_layout(&states)), format!("{:?}", checked_layout(&states)));
+    }
+}
+
+#[test]
+fn many_regions_and_a_hub_fit_on_a_page_with_no_label_covered() {
+    let edge = |event: String, target: String| format!(r#"<transition event="{event}" target="{target}"/>"#);
+    let part = |n| {
+        let fails = edge(format!("a_rather_long_name_for_the_failure_of_{n}"), format!("down{n}"));
+        let (ticks, back) =
+            (edge(format!("tick_{n}"), format!("up{n}")), edge(format!("mended_{n}"), format!("up{n}")));
+        format!(
+            r#"<state id="part{n}"><state id="up{n}">{fails}{ticks}</state><state id="down{n}">{back}</state></state>"#
+        )
+    };
+    let calls: String = (0..8).map(|n| edge(format!("inspect_the_part_number_{n}"), format!("fix{n}"))).collect();
+    let fix = |n| {
+        let ways_back = ["done", "given_up"].map(|how| edge(format!("{how}_with_the_part_number_{n}"), "idle".into()));
+        format!(r#"<state id="fix{n}">{}</state>"#, ways_back.concat())
+    };
+    let (parts, fixes): (String, String) = (0..8).map(|n| (part(n), fix(n))).unzip();
+    let drawing = checked_layout(&format!(
+        r#"<parallel id="all">{parts}<state id="crew"><state id="idle">{calls}</state>{fixes}</state></parallel>"#
+    ));
+    let whole = drawing.nodes[0].bounds;
+    assert!(whole.width() <= 1000.0 && whole.height() <= 1800.0, "{whole:?}");
+
+    let labels = drawing.edges.iter().filter(|edge| !edge.label.as_str().is_empty()).map(|edge| {
+        let (width, height) = extent(edge.label.as_str());
+        Rect::around(edge.label_at.unwrap(), width, height)
+    });
+    let boxes = drawing.nodes.iter().filter(|node| node.kind == NodeKind::State).map(|node| node.bounds);
+    let all: Vec<Rect> = labels.chain(boxes).collect();
+    for (index, a) in all.iter().enumerate() {
+        let is_apart = |b: &Rect| a.right <= b.left || b.right <= a.left || a.bottom <= b.top || b.bottom <= a.top;
+        assert!(all[..index].iter().all(is_apart), "{a:?}");
     }
 }
 

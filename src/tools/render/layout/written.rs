@@ -14,12 +14,22 @@ pub(super) fn tidied(drawing: &Drawing, nesting: &Nesting) -> (Drawing, Nesting)
     // Notes come last, so no index changes.
     drawing.nodes.retain(|node| node.kind != NodeKind::Note);
     nesting.areas.truncate(drawing.nodes.len());
-    drawing.nodes.iter_mut().for_each(|node| node.text = wrapped(&node.text, 1.5 * LABEL_WIDTH));
-    drawing.edges.iter_mut().for_each(|edge| edge.label = wrapped(&edge.label, LABEL_WIDTH));
+    drawing
+        .nodes
+        .iter_mut()
+        .for_each(|node| node.text = wrapped(&node.text, |line| text::wrap(line, 1.5 * LABEL_WIDTH)));
+    drawing
+        .edges
+        .iter_mut()
+        .for_each(|edge| edge.label = wrapped(&edge.label, |line| text::wrap_label(line, LABEL_WIDTH)));
+    // The layout of an area starts with its first node.
+    for nodes in nesting.areas.iter_mut().flatten().map(|area| &mut area.nodes).chain([&mut nesting.top]) {
+        nodes.sort_by_key(|&node| drawing.nodes[node].kind != NodeKind::Dot);
+    }
     (drawing, nesting)
 }
 
-fn wrapped(typed: &Text, width: f64) -> Text {
+fn wrapped(typed: &Text, wrap: fn(&str) -> Vec<String>) -> Text {
     let lines = typed.as_str().lines().map(|line| line.trim_start_matches("//").trim()).filter(|line| !line.is_empty());
-    Text::new(lines.flat_map(|line| text::wrap(line, width)).collect::<Vec<_>>().join("\n"), typed.span())
+    Text::new(lines.flat_map(wrap).collect::<Vec<_>>().join("\n"), typed.span())
 }
