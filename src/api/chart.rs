@@ -1,11 +1,11 @@
 //! A loaded chart, and its translations.
 
-use super::Loader;
+use super::loader::{Loader, load_chart};
 use super::problem::{self, Error, Problem};
-use crate::back::generate::{Options, Target, generate};
-use crate::base::diagnostic::Sources;
+use super::translate::{Generated, Options, Target, translate};
 use crate::chart;
 use crate::modest::Dialect;
+use crate::tools::merge::Ids;
 
 /// A StoChart that has been read and checked.
 #[derive(Clone, Debug)]
@@ -24,6 +24,16 @@ pub struct Translation {
     pub text: String,
     /// What the translation warned of, such as a property that the language cannot state.
     pub warnings: Vec<Problem>,
+    pub(super) ids: Ids,
+}
+
+impl Loader {
+    /// Reads and checks it all.
+    pub fn load(&self) -> Result<Chart, Error> {
+        let (model, loader, diagnostics) = self.attempt(load_chart)?;
+        let (model, warnings) = problem::conclude(model, &loader.sources, &diagnostics)?;
+        Ok(Chart { model, loader, warnings })
+    }
 }
 
 impl Chart {
@@ -54,8 +64,9 @@ impl Chart {
     }
 
     fn generate(&self, options: &Options) -> Result<Translation, Error> {
-        let sources: &Sources = &self.loader.sources;
-        let generated = problem::run(sources, |diagnostics| generate(&self.model, options, sources, diagnostics));
-        generated.map(|(text, warnings)| Translation { text, warnings })
+        let Loader { sources, request, templates, .. } = &self.loader;
+        let options = Options { templates: templates.clone(), ..options.clone() };
+        let generated = problem::run(sources, |d| translate(&self.model, request, options.clone(), sources, d));
+        generated.map(|(Generated { text, ids }, warnings)| Translation { text, warnings, ids })
     }
 }

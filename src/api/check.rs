@@ -1,14 +1,15 @@
 //! The problems of charts and of MoDeST files, and nothing else.
 
-use super::loader::{Request, load_chart, read_modest};
+use super::loader::{Request, load_chart};
 use super::problem::{self, Error, Problem};
 use crate::base::diagnostic::{Diagnostics, Sources};
 use crate::modest;
+use crate::run::modest::ModelFile;
 
 /// Checks the charts together, and each MoDeST file alone.
 pub(crate) fn check(sources: &mut Sources, mut request: Request, d: &mut Diagnostics) {
     for model in request.charts.extract_if(.., |given| given.is_modest(sources)) {
-        read_modest(sources, model.file, d);
+        ModelFile::read(sources, model.file, d);
     }
     if !request.charts.is_empty() {
         load_chart(sources, &request, d);
@@ -25,7 +26,7 @@ pub(crate) fn check(sources: &mut Sources, mut request: Request, d: &mut Diagnos
 pub fn check_modest(name: &str, text: impl AsRef<[u8]>) -> Result<Vec<Problem>, Error> {
     let mut sources = Sources::default();
     let file = sources.add_bytes(name, problem::within_limit(name, text.as_ref())?);
-    problem::run(&sources, |diagnostics| read_modest(&sources, file, diagnostics)).map(|(_, warnings)| warnings)
+    problem::run(&sources, |diagnostics| ModelFile::read(&sources, file, diagnostics)).map(|(_, warnings)| warnings)
 }
 
 /// Parses MoDeST and emits it again, for round-trip tests and fuzzing. No part of the stable API.
@@ -35,7 +36,7 @@ pub fn reprint_modest(text: &[u8], dialect: modest::Dialect) -> Result<String, E
     let file = sources.add_bytes("model", problem::within_limit("model", text)?);
     let reprinted = problem::run(&sources, |diagnostics| {
         let model = modest::parse::parse(&sources, file, diagnostics)?;
-        diagnostics.ok(modest::emit::emit(&model, dialect, &[], &sources))
+        diagnostics.ok(modest::emit::emit(&model, dialect, None))
     });
     reprinted.map(|(text, _)| text)
 }

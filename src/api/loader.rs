@@ -3,17 +3,17 @@
 use std::ffi::OsStr;
 use std::path::Path;
 
-use super::Chart;
 use super::problem::{self, Error, Problem};
-use crate::base::diagnostic::{Diagnostics, FileId, Sources};
+use crate::base::diagnostic::codes::cli::USAGE;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources};
 use crate::base::threads;
 use crate::chart;
 use crate::front::load;
 pub(crate) use crate::front::load::{ChartFile, Request};
 use crate::modest::{ast, check, parse};
-pub(super) use crate::run::trace::modest::read as load_modest;
+use crate::run::modest::ModelFile;
 
-/// Loads a [`Chart`] from several files, or with declarations and constants. It also traces and
+/// Loads a [`Chart`](super::Chart) from several files, or with declarations and constants. It also traces and
 /// simulates a MoDeST file, and draws a chart that has errors.
 ///
 /// ```
@@ -29,14 +29,16 @@ pub(super) use crate::run::trace::modest::read as load_modest;
 #[must_use]
 pub struct Loader {
     pub(super) sources: Sources,
-    request: Request,
+    pub(super) request: Request,
+    pub(super) templates: Vec<(String, FileId)>,
     refusal: Option<Error>,
 }
 
 impl Loader {
-    /// Starts with one file, as [`Chart::parse`] takes it.
+    /// Starts with one file, as [`Chart::parse`](super::Chart::parse) takes it.
     pub fn new(file_name: &str, contents: impl AsRef<[u8]>) -> Self {
-        Self { sources: Sources::default(), request: Request::default(), refusal: None }.beside(file_name, contents)
+        Self { sources: Sources::default(), request: Request::default(), templates: Vec::new(), refusal: None }
+            .beside(file_name, contents)
     }
 
     /// Adds a file that runs in parallel with the others, as a region named after `file_name`.
@@ -73,11 +75,18 @@ impl Loader {
         self
     }
 
-    /// Reads and checks it all.
-    pub fn load(&self) -> Result<Chart, Error> {
-        let (model, loader, diagnostics) = self.attempt(load_chart)?;
-        let (model, warnings) = problem::conclude(model, &loader.sources, &diagnostics)?;
-        Ok(Chart { model, loader, warnings })
+    /// Replaces a built-in template in translations into MoDeST, as a file under `--templates` does.
+    ///
+    /// ```
+    /// let coin = stochart::Loader::new("coin.scd", std::fs::read("fixtures/coin.scd")?);
+    /// let chart = coin.template("motor/throw.tera", "throw {{ exception }}").load()?;
+    /// assert!(chart.to_modest(stochart::Dialect::Motor)?.text.contains("throw trans_7"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn template(mut self, path: &str, template: &str) -> Self {
+        let file = self.add(path, template.as_bytes());
+        self.templates.push((path.to_owned(), file));
+        self
     }
 
     /// What `stages` make of the input, with their warnings; or else all of their problems.
@@ -121,7 +130,20 @@ pub(super) fn names_modest(sources: &Sources, request: &Request) -> bool {
     request.charts.iter().any(|given| given.is_modest(sources))
 }
 
-/// The model in `file`, if it passes all checks.
+/// The MoDeST model that `request` names, if it passes all checks.
+pub(super) fn load_modest(sources: &Sources, request: &Request, d: &mut Diagnostics) -> Option<ModelFile> {
+    let [given] = &request.charts[..] else {
+        let help = "give the charts together, or join the models with `par` in one file";
+        return d.ok(Err(Diagnostic::new(USAGE, "a MoDeST file runs alone, but several files were given").help(help)));
+    };
+    if !request.declarations.is_empty() {
+        let help = "set a constant with `-E`, and ask for a property with `-p`";
+        d.push(Diagnostic::new(USAGE, "declarations are for charts, and this is a MoDeST file").help(help));
+    }
+    ModelFile::read(sources, given.file, d).filter(|_| request.declarations.is_empty())
+}
+
+/// The model in `file`, if its code passes all checks. Its manifest is not read.
 pub(crate) fn read_modest(sources: &Sources, file: FileId, d: &mut Diagnostics) -> Option<ast::Model> {
     let errors = d.error_count();
     let model = parse::parse(sources, file, d)?;

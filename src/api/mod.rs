@@ -6,18 +6,22 @@
 
 mod chart;
 pub(crate) mod check;
+pub(crate) mod golden;
 pub(crate) mod inspect;
 pub(crate) mod loader;
+pub(crate) mod merge;
 mod problem;
 pub(crate) mod render;
 pub(crate) mod simulate;
 pub(crate) mod trace;
+pub(crate) mod translate;
 pub(crate) mod verify;
 pub(crate) mod work;
 
 pub use chart::{Chart, Translation};
 pub use check::{check_modest, reprint_modest};
 pub use loader::Loader;
+pub use merge::{Merged, merge};
 pub use problem::{Error, Problem};
 pub use render::Picture;
 pub use simulate::{Estimate, SimulateOptions, Simulation, combine};

@@ -8,7 +8,7 @@ use super::{Chart, Loader};
 use crate::base::diagnostic::codes::cli::USAGE;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
 use crate::chart;
-use crate::modest::ast;
+use crate::run::modest::ModelFile;
 use crate::run::step::{Program, open_constant};
 use crate::run::trace::chart::ChartTrace;
 use crate::run::trace::modest::ModestTrace;
@@ -86,7 +86,7 @@ pub enum TraceEnd {
 pub(crate) enum Subject {
     Chart(Box<chart::Chart>),
     /// With the values of its constants.
-    Modest(ast::Model, Vec<(String, String)>),
+    Modest(Box<ModelFile>, Vec<(String, String)>),
 }
 
 impl Subject {
@@ -96,7 +96,7 @@ impl Subject {
         }
         let constants = loader::constants(sources, request).into_iter();
         let constants = constants.map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
-        Some(Self::Modest(loader::load_modest(sources, request, d)?, constants))
+        Some(Self::Modest(Box::new(loader::load_modest(sources, request, d)?), constants))
     }
 
     /// Hands each step to `show`, and stops if that fails. No end means an error, which is in `d`.

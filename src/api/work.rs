@@ -5,8 +5,8 @@ use crate::front::label;
 use crate::front::read::text::{Notation, has_state_diagram};
 use crate::front::read::{self, Format, xml};
 use crate::modest::parse::parse;
+use crate::protocol::manifest::Manifest;
 use crate::tools::merge::base::{Base, Unusable};
-use crate::tools::merge::has_header;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Work {
@@ -45,7 +45,7 @@ impl Work {
                 if text.starts_with("//") && !matches!(Base::parse(text), Err(Unusable::Foreign)) {
                     return Some(Self::Base);
                 }
-                if has_header(text) {
+                if Manifest::marks(text) {
                     return Some(Self::Model);
                 }
                 false

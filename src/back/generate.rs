@@ -4,7 +4,9 @@ use crate::back::bouter;
 use crate::back::jani;
 use crate::base::diagnostic::{Diagnostics, FileId, Sources};
 use crate::chart::Chart;
-use crate::modest::{Dialect, emit};
+use crate::modest::Dialect;
+use crate::modest::emit::{self, Overrides};
+use crate::protocol::manifest::{self, Arguments, Form};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Target {
@@ -37,6 +39,8 @@ pub(crate) struct Options {
     pub literal: bool,
     /// The user's templates, by paths such as `motor/throw.tera`. Only for MoDeST.
     pub templates: Vec<(String, FileId)>,
+    /// What the manifest is to remember.
+    pub arguments: Arguments,
 }
 
 /// `None` if the target cannot say what the chart means, which is then in `diagnostics`.
@@ -46,8 +50,20 @@ pub(crate) fn generate(
     sources: &Sources,
     diagnostics: &mut Diagnostics,
 ) -> Option<String> {
-    let Target::Modest(dialect) = options.target else { return Some(jani::export(chart, diagnostics)) };
-    let translate = if options.literal { bouter::literally } else { bouter::translate };
-    let model = translate(chart, dialect, diagnostics)?;
-    diagnostics.ok(emit::emit(&model, dialect, &options.templates, sources))
+    let Target::Modest(dialect) = options.target else {
+        return Some(manifest::jani::write(jani::export(chart, diagnostics), &options.arguments));
+    };
+    let form = if options.literal { Form::Literal } else { Form::Paper };
+    let (model, mut manifest) = bouter::translate(chart, form, dialect, diagnostics)?;
+    manifest.arguments = options.arguments.clone();
+    // Templates that equal the built-in ones change nothing, so there is nothing to remember.
+    let is_built_in = |(path, file): &(String, FileId)| emit::BUILT_IN.contains(&(path, sources.text(*file)));
+    let overrides = if options.templates.iter().all(is_built_in) {
+        manifest.arguments.templates = None;
+        None
+    } else {
+        Some(Overrides { templates: &options.templates, sources, manifest: tera::Value::from_serializable(&manifest) })
+    };
+    let code = diagnostics.ok(emit::emit(&model, dialect, overrides))?;
+    Some(format!("{code}\n{manifest}"))
 }

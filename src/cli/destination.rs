@@ -10,7 +10,7 @@ use same_file::{Handle, is_same_file};
 use sha2::{Digest, Sha256};
 
 use super::files;
-use super::translate::stored::{FileSystem, Stored, StoredBase, base_of};
+use super::stored::{FileSystem, Stored, StoredBase, base_of};
 use crate::api::work::Work;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::cli::{OUTPUT_IS_INPUT, OUTPUT_IS_WORK, UNWRITABLE};
@@ -115,7 +115,7 @@ impl Destination {
     fn has_hand_edits(&self) -> Result<bool, Diagnostic> {
         let Some(model) = Stored::read(&FileSystem, &self.path)? else { return Ok(false) };
         let base = StoredBase::read(&FileSystem, &self.path, &model.text)?;
-        Ok(base.file.is_some() && base.text != Ok(Some(model.text)))
+        Ok(base.file.is_some() && base.origin.text != Ok(Some(model.text)))
     }
 }
 

@@ -1,10 +1,8 @@
-//! Identifiers for generated models, and the names by which tools find a chart's parts there.
+//! What a generated model promises: the names by which tools find a chart's parts there, and its manifest.
+
+pub(crate) mod manifest;
 
 use crate::base::namer::Namer;
-
-/// The lines above the properties and the rewards that stand in comments, which `simulate` reads back.
-pub(crate) const PROPERTIES_HEADING: &str = "Properties of the chart that this dialect cannot state:";
-pub(crate) const REWARDS_HEADING: &str = "Rewards of the chart, for each unit of time or on each event:";
 
 /// The token that orders the regions during a step. It is at most 0 between steps.
 pub(crate) const TURN: &str = "turn";
@@ -48,10 +46,26 @@ pub(crate) fn namer() -> Namer {
 
 /// Whether `ident` has a shape that the functions below keep for themselves.
 fn looks_generated(ident: &str) -> bool {
-    let numbered =
-        |prefix: &str| ident.strip_prefix(prefix).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
     ["isIn", "EV_", "next_clock_", "next_timer_"].into_iter().any(|prefix| ident.starts_with(prefix))
-        || ["trans_", "clock_", "timer_", "queue_"].into_iter().any(numbered)
+        || ["trans_", "clock_", "timer_", "queue_"].into_iter().any(|prefix| key_after(prefix, ident).is_some())
+}
+
+fn key_after<'a>(prefix: &str, ident: &'a str) -> Option<&'a str> {
+    ident.strip_prefix(prefix).filter(|key| key.starts_with(|c: char| c.is_ascii_digit()))
+}
+
+pub(crate) fn is_queue_slot(ident: &str) -> bool {
+    key_after("queue_", ident).is_some()
+}
+
+pub(crate) fn is_flag(ident: &str) -> bool {
+    ident.strip_prefix("isIn").is_some_and(|state| !state.is_empty())
+}
+
+/// The name of the clock that belongs to `timer`, if that is the name of a timer.
+pub(crate) fn clock_of(timer: &str) -> Option<String> {
+    let arrival = || Some(arrival(timer.strip_prefix("next_timer_")?));
+    key_after("timer_", timer).map(self::timer).or_else(arrival).map(|(clock, _)| clock)
 }
 
 /// The variable for a place in the queue; the oldest event is at 1.
@@ -66,8 +80,12 @@ pub(crate) fn queue_code(ident: &str) -> String {
 
 /// The variable that says whether the state `ident` is active.
 pub(crate) fn flag(ident: &str) -> String {
-    let number = ident.strip_prefix("p_").filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
-    format!("isIn{}", number.unwrap_or(ident))
+    format!("isIn{}", key_after("p_", ident).unwrap_or(ident))
+}
+
+/// What is thrown to fire the transition `key`.
+pub(crate) fn exception(key: &str) -> String {
+    format!("trans_{key}")
 }
 
 /// The clock of the `after` transition `key`, and the variable that holds its drawn delay.

@@ -2,6 +2,7 @@
 
 #[cfg(unix)]
 mod faults;
+mod manifest;
 mod project;
 mod templates;
 mod watch;
@@ -112,7 +113,7 @@ fn a_file_that_cannot_be_merged_is_refused_until_forced() {
     let cases: [(Damage, &str); 6] = [
         (|it| it.remove("m.modest.base"), "is missing"),
         (|it| it.replace("m.modest.base", "0.25", "0.26"), "is damaged"),
-        (|it| it.replace("m.modest.base", "version 1", "version 2"), "newer stochart"),
+        (|it| it.replace("m.modest.base", "version 2", "version 3"), "newer stochart"),
         (|it| it.write("m.modest.base", "notes"), "is another file"),
         (|it| it.write("m.modest", "action a; a"), "is not a model that stochart generated"),
         (
@@ -152,7 +153,7 @@ fn an_empty_file_and_one_without_edits_need_no_base() {
         project.remove("m.modest.base");
         project.write("m.modest", text);
         project.run(TRANSLATE).exits(0);
-        assert!(project.read("m.modest.base").ends_with(&project.read("m.modest")));
+        project.run("diff m.modest --exit-code").exits(0);
     }
 }
 

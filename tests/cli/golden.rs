@@ -82,7 +82,7 @@ fn a_new_text_that_is_wrong_or_asks_another_question_is_not_waved_through() {
 }
 
 #[test]
-fn whatever_changes_the_results_gets_a_remark_in_both_dialects() {
+fn whatever_changes_the_results_is_no_change_of_text_only() {
     let declared = "const real mission = 10; reward Cost = 2 in Up; property R = P(<>[T<=mission] isIn(Down));";
     for (old, new) in [("= 10", "= 1000"), ("2 in", "3 in"), ("isIn(Down)", "isIn(Up)"), ("const", "timeunit h; const")]
     {
@@ -91,7 +91,8 @@ fn whatever_changes_the_results_gets_a_remark_in_both_dialects() {
         project.write("fixtures/pump.decl", declared);
         project.run("golden --bless").exits(0);
         project.replace("fixtures/pump.decl", old, new);
-        assert_eq!(project.run("golden").exits(1).stdout.matches("but its properties").count(), 2, "{new}");
+        let report = project.run("golden").exits(1).stdout;
+        assert!(report.contains("but its properties") && report.ends_with("(2 behaviour differs)\n"), "{report}");
     }
 }
 
@@ -222,4 +223,92 @@ fn a_constant_without_a_value_is_broken_and_costs_no_golden_file() {
     let before = project.files();
     project.run("golden --bless").exits(1);
     assert_eq!(project.files(), before);
+}
+
+#[test]
+fn what_only_one_side_shows_is_no_change_of_text_only() {
+    let chart = |declarations: &str, actions: &str, more: &str| {
+        let project = Project::new();
+        project.write(
+            "c.scd",
+            draw(&format!("* -> Up\nUp -> Down : after(EXP[1]){actions}\nDown -> Up : after(2)\n{more}")),
+        );
+        (project.read("c.scd"), declarations.to_owned())
+    };
+    let plain = chart("", "", "");
+    for (richer, told) in [
+        (chart("", " / alarm", ""), "sends `alarm`"),
+        (chart("int falls = 0;", " / falls = 1", ""), "has the variable `falls`"),
+        (chart("int unused = 0;", "", ""), "has the variable `unused`"),
+        (chart("", "", "state Spare"), "has the state `Spare`"),
+    ] {
+        for (old, new) in [(&richer, &plain), (&plain, &richer)] {
+            let project = Project::new();
+            let mut report = String::new();
+            for ((drawing, declarations), arguments) in [(old, "golden --bless"), (new, "golden")] {
+                project.write("fixtures/c.scd", drawing);
+                project.write("fixtures/c.decl", declarations);
+                report = project.run(arguments).stdout;
+            }
+            assert!(report.contains("2 behaviour differs") && !report.contains("text only"), "{told}: {report}");
+            assert!(old == &plain || report.contains(&format!("only the old golden file {told}")), "{report}");
+        }
+    }
+}
+
+#[test]
+fn a_warning_may_move_but_not_change() {
+    let chart = |comments: usize, name: &str| {
+        let lines = "<!-- a note -->\n".repeat(comments);
+        format!(
+            "<scxml xmlns='http://www.w3.org/2005/07/scxml'>\n{lines}<state id='A'/>{}<state id='{name}'/></scxml>",
+            " ".repeat(comments)
+        )
+    };
+    let project = Project::new();
+    project.write("fixtures/c.scxml", chart(0, "Lost"));
+    project.run("golden --bless").exits(0);
+    assert!(project.read("golden/diagnostics/c.txt").contains("c.scxml:2:"));
+    project.write("fixtures/c.scxml", chart(120, "Lost"));
+    assert_eq!(project.run("golden").exits(0).stdout, "1 chart: 3 unchanged\n");
+    project.run("golden --bless").exits(0);
+    assert!(project.read("golden/diagnostics/c.txt").contains("c.scxml:122:"));
+    project.write("fixtures/c.scxml", chart(120, "Gone"));
+    assert!(project.run("golden").exits(1).stdout.contains("changed: golden/diagnostics/c.txt"));
+}
+
+#[test]
+fn no_chart_is_passed_over_for_its_name() {
+    let project = Project::new();
+    let scxml = "<scxml xmlns='http://www.w3.org/2005/07/scxml'><state id='A'/></scxml>";
+    for name in ["a.drawio.svg", "b.drawio.png", "c.puml", "d.mmd"] {
+        project.write(&format!("fixtures/{name}"), "half written");
+    }
+    for name in ["e.txt", "e.scxml.bak"] {
+        project.write(&format!("fixtures/{name}"), scxml);
+    }
+    project.write("fixtures/README.md", "# Our charts");
+    project.write("fixtures/logo.svg", "<svg xmlns='http://www.w3.org/2000/svg'/>");
+    let report = project.run("golden").exits(1).stdout;
+    let files = ["diagnostics/a.txt", "diagnostics/b.txt", "diagnostics/c.txt", "diagnostics/d.txt", "motor/e.modest"];
+    assert!(files.iter().all(|file| report.contains(&format!("missing: golden/{file}"))), "{report}");
+    assert!(report.ends_with("5 charts: 6 missing\n"), "{report}");
+}
+
+#[test]
+fn a_part_that_cannot_stand_alone_is_compared_within_its_whole() {
+    let project = Project::new();
+    project.write("fixtures/parts/pump.scd", pump("EXP[2]", "Test"));
+    project.write("fixtures/parts/lamp.scd", draw("* -> Off\nOff -> On : press [isIn(Down)]\nOn -> Off : press"));
+    project.write("fixtures/plant.toml", "version = 1\ncharts = ['parts/pump.scd', 'Light=parts/../parts/lamp.scd']");
+    let report = project.run("golden --bless").exits(0).stdout;
+    assert!(report.contains("not alone: parts/lamp (it is a part of plant)"), "{report}");
+    assert!(
+        project.path("golden/motor/parts/pump.modest").exists() && project.path("golden/motor/plant.modest").exists()
+    );
+    assert!(project.files().keys().all(|file| !file.starts_with("golden") || !file.contains("lamp")));
+    project.run("golden").exits(0);
+
+    project.replace("fixtures/parts/lamp.scd", "isIn(Down)", "isIn(Dwon)");
+    assert!(project.run("golden lamp").exits(1).stdout.contains("missing: golden/diagnostics/plant.txt"));
 }

@@ -211,7 +211,7 @@ fn properties_wait_for_the_end_of_a_step_or_are_named_as_left_out() {
         "property Soon = Pmax(<>[T<=2] (turn <= DONE && isInWriting));",
         "property Jobs = Xmax(S(count_job), turn <= DONE && load == 2);",
         "property Cost = Xmax(T((isInBusy ? 3 : 0) + (isInIdle ? 0.5 : 0)), turn <= DONE && load == 2);",
-        "// Rate = S(job)",
+        "// @property Rate = S(job)",
     ] {
         assert!(run.stdout.lines().any(|written| written == line), "{line} is not in\n{}", run.stdout);
     }

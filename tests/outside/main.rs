@@ -10,6 +10,7 @@ pub mod sketch;
 
 mod drawio;
 mod estimates;
+mod git;
 mod jani;
 mod manual;
 mod modest;

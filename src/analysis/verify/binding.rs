@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::observers;
 use super::untime::{self, ALL_DUE, TimerNames};
-use super::verdict::Undecided;
+use super::verdict::{LeftOut, Undecided};
 use crate::base::diagnostic::{Diagnostics, Span};
 use crate::chart::{Arrivals, Chart, Delay, EventId, EventKind, Ref, StateId, StateKind};
 use crate::modest::ast::{Expr, ItemKind, Model, Type};
@@ -74,8 +74,7 @@ pub(super) struct Binding<'a> {
 pub(super) struct Prepared {
     model: Model,
     timers: Vec<TimerNames>,
-    /// The variables that were left out.
-    pub observers: Vec<String>,
+    pub left_out: LeftOut,
     doubt: Option<Undecided>,
 }
 
@@ -89,9 +88,9 @@ impl Prepared {
             .chain(timers.iter().flat_map(|timer| [timer.clock.clone(), timer.delay.clone()]))
             .chain(slot_names().take(chart.queue_length))
             .chain([TURN.to_owned()]);
-        let observers = observers::remove(&mut model, compared);
+        let left_out = observers::remove(&mut model, compared);
         let doubt = untime::untime(&mut model, &timers)?;
-        Ok(Self { model, timers, observers, doubt })
+        Ok(Self { model, timers, left_out, doubt })
     }
 }
 

@@ -1,7 +1,7 @@
 //! Compares a chart with a MoDeST model in every reachable state.
 //!
-//! Borrows nothing from `translate`: it runs the two machines, and finds the chart's parts in the
-//! model by the names of `chart::names` alone. What it cannot judge is undecided, never proved.
+//! Borrows nothing from the back ends: it runs the two machines, and finds the chart's parts in the
+//! model by the names of `protocol` alone, never by its manifest. What it cannot judge is undecided, never proved.
 
 mod binding;
 mod chart_side;
@@ -17,7 +17,7 @@ mod verdict;
 mod walk;
 mod words;
 
-pub(crate) use verdict::{Difference, RunTimeError, Undecided, Verdict};
+pub(crate) use verdict::{Difference, LeftOut, RunTimeError, Undecided, Verdict};
 
 use crate::base::diagnostic::{Diagnostics, Sources};
 use crate::chart::Chart;
@@ -48,7 +48,7 @@ pub(crate) fn verify(chart: &Chart, model: &Model, options: &Options, progress: 
         })?;
         let prepared = binding::Prepared::new(chart, &program, model)?;
         let binding = binding::Binding::new(chart, &program, &prepared)?;
-        Ok(search::run(&binding, &prepared.observers, options, progress))
+        Ok(search::run(&binding, prepared.left_out.clone(), options, progress))
     };
     search().unwrap_or_else(Verdict::Undecided)
 }

@@ -1,12 +1,14 @@
 //! The MoDeST machine as the search sees it: its moves, what they write, and what can go wrong.
 
+use std::collections::BTreeSet;
+
 use super::binding::{Binding, Pace, Part};
 use super::outcome::{Number, Snapshot, Starts};
 use super::verdict::Undecided;
 use crate::base::diagnostic::Span;
 use crate::base::expr::Distribution;
 use crate::chart::EventId;
-use crate::modest::machine::{Draw, Effects, Fault, FaultKind, Moves, State, Variable};
+use crate::modest::machine::{Draw, Effects, Fault, FaultKind, Label, Moves, State, Variable};
 use crate::run::step::TimerId;
 
 /// What no chart ever does.
@@ -53,12 +55,20 @@ pub(super) struct ModelSide<'a> {
     pub assume_urgent: bool,
     /// Why finding no difference would prove nothing.
     pub doubt: Option<Undecided>,
+    /// The labels of the moves so far that are no events of the chart.
+    pub foreign_labels: BTreeSet<Label>,
     spare_moves: Vec<Moves>,
 }
 
 impl<'a> ModelSide<'a> {
     pub fn new(binding: &'a Binding<'a>, assume_urgent: bool) -> Self {
-        Self { binding, assume_urgent, doubt: binding.doubt.clone(), spare_moves: Vec::new() }
+        Self {
+            binding,
+            assume_urgent,
+            doubt: binding.doubt.clone(),
+            foreign_labels: BTreeSet::new(),
+            spare_moves: Vec::new(),
+        }
     }
 
     pub fn first_state(&self) -> Result<State, Halt> {

@@ -256,7 +256,11 @@ impl<'s, 'a> Step<'s, 'a> {
         let span = || machine.span(moves, index);
         let was_resting = self.is_settling && matches!(binding.pace, Pace::Turn(_)) && self.side.is_resting(&run.state);
         run.has_moved = true;
-        run.log.events.extend(binding.event(moves.label(index)));
+        match (moves.label(index), binding.event(moves.label(index))) {
+            (_, Some(event)) => run.log.events.push(event),
+            (Label::Tau, None) => {}
+            (label, None) => _ = self.side.foreign_labels.insert(label),
+        }
         if run.log.events.len() > self.most_events {
             return Err(run.flaw(Flaw::Chatters, span()));
         }

@@ -6,25 +6,30 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::verdict::LeftOut;
 use super::walk;
 use crate::modest::ast::{Expr, Item, ItemKind, Model, Term, Type};
 
-/// Removes the observers and the properties. Returns the observers that are part of the state.
-pub(super) fn remove(model: &mut Model, compared: impl Iterator<Item = String>) -> Vec<String> {
+/// Removes the observers and the properties. Returns their names.
+pub(super) fn remove(model: &mut Model, compared: impl Iterator<Item = String>) -> LeftOut {
     let needed = needed_names(model, compared.collect());
     walk::each_behaviour(&mut model.items, &mut |behaviour| {
         if let Some(block) = walk::block(behaviour) {
             block.retain(|assignment| walk::as_name(&assignment.target).is_none_or(|name| needed.contains(name)));
         }
     });
-    let mut removed = Vec::new();
+    let mut removed = LeftOut::default();
     let mut keep_needed = |items: &mut Vec<Item>| {
         items.retain(|item| match &item.kind {
-            ItemKind::Variable { name, transient, .. } if !needed.contains(&name.text) => {
-                removed.extend((!transient).then(|| name.text.clone()));
+            ItemKind::Variable { name, .. } if !needed.contains(&name.text) => {
+                removed.observers.push(name.text.clone());
                 false
             }
-            kind => !matches!(kind, ItemKind::Property(_)),
+            ItemKind::Property(property) => {
+                removed.properties.push(property.name.text.clone());
+                false
+            }
+            _ => true,
         });
     };
     keep_needed(&mut model.items);

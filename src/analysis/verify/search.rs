@@ -12,10 +12,11 @@ use super::model_side::{Halt, ModelSide};
 use super::model_step::Step;
 use super::outcome::{Choices, Outcome, Outcomes, Stimulus};
 use super::pairs::{Origin, Pair, Pairs};
-use super::verdict::{Difference, Proof, RunTimeError, Undecided, Verdict};
+use super::verdict::{Difference, LeftOut, Proof, RunTimeError, Undecided, Verdict};
 use super::words::Words;
 use crate::base::diagnostic::Span;
 use crate::modest::machine::State;
+use crate::protocol::PROCEED;
 use crate::run::step::Fault;
 
 /// The bytes that the pairs may take.
@@ -51,7 +52,7 @@ struct Search<'a> {
 
 pub(super) fn run<'a>(
     binding: &'a Binding<'a>,
-    observers: &[String],
+    mut left_out: LeftOut,
     options: &Options,
     progress: &mut dyn FnMut(usize),
 ) -> Verdict {
@@ -75,7 +76,9 @@ pub(super) fn run<'a>(
         (_, Some(reason)) | (Err(Stop::Undecided(reason)), None) => Verdict::Undecided(reason),
         (Ok(()), None) => {
             let (states, steps) = (search.pairs.len(), search.steps);
-            Verdict::Proved(Proof { states, steps, errors: search.errors(), observers: observers.to_vec() })
+            let actions = search.model.foreign_labels.iter().map(|&label| binding.machine.label_name(label));
+            left_out.actions.extend(actions.filter(|action| action != PROCEED));
+            Verdict::Proved(Proof { states, steps, errors: search.errors(), left_out })
         }
     }
 }

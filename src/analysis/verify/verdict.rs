@@ -19,8 +19,19 @@ pub(crate) struct Proof {
     pub steps: usize,
     /// The first run-time error of each kind that both sides can run into.
     pub errors: Vec<RunTimeError>,
-    /// The model's own variables that nothing depends on, and that were left out.
+    pub left_out: LeftOut,
+}
+
+/// What the model has, and the proof does not cover.
+#[derive(Clone, Debug, Default, serde::Serialize)]
+pub(crate) struct LeftOut {
+    /// Its own variables that nothing depends on.
     pub observers: Vec<String>,
+    /// The actions that it performs, and that are no events of the chart. They count as silent.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub actions: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub properties: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -67,7 +78,7 @@ pub(crate) enum Undecided {
 }
 
 impl Undecided {
-    pub(super) fn invalid(diagnostics: &Diagnostics) -> Self {
+    pub fn invalid(diagnostics: &Diagnostics) -> Self {
         let error = diagnostics.sorted().into_iter().find(|diagnostic| diagnostic.is_error());
         let (message, span) = error.map_or((String::new(), Span::NONE), |error| (error.message.clone(), error.span()));
         Self::Invalid { message, span }

@@ -3,7 +3,7 @@
 use crate::analysis::simulate::chart_model::ChartModel;
 use crate::analysis::simulate::job::Settings;
 use crate::analysis::simulate::model::Model;
-use crate::analysis::simulate::modest_model::{self, ModestModel, Reward};
+use crate::analysis::simulate::modest_model::{ModestModel, Reward};
 use crate::analysis::simulate::question::{Quantity, Question, Questions};
 use crate::analysis::simulate::sample::{Inquiry, Study, Task};
 use crate::analysis::simulate::schedule::{self, Findings, Machine};
@@ -13,7 +13,9 @@ use crate::base::diagnostic::{Diagnostics, FileId, Sources};
 use crate::base::expr::{Measure, Query, Type};
 use crate::chart::{Chart, Ref, RewardRef};
 use crate::front::load::{self, Loaded, Request};
-use crate::modest::ast::{self, Term};
+use crate::modest::ast::Term;
+use crate::run::modest::ModelFile;
+use crate::tools::properties;
 
 /// What to simulate, and what to ask of it.
 #[derive(Clone, Debug)]
@@ -52,7 +54,7 @@ enum Models {
     /// One for each point.
     Charts(Vec<(Chart, Questions<Ref, RewardRef>)>),
     /// The same at each point.
-    Modest(ast::Model, Questions<Term, Reward>),
+    Modest(Box<ModelFile>, Questions<Term, Reward>),
 }
 
 impl Session {
@@ -62,8 +64,8 @@ impl Session {
         if loader::names_modest(sources, &order.request) {
             let model = loader::load_modest(sources, &order.request, d)?;
             let (questions, importance) =
-                modest_model::questions(&model, sources, &order.request.queries, importance, d)?;
-            let models = Models::Modest(model, complete(questions, importance, order));
+                properties::questions(&model, sources, &order.request.queries, importance, d)?;
+            let models = Models::Modest(Box::new(model), complete(questions, importance, order));
             return Some(Self { points: order.points.clone(), models });
         }
         let charts = order.points.iter().map(|point| load_chart(sources, order, point, importance, d));

@@ -59,7 +59,7 @@ pub enum Verdict {
         states: usize,
         /// The run-time errors that both can run into, one of each kind.
         errors: Vec<String>,
-        /// What the model has beyond the chart, and was not compared.
+        /// What was not compared: the model's own variables and actions, and its properties.
         left_out: Vec<String>,
     },
     /// They differ.
@@ -114,7 +114,8 @@ impl Chart {
         match threads::with_deep_stack(|| verify::verify_text(&self.model, modest, &options.0, &mut |_| {})) {
             verify::Verdict::Proved(proof) => {
                 let errors = proof.errors.into_iter().map(|error| error.cause.message).collect();
-                Verdict::Proved { states: proof.states, errors, left_out: proof.observers }
+                let verify::LeftOut { observers, actions, properties } = proof.left_out;
+                Verdict::Proved { states: proof.states, errors, left_out: [observers, actions, properties].concat() }
             }
             verify::Verdict::Differs(difference) => Verdict::Differs { report: difference.to_string() },
             verify::Verdict::Undecided(reason) => {

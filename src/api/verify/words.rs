@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::analysis::verify::{Difference, RunTimeError, Undecided, Verdict};
+use crate::analysis::verify::{Difference, LeftOut, RunTimeError, Undecided, Verdict};
 use crate::base::diagnostic::codes::verify::{CANNOT_JUDGE, DIFFERS, REACHES_ERROR, VERIFY_LIMIT};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::expr::Type;
@@ -18,8 +18,14 @@ pub(crate) fn prose(verdict: &Verdict, subject: &str, assume_urgent: bool) -> St
             if assume_urgent {
                 text += "\n  if every move happens as soon as it can";
             }
-            if !proof.observers.is_empty() {
-                text += &format!("\n  left out, since nothing depends on them: {}", proof.observers.join(", "));
+            let LeftOut { observers, actions, properties } = &proof.left_out;
+            let reasons = [
+                ("nothing depends on them", observers),
+                ("the chart has no such events", actions),
+                ("properties are not compared", properties),
+            ];
+            for (reason, names) in reasons.into_iter().filter(|(_, names)| !names.is_empty()) {
+                text += &format!("\n  left out, since {reason}: {}", names.join(", "));
             }
             text
         }
@@ -77,9 +83,23 @@ fn warning(error: &RunTimeError) -> Diagnostic {
 #[derive(Serialize)]
 #[serde(tag = "verdict", rename_all = "lowercase")]
 enum VerdictRecord<'a> {
-    Proved { states: usize, steps: usize, errors: Vec<ErrorRecord<'a>>, observers: &'a [String] },
-    Differs { summary: &'a str, trace: &'a [String], chart: &'a [String], model: &'a [String] },
-    Undecided { reason: String, limit: bool },
+    Proved {
+        states: usize,
+        steps: usize,
+        errors: Vec<ErrorRecord<'a>>,
+        #[serde(flatten)]
+        left_out: &'a LeftOut,
+    },
+    Differs {
+        summary: &'a str,
+        trace: &'a [String],
+        chart: &'a [String],
+        model: &'a [String],
+    },
+    Undecided {
+        reason: String,
+        limit: bool,
+    },
 }
 
 #[derive(Serialize)]
@@ -95,8 +115,8 @@ pub(crate) fn json(verdict: &Verdict) -> String {
             let errors = proof.errors.iter();
             let errors =
                 errors.map(|it| ErrorRecord { code: it.cause.code.id, message: &it.cause.message, trace: &it.trace });
-            let (states, steps, observers) = (proof.states, proof.steps, &proof.observers);
-            VerdictRecord::Proved { states, steps, errors: errors.collect(), observers }
+            let (states, steps, left_out) = (proof.states, proof.steps, &proof.left_out);
+            VerdictRecord::Proved { states, steps, errors: errors.collect(), left_out }
         }
         Verdict::Differs(Difference { summary, trace, chart, model, .. }) => {
             VerdictRecord::Differs { summary, trace, chart, model }

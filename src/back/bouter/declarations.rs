@@ -92,18 +92,26 @@ pub(super) fn exceptions(behaviour: &mut [Item]) -> Vec<Item> {
 
 /// The `isIn` variables. `always` is a state that is active from the start, with no process.
 pub(super) fn flags(chart: &Chart, always: Option<StateId>) -> impl Iterator<Item = Item> {
+    state_paths(chart).filter_map(move |(id, path)| {
+        let flag = variable(&chart.flag_name(id)?, Type::Bool, (always == Some(id)).then(|| true.into()));
+        Some(Item { comments: path.iter().map(|path| comment(&format!("isIn({path})"))).collect(), ..flag })
+    })
+}
+
+/// Each state with a box, and unless its identifier says it all, its name: after those of its
+/// ancestors if another state has the same.
+pub(super) fn state_paths(chart: &Chart) -> impl Iterator<Item = (StateId, Option<String>)> {
     let mut uses: FxHashMap<&str, usize> = FxHashMap::default();
     chart.states.values().for_each(|state| *uses.entry(&state.name).or_default() += 1);
-    chart.states.iter().filter(|&(id, _)| !chart.is_boxless(id)).filter_map(move |(id, state)| {
-        let flag = variable(&chart.flag_name(id)?, Type::Bool, (always == Some(id)).then(|| true.into()));
+    chart.states.iter().filter(|&(id, _)| !chart.is_boxless(id)).map(move |(id, state)| {
         let is_shared = uses[state.name.as_str()] > 1;
         if state.name.is_empty() || (state.name == state.ident && !is_shared) {
-            return Some(flag);
+            return (id, None);
         }
         let named = chart.path_up(id).map(|id| chart.states[id].name.as_str()).filter(|name| !name.is_empty());
         let mut path: Vec<&str> = named.take(if is_shared { usize::MAX } else { 1 }).collect();
         path.reverse();
-        Some(Item { comments: vec![comment(&format!("isIn({})", path.join(".")))], ..flag })
+        (id, Some(path.join(".")))
     })
 }
 

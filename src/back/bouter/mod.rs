@@ -16,16 +16,16 @@ mod flower;
 mod gamma;
 mod leave;
 mod literal;
+mod manifest;
 mod motor;
 mod phi;
 mod plan;
 mod properties;
 mod sigma;
+#[cfg(test)]
+mod tests;
 mod theta;
 mod weights;
-
-pub(crate) use comments::dialect_of;
-pub(crate) use literal::literally;
 
 use self::build::{Sections, call, par, sequence};
 use self::comments::header;
@@ -34,9 +34,19 @@ use crate::base::diagnostic::Diagnostics;
 use crate::chart::{Chart, StateId};
 use crate::modest::Dialect;
 use crate::modest::ast::{Action, Behaviour, BehaviourKind, Item, ItemKind, Model};
+use crate::protocol::manifest::{Form, Manifest};
 
 /// `None` if the dialect cannot say what the chart means, which is then in `diagnostics`.
-pub(crate) fn translate(chart: &Chart, dialect: Dialect, diagnostics: &mut Diagnostics) -> Option<Model> {
+pub(crate) fn translate(chart: &Chart, form: Form, dialect: Dialect, d: &mut Diagnostics) -> Option<(Model, Manifest)> {
+    let model = match form {
+        Form::Paper => corrected(chart, dialect, d)?,
+        Form::Literal => literal::literally(chart, dialect, d)?,
+    };
+    let manifest = manifest::manifest(chart, &model, form, dialect);
+    Some((model, manifest))
+}
+
+fn corrected(chart: &Chart, dialect: Dialect, diagnostics: &mut Diagnostics) -> Option<Model> {
     let plan = Plan::new(chart, dialect, diagnostics)?;
     let mut behaviour: Vec<Item> = chart.states.ids().flat_map(|state| processes(&plan, state)).collect();
     behaviour.extend(dispatch::processes(&plan));

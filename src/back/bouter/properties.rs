@@ -1,58 +1,30 @@
-//! The chart's properties and rewards in the Modest Toolset's notation. MoTor has none, so there they are comments.
+//! The chart's properties and rewards in the Modest Toolset's notation. MoTor has none, so there they are in the manifest.
 
-use super::build::{Sections, expression, is_in, item, name, shown};
-use super::comments::comment;
+use super::build::{Sections, expression, is_in, item, name};
 use super::plan::Plan;
 use crate::base::diagnostic::codes::translate::PROPERTY_LEFT_OUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::expr::{BinaryOp, Measure};
-use crate::chart::{self, Chart, RewardRef};
+use crate::chart::{self, RewardRef};
 use crate::modest::Dialect;
 use crate::modest::ast::{Accumulation, Expr, Item, ItemKind, Property, Query, Type};
-use crate::protocol::{DONE, PROPERTIES_HEADING, REWARDS_HEADING, TURN};
+use crate::protocol::{DONE, TURN};
 
 pub(super) fn declare(plan: &Plan<'_>, sections: &mut Sections, diagnostics: &mut Diagnostics) {
     let counter = |(_, name): &(_, String)| {
         item(ItemKind::Variable { name: name.as_str().into(), ty: Type::Real, initial: None, transient: true })
     };
     let mut items: Vec<Item> = plan.counters.names.iter().map(counter).collect();
-    let mut left_out = Vec::new();
     for property in &plan.chart.properties {
         if let Some(query) = query(plan, &property.query).filter(|_| plan.dialect == Dialect::Modest) {
             items.push(item(ItemKind::Property(Box::new(Property { name: property.ident.as_str().into(), query }))));
-            continue;
-        }
-        left_out.push(comment(&format!("{} = {}", property.name, property.text)));
-        if plan.dialect == Dialect::Modest {
+        } else if plan.dialect == Dialect::Modest {
             let message = format!("Modest has no known notation for the property `{}`", property.name);
             let warning = Diagnostic::new(PROPERTY_LEFT_OUT, message).at(property.span, "becomes a comment");
             diagnostics.push(warning.help("estimate it with `stochart simulate`, or try `--to jani`"));
         }
     }
     sections.headed("Properties", items);
-    if !left_out.is_empty() {
-        left_out.insert(0, PROPERTIES_HEADING.to_owned());
-    }
-    sections.remark(left_out);
-    sections.remark(rewards(plan.chart));
-}
-
-/// MoDeST has no named rewards, so they stand in comments.
-fn rewards(chart: &Chart) -> Vec<String> {
-    let mut lines = Vec::new();
-    for (id, reward) in chart.rewards.iter() {
-        let earned = chart.earnings(RewardRef::Declared(id));
-        let in_time = earned.rate.map(|rate| (String::new(), rate));
-        let on_events =
-            earned.on_events.into_iter().map(|(event, amount)| (format!(" on {}", chart.events[event].ident), amount));
-        for (occasion, amount) in in_time.into_iter().chain(on_events) {
-            lines.push(format!("{}{occasion} = {}", reward.ident, shown(&expression(chart, &amount))));
-        }
-    }
-    if !lines.is_empty() {
-        lines.insert(0, REWARDS_HEADING.to_owned());
-    }
-    lines
 }
 
 fn query(plan: &Plan<'_>, query: &chart::Query) -> Option<Query> {

@@ -5,16 +5,17 @@ mod fixture;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use self::fixture::Folder;
 use super::console::{Console, wants_colour};
 use super::destination::Product;
-use super::templates::folders;
-use super::{Failure, Outcome};
-use crate::back::generate::Target;
+use super::folders;
+use super::{Failure, Outcome, files};
+use crate::api::golden::{self, Finding, Fixture, Shelf, Status};
+use crate::api::translate::Target;
+use crate::api::work::Work;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::merge::NOTHING_FOUND;
 use crate::base::threads;
-use crate::tools::golden::layout::{self, Fixture, Shelf};
-use crate::tools::golden::{self, Finding, Status};
 
 const AFTER_HELP: &str = "\
 The golden folder has a folder for each output that is compared: `motor`, `modest`, `jani`. Create
@@ -66,7 +67,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::default();
     let root = args.golden.display().to_string();
     let root = root.trim_end_matches('/');
-    let targets = layout::kept_targets(|folder| args.golden.join(folder).is_dir());
+    let targets = golden::kept_targets(|folder| args.golden.join(folder).is_dir());
     let junit = args.junit.as_ref().map(|path| folders::destination(path, Product::Other, &args.inputs()));
     let junit = console.require(junit.transpose())?;
     let compared = compare(args, &targets);
@@ -88,7 +89,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     let printed = console.print(&(report + &golden::summary(charts, &findings)));
 
     let broken = findings.iter().filter(|finding| matches!(finding.status, Status::Broken(_))).count();
-    let differing = findings.iter().filter(|finding| !matches!(finding.status, Status::Same)).count() - broken;
+    let differing = findings.iter().filter(|finding| !finding.status.passes()).count() - broken;
     match differing {
         0 => {}
         _ if args.bless => console.status("blessed: the golden files now match"),
@@ -116,23 +117,30 @@ impl Args {
 
 /// The number of charts tried, and a finding for each golden file.
 fn compare(args: &Args, targets: &[Target]) -> Result<(usize, Vec<Finding>), Diagnostic> {
-    let files =
+    let names =
         folders::list(&args.fixtures).map_err(|error| error.help("name the folder of charts with `--fixtures DIR`"))?;
-    let all = layout::fixtures(&files, |file| fixture::text_of(&args.fixtures.join(file)).ok().flatten());
+    let holds_chart = |name: &str| match files::read_bytes(&args.fixtures.join(name)) {
+        Ok(bytes) => Work::of(name, &bytes) == Some(Work::Chart),
+        // It may be one, and is then reported as broken.
+        Err(_) => [".xml", ".svg", ".md"].iter().any(|ending| name.ends_with(ending)),
+    };
+    let all = golden::fixtures(&names, holds_chart, |file| fixture::text_of(&args.fixtures.join(file)).ok().flatten());
     let place = args.fixtures.display();
     if all.is_empty() {
         let nothing = Diagnostic::new(NOTHING_FOUND, format!("there is no chart under `{place}`"));
-        return Err(
-            nothing.help("put `.scd`, `.drawio` or `.scxml` files there, or name their folder with `--fixtures DIR`")
-        );
+        return Err(nothing.help("put charts there, or name their folder with `--fixtures DIR`"));
     }
-    let chosen: Vec<&Fixture> = all.iter().filter(|it| args.selects(it.chart.as_ref().unwrap_or(&it.name))).collect();
+    let folder = Folder::new(&args.fixtures, &all);
+    let is_named = |fixture: &&Fixture| args.selects(fixture.chart.as_ref().unwrap_or(&fixture.name));
+    let wholes: BTreeSet<&str> = all.iter().filter(is_named).flat_map(|part| folder.wholes_of(part)).copied().collect();
+    let chosen: Vec<&Fixture> = all.iter().filter(|it| is_named(it) || wholes.contains(&*it.name)).collect();
     let orphans = orphans(args, targets, &all)?;
     if chosen.is_empty() && orphans.is_empty() {
         let message = format!("no chart under `{place}` has `{}` in its path", args.names.join("` or `"));
         return Err(Diagnostic::new(NOTHING_FOUND, message).help("check the name, or leave it out to compare all"));
     }
-    let findings = threads::map_in_parallel(&chosen, |fixture| fixture::compare(args, targets, fixture));
+    let findings =
+        threads::map_in_parallel(&chosen, |fixture| folder.compare(fixture, &args.golden, targets, args.max_states));
     Ok((chosen.len(), findings.into_iter().flatten().chain(orphans).collect()))
 }
 
@@ -158,8 +166,10 @@ fn bless(args: &Args, targets: &[Target], findings: &[Finding]) -> Result<(), Di
     let mut changes = Vec::new();
     for Finding { path, status } in findings {
         let text = match status {
-            Status::Same | Status::Broken(_) => continue,
-            Status::Changed { expected, .. } | Status::Missing { expected } => Some(expected),
+            Status::Same | Status::Broken(_) | Status::Part(_) => continue,
+            Status::Changed { expected, .. } | Status::Missing { expected } | Status::AsGood { expected } => {
+                Some(expected)
+            }
             Status::Orphaned(_) => None,
         };
         changes.push((folders::destination(&args.golden.join(path), Product::Golden, &[])?, text));

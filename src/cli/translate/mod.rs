@@ -1,7 +1,7 @@
 //! `stochart translate`.
 
+mod memory;
 mod output;
-pub(super) mod stored;
 #[cfg(test)]
 mod tests;
 mod watch;
@@ -10,20 +10,21 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValue;
 
+use self::memory::Memory;
 use self::output::Output;
-use self::stored::FileSystem;
 use super::console::Console;
 use super::destination::{Destination, Product};
 use super::input::InputArgs;
+use super::stored::FileSystem;
 use super::{Outcome, files, templates};
-use crate::back::generate::{Options, Target, generate};
+use crate::api::loader::{Request, load_chart};
+use crate::api::translate::{self as api, Arguments, Options, Target};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::cli::USAGE;
-use crate::tools::merge::Ids;
 
 const AFTER_HELP: &str = "\
 Hand edits in a MoDeST output are kept. They are merged against the text last generated, which is
-stored in FILE.base: commit that with FILE.
+stored in FILE.base: commit that with FILE. The output remembers `-E` and `--templates`.
 
 Examples:
   stochart translate pump.scd
@@ -52,6 +53,10 @@ pub(super) struct Args {
     /// A folder of templates that replace built-in ones; see `stochart templates`
     #[arg(long, value_name = "DIR")]
     templates: Option<PathBuf>,
+
+    /// Do not use the `-E` and `--templates` that the output remembers
+    #[arg(long, requires = "output")]
+    forget: bool,
 
     /// Overwrite a model that cannot be merged, and keep it as FILE.bak
     #[arg(long, requires = "output", conflicts_with_all = ["check", "watch"])]
@@ -84,22 +89,50 @@ impl Args {
         self.output.as_deref().filter(|path| !files::is_standard(path) && *path != Path::new("/dev/stdout"))
     }
 
-    fn target(&self) -> Target {
-        let is_named_jani = self.output_file().is_some_and(|path| files::has_extension(path, "jani"));
+    fn is_jani(&self) -> bool {
+        let is_named_jani = || self.output_file().is_some_and(|path| files::has_extension(path, "jani"));
+        self.to.map_or_else(is_named_jani, |target| target == Target::Jani)
+    }
+
+    /// What the output remembers, as far as it is to be used.
+    fn memory(&self) -> Memory {
+        let memory = self.output_file().map_or_else(Memory::default, Memory::of);
+        let templates = memory.templates.filter(|_| !self.forget && !self.is_jani() && self.templates.is_none());
+        Memory { templates, constants: if self.forget { Vec::new() } else { memory.constants }, ..memory }
+    }
+
+    /// Reads what is to be translated, and how.
+    fn read(&self, console: &mut Console) -> Outcome<(Request, Options)> {
+        let (Memory { dialect, mut constants, templates: remembered }, output) = (self.memory(), self.output_file());
+        let given = console.require(self.input.settings())?;
+        constants.retain(|(name, _)| given.iter().all(|(given, _)| given != name));
+        let settings: Vec<String> = constants.iter().map(|(name, value)| format!("{name}={value}")).collect();
+        let reused = (settings.iter().map(|setting| format!("-E {setting}")))
+            .chain(remembered.iter().map(|folder| format!("--templates {}", folder.display())));
+        let name = output.map_or(String::new(), |path| path.display().to_string());
+        console.diagnostics.extend(api::remembered(&reused.collect::<Vec<_>>(), &name));
+
+        let folder = self.templates.as_ref().or(remembered.as_ref());
+        let templates = templates::read(&mut console.sources, folder.map(PathBuf::as_path));
+        let templates = console.require(templates)?;
+        // What goes to standard output is most likely saved beside its chart.
+        let model = output.map(Path::to_owned).or_else(|| self.input.paths().into_iter().next());
+        let way = folder.zip(model).map(|(folder, model)| memory::way_to(folder, &model));
+        let arguments = Arguments { templates: way, ..Arguments::default() };
         // A forgotten `--to` must not change the dialect around someone's edits.
-        let named_in = |path: &Path| {
-            let earlier = files::read_bytes(Some(path).filter(|path| path.is_file())?).ok()?;
-            crate::back::bouter::dialect_of(&String::from_utf8_lossy(&earlier)).map(Target::Modest)
-        };
-        let as_before =
-            || self.output_file().and_then(|path| named_in(path).or_else(|| named_in(&stored::base_of(path))));
-        self.to.or(is_named_jani.then_some(Target::Jani)).or_else(as_before).unwrap_or_default()
+        let target = self.to.or(self.is_jani().then_some(Target::Jani)).or(dialect.map(Target::Modest));
+
+        let mut request = self.input.read(console)?;
+        let place = format!("the manifest of {name}");
+        request.constants.extend(settings.into_iter().map(|setting| console.sources.add(&place, setting)));
+        Ok((request, Options { target: target.unwrap_or_default(), literal: self.literal, templates, arguments }))
     }
 
     /// Every file that the translation reads, as things stand.
     fn inputs(&self) -> Vec<PathBuf> {
         let mut inputs = self.input.paths();
-        inputs.extend(self.templates.iter().flat_map(|folder| templates::paths(folder)));
+        inputs
+            .extend(self.templates.iter().chain(&self.memory().templates).flat_map(|folder| templates::paths(folder)));
         inputs
     }
 
@@ -109,7 +142,7 @@ impl Args {
     }
 
     fn check_usage(&self) -> Result<(), Diagnostic> {
-        let (message, help) = if self.target() == Target::Jani && (self.literal || self.templates.is_some()) {
+        let (message, help) = if self.is_jani() && (self.literal || self.templates.is_some()) {
             (
                 "`--literal` and `--templates` are ways to write MoDeST, not JANI",
                 "leave them out, or choose a MoDeST dialect",
@@ -138,22 +171,19 @@ fn translate(args: &Args) -> Outcome {
     let destination = console.require(args.output_file().map(|path| args.destination(path)).transpose())?;
     // The turn covers all reading of the output and its base, from the dialect on.
     let _turn = destination.as_ref().and_then(Destination::wait_for_turn);
-    let templates = templates::read(&mut console.sources, args.templates.as_deref());
-    let options = Options { target: args.target(), literal: args.literal, templates: console.require(templates)? };
-    let request = args.input.read(&mut console)?;
-    let chart = console.run(|sources, d| crate::api::loader::load_chart(sources, &request, d))?;
-    let text = generate(&chart, &options, &console.sources, &mut console.diagnostics);
-    let text = console.finish(text)?;
-    let Some(path) = args.output_file() else { return console.print(&text) };
+    let (request, options) = args.read(&mut console)?;
+    let chart = console.run(|sources, d| load_chart(sources, &request, d))?;
+    let generated = console.run(|sources, d| api::translate(&chart, &request, options, sources, d))?;
+    let Some(path) = args.output_file() else { return console.print(&generated.text) };
     if !args.check && path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
         // A device or a pipe has no earlier text to keep.
-        return console.require(files::write(path, text.as_bytes()));
+        return console.require(files::write(path, generated.text.as_bytes()));
     }
-    let output = Output { disk: &FileSystem, path, is_jani: options.target == Target::Jani, ids: Ids::of(&chart) };
+    let output = Output { disk: &FileSystem, path, is_jani: args.is_jani() };
     if args.check {
-        return output.check(&text, &mut console);
+        return output.check(&generated, &mut console);
     }
-    let is_changed = output.update(&text, args.force, &mut console)?;
+    let is_changed = output.update(&generated, args.force, &mut console)?;
     if args.watch {
         console.status(&format!("{} {}", path.display(), if is_changed { "is updated" } else { "is up to date" }));
     }

@@ -5,10 +5,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::output::Output;
-use super::stored::Disk;
+use crate::api::merge::Base;
+use crate::api::translate::Generated;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::cli::UNWRITABLE;
 use crate::cli::console::Console;
+use crate::cli::stored::Disk;
 
 const FILE: &str = "no such folder/m.modest";
 
@@ -61,8 +63,12 @@ impl FaultyDisk {
     fn update(&self, rate: u32, is_forced: bool, fault: Fault) -> bool {
         self.fault.set(fault);
         self.writes.set(0);
-        Output { disk: self, path: Path::new(FILE), is_jani: false, ids: crate::tools::merge::Ids::Lasting }
-            .update(&model(rate), is_forced, &mut Console::default())
+        Output { disk: self, path: Path::new(FILE), is_jani: false }
+            .update(
+                &Generated { text: model(rate), ids: crate::tools::merge::Ids::Lasting },
+                is_forced,
+                &mut Console::default(),
+            )
             .is_ok()
     }
 
@@ -109,7 +115,7 @@ fn a_fault_at_any_write_loses_neither_edits_nor_base() {
             disk.update(rate, false, second);
             assert!(disk.update(rate, false, Fault::None), "{fault:?} {second:?}");
             assert_eq!(disk.text(""), expected, "{fault:?} {second:?}");
-            assert!(disk.text(".base").ends_with(&model(rate)) && !disk.text(".base").contains("pending"));
+            assert_eq!(Base::parse(&disk.text(".base")), Ok(Base { text: Some(model(rate)), pending: None }));
         }
     }
     assert!(FaultyDisk::edited().update(2, false, Fault::From(3)), "there is a write that no fault was tried at");

@@ -14,7 +14,7 @@ use self::expression::{Place, Shape};
 use self::scope::{Kind, Meaning, Role, Scopes};
 use super::ast::{Accumulation, ActionKind, Expr, Item, ItemKind, Model, Name, Parameter, Query, Type};
 use crate::base::diagnostic::codes::modest::{MAIN_BEHAVIOUR, MISPLACED};
-use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::expr::{self, Measure, Operand};
 
 /// Reports everything that is wrong with `model`.
@@ -200,11 +200,4 @@ impl<'m> Checker<'m, '_> {
         let (Accumulation::Steps(value) | Accumulation::Time(value)) = reward;
         self.number(value, Place::Plain);
     }
-}
-
-/// All that is wrong with the MoDeST in `file`, its syntax included.
-pub(crate) fn problems(sources: &Sources, file: FileId) -> Diagnostics {
-    let mut found = Diagnostics::default();
-    super::parse::parse(sources, file, &mut found).inspect(|model| check(model, &mut found));
-    found
 }

@@ -22,18 +22,31 @@ const BATCH: usize = 4096;
 
 type Emitted = Result<String, Diagnostic>;
 
-/// The text of `model`. `overrides` are the user's templates, by path. Only those can fail.
-pub(crate) fn emit(model: &Model, dialect: Dialect, overrides: &[(String, FileId)], sources: &Sources) -> Emitted {
-    let emitter = Emitter { dialect, templates: Templates::new(dialect, overrides, sources)? };
+/// The user's templates.
+pub(crate) struct Overrides<'a> {
+    /// By path.
+    pub templates: &'a [(String, FileId)],
+    pub sources: &'a Sources,
+    /// The variable of that name in `model` and `process`.
+    pub manifest: tera::Value,
+}
+
+/// The text of `model`. Only `overrides` can fail.
+pub(crate) fn emit(model: &Model, dialect: Dialect, overrides: Option<Overrides<'_>>) -> Emitted {
+    let none = Sources::default();
+    let Overrides { templates, sources, manifest } =
+        overrides.unwrap_or(Overrides { templates: &[], sources: &none, manifest: tera::Value::none() });
+    let emitter = Emitter { dialect, templates: Templates::new(dialect, templates, sources)?, manifest };
     let batches: Vec<&[Item]> = model.items.chunks(BATCH).collect();
     let texts = threads::map_in_parallel(&batches, |batch| emitter.items(batch));
     let items = joined(batches.iter().map(|batch| &batch[0]).zip(texts))?;
-    Ok(emitter.templates.render("model", [("items", items.into())])? + "\n")
+    Ok(emitter.templates.render("model", [("items", items.into()), ("manifest", emitter.manifest.clone())])? + "\n")
 }
 
 struct Emitter<'a> {
     dialect: Dialect,
     templates: Templates<'a>,
+    manifest: tera::Value,
 }
 
 /// Emits each of `parts`, as a list for a template.
@@ -126,7 +139,12 @@ impl Emitter<'_> {
         let parameters = self.parameters(&process.parameters)?;
         self.templates.render(
             "process",
-            [("name", process.name.text.as_str().into()), ("parameters", parameters.into()), ("body", body.into())],
+            [
+                ("name", process.name.text.as_str().into()),
+                ("parameters", parameters.into()),
+                ("body", body.into()),
+                ("manifest", self.manifest.clone()),
+            ],
         )
     }
 

@@ -9,8 +9,6 @@ mod declaration;
 mod expression;
 mod property;
 #[cfg(test)]
-mod round_trip;
-#[cfg(test)]
 mod tests;
 pub(crate) mod tokens;
 

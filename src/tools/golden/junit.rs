@@ -8,7 +8,7 @@ pub(crate) fn junit(findings: &[Finding], root: &str, is_blessed: bool) -> Strin
     for finding in findings {
         let problem = match finding.status {
             Status::Broken(_) => Some(("error", &mut errors)),
-            Status::Same => None,
+            _ if finding.status.passes() => None,
             _ => (!is_blessed).then_some(("failure", &mut failures)),
         };
         cases += &format!("    <testcase classname=\"golden\" name=\"{}\"", escaped(&finding.path));

@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::back::generate::Target;
-use crate::front::read::xml::root_name;
 use crate::modest::Dialect;
 
 /// One test case.
@@ -56,26 +55,39 @@ pub(crate) fn kept_targets(has_folder: impl Fn(&str) -> bool) -> Vec<Target> {
     if kept.is_empty() { Dialect::ALL.map(Target::Modest).to_vec() } else { kept }
 }
 
-/// The fixtures among `files`, by name. `read` is asked only where an extension does not decide.
-pub(crate) fn fixtures(files: &[String], read: impl Fn(&str) -> Option<String>) -> Vec<Fixture> {
+/// The endings of charts in the first release. Where names would clash, no later format takes theirs.
+const FIRST_ENDINGS: [&str; 4] = [".scd", ".drawio", ".scxml", ".xml"];
+/// These are charts whatever they hold, so that one which cannot be read is never passed over.
+const CHART_ENDINGS: [&str; 9] =
+    [".scd", ".drawio", ".scxml", ".drawio.svg", ".drawio.png", ".puml", ".plantuml", ".mmd", ".mermaid"];
+const BACKUP_ENDINGS: [&str; 5] = ["~", ".bak", ".bkp", ".orig", ".dtmp"];
+
+/// The fixtures among `files`, by name. The content of a file is asked for only where its ending does not decide.
+pub(crate) fn fixtures(
+    files: &[String],
+    holds_chart: impl Fn(&str) -> bool,
+    read: impl Fn(&str) -> Option<String>,
+) -> Vec<Fixture> {
     let mut charts: BTreeMap<&str, Vec<&String>> = BTreeMap::new();
     let mut settings = BTreeSet::new();
     for file in files {
-        let Some((stem, extension)) = file.rsplit_once('.') else { continue };
-        let is_diagram = |text: String| matches!(root_name(&text), Some("mxfile" | "mxGraphModel" | "scxml"));
-        match extension.to_lowercase().as_str() {
-            "scd" | "drawio" | "scxml" => charts.entry(stem).or_default().push(file),
-            "xml" if read(file).is_none_or(is_diagram) => charts.entry(stem).or_default().push(file),
-            _ if extension == "toml" => _ = settings.insert(stem),
-            _ => {}
+        let ending = CHART_ENDINGS.into_iter().find(|ending| file.to_ascii_lowercase().ends_with(ending));
+        let extension = file.rfind(['.', '/']).filter(|&at| file[at..].starts_with('.')).map_or("", |at| &file[at..]);
+        let stem = &file[..file.len() - ending.unwrap_or(extension).len()];
+        if extension == ".toml" {
+            settings.insert(stem);
+        } else if ending.is_some() || (!BACKUP_ENDINGS.iter().any(|end| file.ends_with(end)) && holds_chart(file)) {
+            charts.entry(stem).or_default().push(file);
         }
     }
     let settings_of = |stem: &str| settings.contains(stem).then(|| format!("{stem}.toml"));
     let mut fixtures = Vec::new();
     for (&stem, files) in &charts {
+        let is_first = |file: &str| FIRST_ENDINGS.iter().any(|ending| file.to_ascii_lowercase().ends_with(ending));
         for &file in files {
             // Where names would clash, all but the `.scd` keep their extension.
-            let is_plain = file.ends_with(".scd") || files.len() == 1;
+            let has_rival = files.iter().any(|&other| other != file && (is_first(other) || !is_first(file)));
+            let is_plain = file.ends_with(".scd") || !has_rival;
             let name = if is_plain { stem } else { file };
             fixtures.push(Fixture { name: name.to_owned(), chart: Some(file.clone()), settings: settings_of(stem) });
         }

@@ -7,10 +7,11 @@ use crate::tools::merge::diff::unified;
 pub(crate) fn describe(finding: &Finding, root: &str, colour: bool) -> String {
     let (word, path) = (finding.status.word(), format!("{root}/{}", finding.path));
     match &finding.status {
-        Status::Same => String::new(),
+        Status::Same | Status::AsGood { .. } => String::new(),
+        Status::Part(whole) => format!("{word}: {} (it is a part of {whole})\n", finding.path),
         Status::Changed { stored, expected, verdict } => {
             let diff = unified(stored, expected, [&path, &format!("{path} (new)")], colour);
-            let verdict = verdict.as_ref().map(|verdict| format!("{verdict}\n")).unwrap_or_default();
+            let verdict = verdict.as_ref().map_or(String::new(), |verdict| format!("{verdict}\n"));
             format!("{word}: {path}\n{diff}{verdict}\n")
         }
         // A chart's new errors are news to the reviewer; its whole translation would be noise.
@@ -29,7 +30,7 @@ pub(crate) fn summary(charts: usize, findings: &[Finding]) -> String {
     });
     let verdicts = tally(["text only", "behaviour differs", "undecided"], verdicts).join(", ");
     let words = findings.iter().map(|finding| finding.status.word());
-    let mut counts = tally(["unchanged", "changed", "missing", "orphaned", "broken"], words);
+    let mut counts = tally(["unchanged", "changed", "missing", "orphaned", "not alone", "broken"], words);
     if let Some(changed) = counts.iter_mut().find(|count| count.ends_with(" changed") && !verdicts.is_empty()) {
         *changed += &format!(" ({verdicts})");
     }

@@ -1,6 +1,6 @@
 //! Tells a change of layout, which touches only white space, from a change of words.
 
-use similar::{Algorithm, DiffOp, capture_diff_slices};
+use similar::{DiffOp, TextDiff};
 
 use crate::modest::parse::tokens::{comment_length, offset, tokens};
 
@@ -36,7 +36,7 @@ pub(crate) fn laid_out_like(base: &str, edited: &str) -> String {
         before[before.trim_end().len()..].to_owned()
     };
     let mut text = String::new();
-    for op in capture_diff_slices(Algorithm::Myers, &old, &new) {
+    for &op in TextDiff::from_slices(&old, &new).ops() {
         for (step, index) in op.new_range().enumerate() {
             let own = space_before(edited, new[index]);
             let inherited = match op {

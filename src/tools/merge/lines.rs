@@ -1,7 +1,7 @@
 //! The merge of one item's lines.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use similar::{Algorithm, DiffTag, MergeResolution, TextMerge, capture_diff_slices};
+use similar::{DiffTag, MergeResolution, TextDiff, TextMerge};
 
 use super::renaming::caught;
 use crate::modest::parse::tokens::tokens;
@@ -9,6 +9,13 @@ use crate::modest::parse::tokens::tokens;
 pub(super) enum Piece {
     Agreed(String),
     Conflict { ours: String, theirs: String },
+}
+
+impl Piece {
+    /// The text, if there is no conflict.
+    pub fn all_agreed(pieces: &[Self]) -> Option<String> {
+        pieces.iter().map(|piece| if let Self::Agreed(text) = piece { Some(text.as_str()) } else { None }).collect()
+    }
 }
 
 /// Ends the tag before a line.
@@ -104,7 +111,8 @@ fn side_by_side(base: &[&str], ours: &[&str], theirs: &[&str]) -> Option<String>
         return None;
     }
     let is_changed = |index: usize| base.get(index) != theirs.get(index);
-    let pieces = capture_diff_slices(Algorithm::Myers, base, ours).into_iter().map(|op| match op.as_tag_tuple() {
+    let diff = TextDiff::from_slices(base, ours);
+    let pieces = diff.ops().iter().map(|op| match op.as_tag_tuple() {
         (DiffTag::Equal, old, _) => Some(theirs[old].concat()),
         (DiffTag::Insert, old, _) if old.start > 0 && is_changed(old.start - 1) && is_changed(old.start) => None,
         (_, mut old, new) => (!old.any(is_changed)).then(|| ours[new].concat()),

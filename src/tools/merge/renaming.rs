@@ -1,12 +1,13 @@
 //! Follows transitions whose ids differ between two generated texts.
 //!
 //! A redrawn edge gets a new id, and an SCXML transition's id is its position. So transitions are also
-//! recognised by their comments, and a position is trusted only where nothing speaks against it.
+//! recognised by what the manifest says of them, and a position is trusted only where nothing speaks against it.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::chart::Chart;
-use crate::modest::parse::tokens::{offset, tokens};
+use crate::modest::parse::tokens::{brace_change, offset, tokens};
+use crate::protocol::manifest::Manifest;
 
 /// What stands before a transition's id in the names that it gives rise to.
 const PREFIXES: [&str; 3] = ["trans_", "timer_", "clock_"];
@@ -38,7 +39,7 @@ struct Seen<'a> {
     source: &'a str,
     targets: &'a str,
     label: &'a str,
-    /// The lines of its handler; empty for an internal transition.
+    /// The tokens of its handler; empty for an internal transition.
     body: &'a str,
 }
 
@@ -54,12 +55,38 @@ fn likeness(a: &Seen<'_>, b: &Seen<'_>) -> u8 {
 }
 
 /// The new id for each old one that must change.
-pub(crate) struct Renaming<'a>(FxHashMap<&'a str, String>);
+pub(crate) struct Renaming(FxHashMap<String, String>);
 
-impl<'a> Renaming<'a> {
+impl Renaming {
     /// A transition that is gone, and whose id now means another, gets an id that nothing uses.
-    pub fn between(old_text: &'a str, new_text: &'a str, ids: Ids) -> Self {
-        let (mut old, mut new) = (transitions(old_text), transitions(new_text));
+    pub fn between(old_text: &str, new_text: &str, ids: Ids) -> Self {
+        let [old_handlers, new_handlers] = [old_text, new_text].map(handlers);
+        let [old_manifest, new_manifest] = [old_text, new_text].map(|text| Manifest::of(text).ok());
+        match (transitions(old_manifest.as_ref(), &old_handlers), transitions(new_manifest.as_ref(), &new_handlers)) {
+            (Some(old), Some(new)) => Self::by_description(old, new, ids),
+            _ if ids == Ids::Lasting => Self(FxHashMap::default()),
+            _ => Self::by_code(&old_handlers, &new_handlers),
+        }
+    }
+
+    /// For a text of the first release whose templates left out its comments: a transition is
+    /// followed only if no other has the same handler.
+    fn by_code(old: &[Handler<'_>], new: &[Handler<'_>]) -> Self {
+        let [old_ids, new_ids] = [old, new].map(|handlers| {
+            let mut ids: FxHashMap<(&str, &str), Vec<&str>> = FxHashMap::default();
+            handlers.iter().for_each(|it| ids.entry((it.process, &it.body)).or_default().push(it.id));
+            ids
+        });
+        let renamed = old.iter().map(|Handler { id, process, body }| {
+            match (old_ids[&(*process, &**body)].len(), new_ids.get(&(*process, &**body)).map(Vec::as_slice)) {
+                (1, Some(&[new])) => ((*id).to_owned(), new.to_owned()),
+                _ => ((*id).to_owned(), format!("{id}_gone")),
+            }
+        });
+        Self(renamed.collect())
+    }
+
+    fn by_description<'a>(mut old: Vec<Seen<'a>>, mut new: Vec<Seen<'a>>, ids: Ids) -> Self {
         let taken: FxHashSet<&str> = new.iter().map(|seen| seen.id).collect();
         if ids == Ids::Lasting {
             drop_those_with_one_id(&mut old, &mut new);
@@ -74,7 +101,8 @@ impl<'a> Renaming<'a> {
         let kept = keeping_their_ids(&old, &new);
         let gone = old.iter().chain(doubtful.iter().map(|(old, _)| old)).map(|seen| seen.id);
         let gone = gone.filter(|id| taken.contains(id) && !kept.contains(id)).map(|id| (id, format!("{id}_gone")));
-        Self(moved.into_iter().map(|(old, new)| (old.id, new.to_owned())).chain(gone).collect())
+        let renamed = moved.into_iter().map(|(old, new)| (old.id, new.to_owned())).chain(gone);
+        Self(renamed.map(|(old, new)| (old.to_owned(), new)).collect())
     }
 
     pub fn apply(&self, text: &str) -> String {
@@ -96,28 +124,41 @@ pub(super) fn caught(line: &str) -> Option<&str> {
     tokens(line).skip_while(|&token| token != "catch").skip(1).find(|&token| token != "(")?.strip_prefix(PREFIXES[0])
 }
 
-/// Those that have a handler, and the internal ones that have a timer.
-fn transitions(text: &str) -> Vec<Seen<'_>> {
-    let lines: Vec<&str> = text.lines().map(str::trim).collect();
-    let (mut found, mut process) = (Vec::new(), "");
-    for (at, &line) in lines.iter().enumerate().skip(1) {
-        let before = lines[at - 1];
-        process = before.strip_prefix("process ").and_then(|rest| tokens(rest).next()).unwrap_or(process);
-        if let Some(comment) = line.strip_prefix("// ")
-            && let Some(id) = caught(before)
+struct Handler<'a> {
+    id: &'a str,
+    process: &'a str,
+    /// Its tokens, with spaces between them.
+    body: String,
+}
+
+fn handlers(text: &str) -> Vec<Handler<'_>> {
+    let (mut found, mut process, mut all) = (Vec::new(), "", tokens(text));
+    while let Some(token) = all.next() {
+        if token == "process" {
+            process = all.next().unwrap_or(process);
+        } else if token == "catch"
+            && let Some(id) = all.find(|&token| token != "(").and_then(|name| name.strip_prefix(PREFIXES[0]))
         {
-            let (route, label) = comment.split_once(": ").unwrap_or((comment, ""));
-            let (source, targets) = route.split_once(" -> ").unwrap_or((route, ""));
-            let last = lines[at..].iter().take_while(|line| !line.starts_with('}')).last().unwrap_or(&line);
-            let body = &text[offset(text, line)..offset(text, last) + last.len()];
-            found.push(Seen { id, source, targets, label, body });
-        } else if let Some(label) = before.strip_prefix("// ").filter(|_| line.starts_with("::"))
-            && let Some(id) = tokens(line).find_map(|token| token.strip_prefix(PREFIXES[1]))
-        {
-            found.push(Seen { id, source: process, targets: "", label, body: "" });
+            let mut depth = 0;
+            let inside = all.by_ref().skip_while(|&token| token == ")").take_while(|token| {
+                depth += brace_change(token);
+                depth > 0
+            });
+            found.push(Handler { id, process, body: inside.flat_map(|token| [token, " "]).collect() });
         }
     }
     found
+}
+
+/// Those that have a handler, and the internal ones that have a timer. `None` if the manifest does
+/// not describe them all.
+fn transitions<'a>(manifest: Option<&'a Manifest>, handlers: &'a [Handler<'_>]) -> Option<Vec<Seen<'a>>> {
+    let mut bodies: FxHashMap<&str, &str> = handlers.iter().map(|handler| (handler.id, &*handler.body)).collect();
+    let seen = manifest?.transitions().map(|it| {
+        let body = bodies.remove(&*it.key).unwrap_or("");
+        Seen { id: &it.key, source: &it.source, targets: &it.targets, label: &it.label, body }
+    });
+    Some(seen.collect()).filter(|_| bodies.is_empty())
 }
 
 /// Takes out the pairs with one id, unless they are so unlike that an editor may have used it again.
@@ -154,7 +195,7 @@ fn pair_alike<'a>(
     pairs
 }
 
-/// The ids that mean one transition in both texts, though its comment has changed.
+/// The ids that mean one transition in both texts, though its description has changed.
 fn keeping_their_ids<'a>(old: &[Seen<'a>], new: &[Seen<'a>]) -> FxHashSet<&'a str> {
     let [old_by_source, new_by_source] = [old, new].map(|all| {
         let mut groups: FxHashMap<&str, Vec<Seen<'a>>> = FxHashMap::default();

@@ -212,7 +212,9 @@ fn no_edited_line_is_ever_lost() {
                 let is_kept = [part, &renaming.apply(part)].iter().any(|part| whole.contains(&squeezed(part)));
                 assert!(is_kept, "the edit `{part}` is lost: {}", context());
             }
-            for line in generated.lines().filter(|line| !renamed_base.contains(line.trim())) {
+            // A comment that was reworded or deleted by hand stays so.
+            let is_prose = |line: &str| line.trim().starts_with("// ") && !line.starts_with("// @");
+            for line in generated.lines().filter(|line| !renamed_base.contains(line.trim()) && !is_prose(line)) {
                 assert!(whole.contains(&squeezed(line)), "the new line `{line}` is lost: {}", context());
             }
             assert_eq!(unresolved(&merged.text).len(), merged.conflicts.len(), "{}", context());

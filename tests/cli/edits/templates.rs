@@ -13,8 +13,9 @@ fn exported_templates_give_the_same_text_and_a_changed_one_applies_everywhere() 
     project.replace("mine/motor/throw.tera", "throw (", "throw  (");
     assert!(project.run("templates mine").exits(0).stderr.contains("kept mine/motor/throw.tera"));
     project.run(&format!("{TRANSLATE} --templates mine")).exits(0);
-    assert_eq!(project.read("m.modest"), counting(&generated(&project)).replace("throw (", "throw  ("));
-    project.run(&format!("{TRANSLATE} --check")).exits(1);
+    let model = project.read("m.modest").replace("// @templates mine\n", "");
+    assert_eq!(model, counting(&generated(&project)).replace("throw (", "throw  ("));
+    project.run(&format!("{TRANSLATE} --check --forget")).exits(1);
 }
 
 #[test]

@@ -98,10 +98,10 @@ codes! {
     /// model's minimum and maximum. Write `urgent`, or `when urgent(g)`, to fix the time.
     OPEN_DELAY = "W1515";
 
-    /// A property in a comment of a generated model cannot be measured there.
+    /// A property in the manifest of a generated model cannot be measured there.
     ///
-    /// The translation keeps a property as a comment where the dialect has no notation for it, and
-    /// `simulate` reads those comments. This one names something that the model does not have, perhaps
+    /// The translation keeps a property in the manifest where the dialect has no notation for it, and
+    /// `simulate` reads it from there. This one names something that the model does not have, perhaps
     /// after an edit. Simulate the chart itself.
     PROPERTY_SKIPPED = "W1516";
 }

@@ -52,6 +52,12 @@ codes! {
     /// `stochart check` on it.
     BROKEN_EDITS = "W0908";
 
+    /// An argument of the last translation was used again.
+    ///
+    /// The model's manifest remembers `-E` and `--templates`, since leaving them out would change the
+    /// model. Give them again to confirm them, give other values, or drop them with `--forget`.
+    REMEMBERED = "W0909";
+
     /// There is nothing to work on.
     ///
     /// `golden` needs a `.scd`, `.drawio` or `.scxml` chart under its `--fixtures` folder, and each
@@ -64,4 +70,11 @@ codes! {
     /// `NAME.toml` starts with `version = 1`. It may have `charts` and `declarations` (lists of
     /// paths), `declare`, `templates`, `page`, `literal`, and a table `[constants]`.
     BAD_SETTINGS = "E0911";
+
+    /// A model's manifest cannot be read.
+    ///
+    /// The manifest is the `// @` lines at the end of a generated file. Lines that you may add or
+    /// change there are `// @property NAME = QUERY`, `// @reward NAME = RATE` and
+    /// `// @reward NAME on ACTION = AMOUNT`. `stochart diff FILE` shows what was changed by hand.
+    BAD_MANIFEST = "E0912";
 }

@@ -1,11 +1,9 @@
 //! `stochart templates`, and reading a folder of templates back.
 
-pub(super) mod folders;
-
 use std::path::{Path, PathBuf};
 
 use super::console::Console;
-use super::{Outcome, files};
+use super::{Outcome, files, folders};
 use crate::api::BUILT_IN_TEMPLATES;
 use crate::base::diagnostic::codes::merge::NOTHING_FOUND;
 use crate::base::diagnostic::{Diagnostic, FileId, Sources};

@@ -1,26 +1,27 @@
-//! Runs a MoDeST model in steps: those of the chart if it was generated from one, else move by move.
+//! Groups the moves of the MoDeST machine into steps.
 
 use std::borrow::Cow;
 
 use rand::Rng;
 use rustc_hash::FxHashSet;
 
-use super::Value;
-use super::outline::{Form, Outline, Role};
+use super::ModelFile;
+use super::sites::Sites;
+use super::symbols::{Role, Stepping, Symbols};
 use crate::base::diagnostic::{Diagnostics, Span};
 use crate::base::expr;
 use crate::modest::ast::{ItemKind, Model, Type};
 use crate::modest::machine::{
     self, Advance, Fault, Kind, Label, Machine, Policy, Relevance, Source, State, Variable, Watch,
 };
-use crate::protocol::{DONE, PROCEED, TURN, queue_slot};
+use crate::protocol::{DONE, PROCEED, TURN, queue_code, queue_slot};
 
 /// The states inside one step that are explored without time.
 const INNER_STATES: usize = 200_000;
 
 /// Hears what the steps do. Actions and exceptions come as the machine's numbers.
 pub(crate) trait Hearer {
-    /// A flag of [`Outline::states`] was set or reset.
+    /// A flag of [`Symbols::states`] was set or reset.
     #[inline]
     fn flagged(&mut self, _state: usize, _is_active: bool, _now: f64) {}
     /// Any other variable that is the user's went from 0 to another value, or back.
@@ -85,7 +86,8 @@ impl Run {
 
 pub(crate) struct Stepper<'m> {
     pub machine: Machine<'m>,
-    pub outline: Outline<'m>,
+    pub symbols: Symbols<'m>,
+    pub sites: Sites<'m>,
     pub policy: Policy,
     /// By variable; elements of arrays come after the end.
     roles: Vec<Role>,
@@ -104,36 +106,43 @@ pub(crate) struct Stepper<'m> {
 
 impl<'m> Stepper<'m> {
     /// `settings` are the names and values of `-E`.
-    pub fn new(model: &'m Model, settings: &[(String, String)], d: &mut Diagnostics) -> Option<Self> {
-        let outline = Outline::new(model);
+    pub fn new(file: &'m ModelFile, settings: &[(String, String)], d: &mut Diagnostics) -> Option<Self> {
+        let (model, symbols) = (&file.model, Symbols::new(file));
+        let sites = Sites::new(model, &symbols);
         let settings: Vec<_> =
-            settings.iter().map(|(name, value)| (outline.ident(name).to_owned(), value.clone())).collect();
+            settings.iter().map(|(name, value)| (symbols.ident(name).to_owned(), value.clone())).collect();
         let machine = Machine::new(model, &settings, d)?;
         let role = |(name, _, kind)| {
-            if matches!(kind, Kind::Clock | Kind::Transient) { Role::Own } else { outline.role(name) }
+            if matches!(kind, Kind::Clock | Kind::Transient) { Role::Internal } else { symbols.role(name) }
         };
-        let code = |action| machine.constant(&format!("EV_{action}")).filter(|_| outline.form == Form::Token);
+        let code = |action| machine.constant(&queue_code(action)).filter(|_| symbols.stepping == Stepping::Token);
         let codes: Vec<Option<f64>> = machine.actions().map(code).collect();
         let mut queued = vec![None; codes.len() + 1];
         for (action, code) in (0..).zip(&codes) {
             code.and_then(|code| queued.get_mut(code as usize)).into_iter().for_each(|slot| *slot = Some(action));
         }
-        let mut inputs: Vec<Label> = outline.open_inputs.iter().filter_map(|(name, _)| machine.action(name)).collect();
+        let mut inputs: Vec<Label> = sites.open_inputs.iter().filter_map(|(name, _)| machine.action(name)).collect();
         inputs.sort();
         // The dispatcher also takes an input from the queue, if the chart has sent it.
         let input_steps =
-            (outline.form == Form::Token).then(|| outline.open_inputs.iter().map(|&(_, step)| step).collect());
+            (symbols.stepping == Stepping::Token).then(|| sites.open_inputs.iter().map(|&(_, step)| step).collect());
         Some(Self {
-            policy: Policy { inputs, input_steps, expects_time: outline.form != Form::Plain, reports_delays: false },
+            policy: Policy {
+                inputs,
+                input_steps,
+                expects_time: symbols.stepping != Stepping::Plain,
+                reports_delays: false,
+            },
             roles: machine.variables().map(role).collect(),
-            flags: outline.states.iter().filter_map(|state| machine.variable(state.variable)).collect(),
-            shown: shown(model, &machine, &outline),
-            turn: machine.variable(TURN).zip(machine.constant(DONE)).filter(|_| outline.form == Form::Token),
-            proceed: machine.action(PROCEED).filter(|_| outline.form == Form::Token),
+            flags: symbols.states.iter().filter_map(|state| machine.variable(state.variable)).collect(),
+            shown: shown(model, &machine, &symbols),
+            turn: machine.variable(TURN).zip(machine.constant(DONE)).filter(|_| symbols.stepping == Stepping::Token),
+            proceed: machine.action(PROCEED).filter(|_| symbols.stepping == Stepping::Token),
             codes,
             queued,
             machine,
-            outline,
+            symbols,
+            sites,
         })
     }
 
@@ -142,7 +151,7 @@ impl<'m> Stepper<'m> {
         let mut tracker = Tracker::new(self, Step { is_under_way: true, ..Step::default() }, hearer);
         self.machine.begin(&mut run.inner, random, &mut tracker)?;
         run.step = tracker.step;
-        if self.outline.form != Form::Plain {
+        if self.symbols.stepping != Stepping::Plain {
             self.step(run, 0.0, random, hearer)?;
         }
         run.step.is_under_way = false;
@@ -238,31 +247,31 @@ impl<'m> Stepper<'m> {
         self.proceed == Some(label)
     }
 
-    /// The active basic states, as indices into [`Outline::states`].
+    /// The active basic states, as indices into [`Symbols::states`].
     pub fn active(&self, run: &Run) -> impl Iterator<Item = usize> {
         let is_set = |&state: &usize| self.machine.get(run.state(), self.flags[state]) != 0.0;
-        (0..self.flags.len()).filter(is_set).filter(|&state| self.outline.states[state].is_basic)
+        (0..self.flags.len()).filter(is_set).filter(|&state| self.symbols.states[state].is_basic)
     }
 
-    /// The user's global variables, without clocks.
-    pub fn variables(&self, run: &Run) -> Vec<(String, Value)> {
+    /// The user's global variables, without clocks, each as `make` builds it from its type and value.
+    pub fn variables<V>(&self, run: &Run, make: fn(expr::Type, f64) -> V) -> Vec<(String, V)> {
         let value = |variable| self.machine.get(run.state(), variable);
-        self.shown.iter().map(|(name, variable, ty)| (name.clone(), Value::new(*ty, value(*variable)))).collect()
+        self.shown.iter().map(|(name, variable, ty)| (name.clone(), make(*ty, value(*variable)))).collect()
     }
 }
 
-fn shown(model: &Model, machine: &Machine, outline: &Outline) -> Vec<(String, Variable, expr::Type)> {
+fn shown(model: &Model, machine: &Machine, symbols: &Symbols) -> Vec<(String, Variable, expr::Type)> {
     let mut shown = Vec::new();
     for item in &model.items {
         let ItemKind::Variable { name, ty, transient: false, .. } = &item.kind else { continue };
         let ty = match machine::walk::element_type(ty) {
-            _ if outline.role(&name.text) != Role::User => continue,
+            _ if symbols.role(&name.text) != Role::User => continue,
             Type::Bool => expr::Type::Bool,
             Type::Int | Type::Bounded(_) => expr::Type::Int,
             Type::Real => expr::Type::Real,
             Type::Clock | Type::Array(_) => continue,
         };
-        let (spelling, elements) = (outline.spelling(&name.text), machine.elements(&name.text));
+        let (spelling, elements) = (symbols.spelling(&name.text), machine.elements(&name.text));
         shown.extend(elements.into_iter().map(|(indices, variable)| (format!("{spelling}{indices}"), variable, ty)));
     }
     shown
@@ -307,7 +316,7 @@ impl<'a, 'm, H: Hearer> Tracker<'a, 'm, H> {
     fn ends_step(&mut self, state: &State) -> bool {
         let is_between_steps = match self.stepper.turn {
             Some((turn, done)) => self.stepper.machine.get(state, turn) <= done,
-            None => self.stepper.outline.form == Form::Plain || (self.step.flags > 0 && !self.current.commits),
+            None => self.stepper.symbols.stepping == Stepping::Plain || (self.step.flags > 0 && !self.current.commits),
         };
         // The dispatcher's moves from `DONE` to `STABLE` and back are no steps.
         let is_chore = !self.step.is_under_way && self.current.sets_turn && !self.current.sets_users;
@@ -324,7 +333,7 @@ impl<'a, 'm, H: Hearer> Tracker<'a, 'm, H> {
         }
         if is_first && (stepper.is_queued(action) || stepper.policy.inputs.binary_search(&label).is_ok()) {
             // The dispatcher leads, if there is one.
-            let (dispatchers, petals) = (usize::from(stepper.turn.is_some()), &stepper.outline.petals);
+            let (dispatchers, petals) = (usize::from(stepper.turn.is_some()), &stepper.sites.petals);
             self.step.is_dropped = sources.by_ref().skip(dispatchers).all(|source| petals.contains(&source.span));
             self.current.commits = !self.step.is_dropped;
         } else if !is_first {
@@ -357,7 +366,7 @@ impl<H: Hearer> Watch for Tracker<'_, '_, H> {
                 self.step.flags = self.step.flags + u32::from(is_on) - u32::from(was_on);
                 self.hearer.flagged(state as usize, is_on, self.now);
             }
-            Role::State(_) | Role::Own => {}
+            Role::State(_) | Role::Internal => {}
             Role::Turn => self.current.sets_turn = true,
             Role::Queue => (self.current.slots, self.current.queued) = (self.current.slots + 1, value),
             Role::User => {

@@ -1,20 +1,13 @@
 //! What the name of a reward stands for in a MoDeST model.
 
 use super::{Names, refusal, unknown};
+use crate::analysis::simulate::modest_model::Reward;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources, Text};
 use crate::front::label;
 use crate::modest::ast::{Accumulation, Expr, Term};
+use crate::protocol::manifest;
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Reward {
-    Sum(Accumulation),
-    /// How often the action of this name happens, or its event is sent or arrives.
-    Count(String),
-    /// A chart's: a rate, and for some actions an amount.
-    Declared(Expr, Vec<(String, Expr)>),
-}
-
-/// One line of the rewards in a generated model's comments.
+/// One part of a reward in the manifest.
 pub(super) struct Earning<'m> {
     reward: &'m str,
     /// Without one, it is earned for each unit of time.
@@ -23,14 +16,16 @@ pub(super) struct Earning<'m> {
 }
 
 impl<'m> Earning<'m> {
-    pub fn read(line: &'m str, sources: &mut Sources) -> Self {
-        let head = line.split('=').next().unwrap_or_default().trim();
-        let (reward, action) = head.split_once(" on ").map_or((head, None), |(reward, action)| (reward, Some(action)));
-        let file = sources.add(format!("reward {reward}"), line);
-        let text = Text::whole(file, line);
+    pub fn read(
+        manifest::Reward { name: reward, action, amount }: &'m manifest::Reward,
+        sources: &mut Sources,
+    ) -> Self {
+        let line = format!("amount = {amount}");
+        let text = Text::whole(sources.add(format!("reward {reward}"), &line), &line);
         let amount = label::setting(&text, &mut Diagnostics::default()).map(|(_, amount)| amount);
-        let unreadable = || refusal(text.span(), "this reward cannot be read").help("correct its comment in the model");
-        Self { reward, action, amount: amount.ok_or_else(unreadable) }
+        let unreadable =
+            || refusal(text.span(), "this reward cannot be read").help("correct its line in the model's manifest");
+        Self { reward, action: action.as_deref(), amount: amount.ok_or_else(unreadable) }
     }
 }
 
@@ -41,7 +36,7 @@ impl Names<'_> {
 
     pub(super) fn reward_names(&self) -> impl Iterator<Item = &str> + Clone {
         let declared = self.earnings.chunk_by(|a, b| a.reward == b.reward).map(|parts| parts[0].reward);
-        declared.chain(self.actions().map(|name| self.outline.spelling(name)))
+        declared.chain(self.actions().map(|name| self.symbols.spelling(name)))
     }
 
     fn declared_reward(&self, name: &label::Name) -> Result<Reward, Diagnostic> {
@@ -64,7 +59,7 @@ impl Names<'_> {
         if self.is_declared_reward(&name.text) {
             return self.declared_reward(name);
         }
-        let ident = self.outline.ident(&name.text);
+        let ident = self.symbols.ident(&name.text);
         match (self.actions().find(|&action| action == ident), self.value(&name.text)) {
             (Some(action), _) => Ok(Reward::Count(action.to_owned())),
             (_, Some((ident, _, Some(true)))) => {

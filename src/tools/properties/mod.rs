@@ -4,9 +4,8 @@ mod rewards;
 
 use std::convert::Infallible;
 
-use rewards::Earning;
-pub(crate) use rewards::Reward;
-
+use self::rewards::Earning;
+use crate::analysis::simulate::modest_model::Reward;
 use crate::analysis::simulate::question::Questions;
 use crate::base::diagnostic::codes::machine::{BAD_PROPERTY, PROPERTY_SKIPPED};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span, Text, closest};
@@ -16,21 +15,24 @@ use crate::front::label::{self, Leaf, Question, Unit};
 use crate::modest::ast::{BehaviourKind, Expr, Item, ItemKind, Model, Property, Term, Type};
 use crate::modest::machine::walk;
 use crate::modest::{check, parse};
-use crate::run::trace::modest::outline::{Form, Outline, Role};
+use crate::protocol::manifest::{self, Manifest};
+use crate::run::modest::ModelFile;
+use crate::run::modest::symbols::{Role, Stepping, Symbols};
 
 type Query = expr::Query<Term, Reward>;
 
 /// The questions of `texts`, or else the model's own; and the query of `importance`.
 pub(crate) fn questions(
-    model: &Model,
+    file: &ModelFile,
     sources: &mut Sources,
     texts: &[FileId],
     importance: Option<FileId>,
     d: &mut Diagnostics,
 ) -> Option<(Questions<Term, Reward>, Option<Query>)> {
-    let outline = Outline::new(model);
-    let earnings: Vec<_> = outline.rewards.iter().map(|line| Earning::read(line, sources)).collect();
-    let names = Names { model, outline: &outline, earnings: &earnings, home: "", earlier: outline.properties.len() };
+    let (ModelFile { model, manifest }, symbols) = (file, Symbols::new(file));
+    let earnings: Vec<_> = manifest.rewards.iter().map(|part| Earning::read(part, sources)).collect();
+    let names =
+        Names { model, manifest, symbols: &symbols, earnings: &earnings, home: "", earlier: manifest.properties.len() };
     let is_flag = |term: &Term| names.type_of(term) == Some(expr::Type::Bool);
     let (mut questions, errors) = (Questions::default(), d.error_count());
     let mut ask = |text: &str, query: Query| questions.ask(text, &query, None, &is_flag);
@@ -39,9 +41,9 @@ pub(crate) fn questions(
     }
     if texts.is_empty() {
         names.declared().for_each(|property| ask(&property.name.text, adopt(property)));
-        for &(name, text) in &names.outline.properties {
+        for manifest::Property { name, text } in &names.manifest.properties {
             let mut problems = Diagnostics::default();
-            match names.read_comment(sources, name, text, &mut problems) {
+            match names.read_listed(sources, name, text, &mut problems) {
                 Some(asked) => ask(name, asked),
                 None => d.extend(problems.iter().next().map(|problem| {
                     Diagnostic::new(PROPERTY_SKIPPED, format!("the property `{name}` is left out: {}", problem.message))
@@ -78,7 +80,8 @@ fn unknown<'a>(span: Span, what: &str, name: &str, known: impl Iterator<Item = &
 /// The global names of a model.
 struct Names<'m> {
     model: &'m Model,
-    outline: &'m Outline<'m>,
+    manifest: &'m Manifest,
+    symbols: &'m Symbols<'m>,
     earnings: &'m [Earning<'m>],
     /// For the property `A.Name` of a file that serves twice, `A.`: its states are the ones meant.
     home: &'m str,
@@ -104,7 +107,7 @@ impl<'m> Names<'m> {
     }
 
     fn value(&self, name: &str) -> Option<(&'m str, &'m Type, Option<bool>)> {
-        let ident = self.outline.ident(name);
+        let ident = self.symbols.ident(name);
         self.values().find(|&(known, ..)| known == ident)
     }
 
@@ -123,11 +126,11 @@ impl<'m> Names<'m> {
         })
     }
 
-    fn read_comment(&self, sources: &mut Sources, name: &'m str, text: &str, d: &mut Diagnostics) -> Option<Query> {
+    fn read_listed(&self, sources: &mut Sources, name: &'m str, text: &str, d: &mut Diagnostics) -> Option<Query> {
         let file = sources.add(format!("property {name}"), text);
         let Question::Query(query) = label::question(&Text::whole(file, text), d)? else { return None };
         let home = &name[..name.rfind('.').map_or(0, |dot| dot + 1)];
-        let position = self.outline.properties.iter().position(|&(known, _)| known == name);
+        let position = self.manifest.properties.iter().position(|known| known.name == name);
         d.ok(Self { home, earlier: position.unwrap_or(self.earlier), ..*self }.resolve(sources, &query))
     }
 
@@ -157,11 +160,14 @@ impl<'m> Names<'m> {
         if let Some(property) = self.declared().find(|property| property.name.text == name.text) {
             return Some(adopt(property));
         }
-        let commented = self.outline.properties.iter();
-        if let Some((name, text)) = commented.clone().find(|(known, _)| known.replace('.', "_") == name.text) {
-            return self.read_comment(sources, name, text, d);
+        let listed = self.manifest.properties.iter();
+        if let Some(manifest::Property { name, text }) =
+            listed.clone().find(|known| known.name.replace('.', "_") == name.text)
+        {
+            return self.read_listed(sources, name, text, d);
         }
-        let known = self.declared().map(|property| property.name.text.as_str()).chain(commented.map(|&(name, _)| name));
+        let known =
+            self.declared().map(|property| property.name.text.as_str()).chain(listed.map(|it| it.name.as_str()));
         d.push(unknown(name.span, "property", &name.text, known));
         None
     }
@@ -236,7 +242,7 @@ impl<'m> Names<'m> {
         if self.value(text).is_some_and(|(.., transient)| transient != Some(true)) {
             return Ok(None);
         }
-        let known = self.reward_names().chain(self.user_values().map(|name| self.outline.spelling(name)));
+        let known = self.reward_names().chain(self.user_values().map(|name| self.symbols.spelling(name)));
         self.reward(&name).map_err(|_| unknown(name.span, "variable or action", text, known))?;
         Ok(Some(name))
     }
@@ -270,13 +276,14 @@ impl<'m> Names<'m> {
         let ExprKind::Leaf(Leaf::Name(text)) = &operand.kind else { return Ok(None) };
         for name in [format!("{}{text}", self.home), text.clone()] {
             let ident = name.replace('.', "_");
-            let is_meant = |known: &str| known == ident || known == self.outline.ident(&name);
+            let is_meant = |known: &str| known == ident || known == self.symbols.ident(&name);
             if let Some(property) = self.declared().find(|property| is_meant(&property.name.text)) {
                 return Ok(Some(adopt(property)));
             }
-            let mut earlier = self.outline.properties[..self.earlier].iter();
-            if let Some((name, text)) = earlier.find(|(known, _)| known.replace('.', "_") == ident) {
-                let found = self.read_comment(sources, name, text, &mut Diagnostics::default());
+            let mut earlier = self.manifest.properties[..self.earlier].iter();
+            if let Some(manifest::Property { name, text }) = earlier.find(|known| known.name.replace('.', "_") == ident)
+            {
+                let found = self.read_listed(sources, name, text, &mut Diagnostics::default());
                 return found.map(Some).ok_or_else(|| refusal(operand.span, format!("`{name}` cannot be read")));
             }
         }
@@ -289,7 +296,7 @@ impl<'m> Names<'m> {
     }
 
     fn user_values(&self) -> impl Iterator<Item = &'m str> + Clone {
-        self.values().map(|(name, ..)| name).filter(|name| self.outline.role(name) == Role::User)
+        self.values().map(|(name, ..)| name).filter(|name| self.symbols.role(name) == Role::User)
     }
 
     fn require_constant(&self, value: &Expr, what: &str) -> Result<(), Diagnostic> {
@@ -303,7 +310,8 @@ impl<'m> Names<'m> {
     fn goal(&self, goal: &label::Expr) -> Result<Expr, Diagnostic> {
         let goal = self.expression(goal)?;
         // In MoTor's dialect a chart's `bool` has become an `int`.
-        let has_no_bools = self.outline.form != Form::Plain && self.outline.states.iter().any(|state| state.is_number);
+        let has_no_bools =
+            self.symbols.stepping != Stepping::Plain && self.symbols.states.iter().any(|state| state.is_number);
         match goal.type_of(&mut |term, _| Ok(self.type_of(term).unwrap_or(expr::Type::Real))) {
             Ok(expr::Type::Int) if has_no_bools => Ok(goal.binary(BinaryOp::NotEqual, Expr::int(0))),
             Ok(found) => expr::Type::Bool.require(found, goal.span).map(|_| goal),
@@ -331,14 +339,14 @@ impl<'m> Names<'m> {
     }
 
     fn length_of(&self, unit: Unit, span: Span) -> Result<Expr, Diagnostic> {
-        let own = self.outline.time_unit.ok_or_else(|| {
+        let own = self.manifest.time_unit.as_deref().and_then(Unit::named).ok_or_else(|| {
             refusal(span, "this model does not say what its unit of time is").help("write the number without a unit")
         })?;
         Ok(Expr::int(unit.milliseconds()).binary(BinaryOp::Divide, Expr::int(own.milliseconds())))
     }
 
     fn is_in(&self, path: &str, span: Span) -> Result<Expr, Diagnostic> {
-        let states = &self.outline.states;
+        let states = &self.symbols.states;
         let mut named: Vec<usize> =
             (0..states.len()).filter(|&at| states[at].endings().any(|end| end == path)).collect();
         let is_at_home = |&at: &usize| states[at].path.starts_with(self.home);
@@ -353,14 +361,14 @@ impl<'m> Names<'m> {
                     .help("ask about the model's global variables instead"));
             }
             [] => by_ident.ok_or_else(|| {
-                let names = self.outline.distinct_names();
+                let names = self.symbols.distinct_names();
                 let own_name = path.rsplit('.').next().filter(|own| names.contains(own));
                 let error = unknown(span, "state", path, names.iter().copied());
                 own_name
                     .map_or(error.clone(), |own| error.help(format!("write `isIn({own})`: one state has that name")))
             })?,
             _ => {
-                let names = self.outline.distinct_names();
+                let names = self.symbols.distinct_names();
                 let offers: Vec<String> = named.iter().take(6).map(|&at| format!("`isIn({})`", names[at])).collect();
                 return Err(refusal(span, format!("several states are named `{path}`"))
                     .help(format!("write {}", offers.join(" or "))));

@@ -4,14 +4,13 @@ use std::borrow::Cow;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::api::merge::Origin;
 use crate::base::diagnostic::codes::cli::UNREADABLE;
-use crate::base::diagnostic::codes::merge::{NO_BASE, NOT_OURS};
 use crate::base::diagnostic::{Diagnostic, Sources};
 use crate::cli::files;
-use crate::tools::merge::base::{Base, Unusable};
 
 /// Where files are kept. Tests put one here that fails.
-pub(in crate::cli) trait Disk {
+pub(super) trait Disk {
     /// `None` if there is no such file.
     fn read(&self, path: &Path) -> Result<Option<Vec<u8>>, Diagnostic>;
 
@@ -19,7 +18,7 @@ pub(in crate::cli) trait Disk {
     fn write(&self, path: &Path, bytes: &[u8], like: &Path) -> Result<(), Diagnostic>;
 }
 
-pub(in crate::cli) struct FileSystem;
+pub(super) struct FileSystem;
 
 impl Disk for FileSystem {
     fn read(&self, path: &Path) -> Result<Option<Vec<u8>>, Diagnostic> {
@@ -43,7 +42,7 @@ impl Disk for FileSystem {
 
 /// A text file, however it was saved.
 #[derive(Default)]
-pub(in crate::cli) struct Stored {
+pub(super) struct Stored {
     pub bytes: Vec<u8>,
     /// With `\n` line ends.
     pub text: String,
@@ -81,47 +80,22 @@ pub(super) fn beside(output: &Path, suffix: &str) -> PathBuf {
     path.into()
 }
 
-pub(in crate::cli) fn base_of(output: &Path) -> PathBuf {
+pub(super) fn base_of(output: &Path) -> PathBuf {
     beside(output, ".base")
 }
 
 /// The base of an output.
-pub(in crate::cli) struct StoredBase {
+pub(super) struct StoredBase {
     pub path: PathBuf,
     pub file: Option<Stored>,
-    /// The text that the output stems from.
-    pub text: Result<Option<String>, Unusable>,
+    pub origin: Origin,
 }
 
 impl StoredBase {
     pub fn read(disk: &dyn Disk, output: &Path, output_text: &str) -> Result<Self, Diagnostic> {
         let path = base_of(output);
         let file = Stored::read(disk, &path)?;
-        let text =
-            file.as_ref().map_or(Ok(None), |file| Base::parse(&file.text).map(|base| base.text_for(output_text)));
-        Ok(Self { path, file, text })
-    }
-
-    /// The text that the output stems from, or why that is not known.
-    pub fn require(&self, output: &Path) -> Result<&str, Diagnostic> {
-        let (output, base) = (output.display(), self.path.display());
-        let problem = match &self.text {
-            Ok(Some(text)) => return Ok(text),
-            Ok(None) => "is missing",
-            Err(Unusable::Damaged) => "is damaged",
-            Err(Unusable::OtherVersion) => "is from a newer stochart",
-            Err(Unusable::Foreign) => {
-                let taken = Diagnostic::new(
-                    NOT_OURS,
-                    format!("`{base}` is needed as the base of `{output}`, but is another file"),
-                );
-                return Err(taken.help("rename it, or choose another output"));
-            }
-        };
-        let unknown =
-            Diagnostic::new(NO_BASE, format!("cannot tell the hand edits in `{output}`: its base `{base}` {problem}"));
-        Err(unknown.help(format!(
-            "restore `{base}` from version control; or translate with `--force`, and copy any edits over from the backup"
-        )))
+        let origin = Origin::new(path.display().to_string(), file.as_ref().map(|file| &*file.text), output_text);
+        Ok(Self { path, file, origin })
     }
 }

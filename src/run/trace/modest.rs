@@ -1,49 +1,18 @@
 //! Traces of MoDeST models. That of a generated model reads like the trace of its chart.
 
-pub(crate) mod outline;
-pub(crate) mod steps;
-
 use std::rc::Rc;
 
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxHashSet;
 
-use self::outline::Form;
-use self::steps::{Hearer, Run, Stepper};
 use super::{Line, Progress, Traced, Value, no_such_input};
-use crate::base::diagnostic::codes::cli::USAGE;
-use crate::base::diagnostic::codes::machine::OPEN_DELAY;
 use crate::base::diagnostic::codes::run::{NO_SUCH_INPUT, OPEN_CHOICE};
-use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources, Span};
-use crate::front::load::Request;
-use crate::modest::ast::Model;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::modest::machine::{Advance, Label};
-use crate::modest::{check, parse};
-
-/// The MoDeST model that `request` names, if it passes all checks.
-pub(crate) fn read(sources: &Sources, request: &Request, d: &mut Diagnostics) -> Option<Model> {
-    let errors = d.error_count();
-    let [given] = &request.charts[..] else {
-        let help = "give the charts together, or join the models with `par` in one file";
-        d.push(Diagnostic::new(USAGE, "a MoDeST file runs alone, but several files were given").help(help));
-        return None;
-    };
-    if !request.declarations.is_empty() {
-        let help = "set a constant with `-E`, and ask for a property with `-p`";
-        d.push(Diagnostic::new(USAGE, "declarations are for charts, and this is a MoDeST file").help(help));
-    }
-    let model = parse::parse(sources, given.file, d)?;
-    check::check(&model, d);
-    (d.error_count() == errors).then_some(model)
-}
-
-/// The warning for a step that could have waited.
-pub(crate) fn open_delay(step: Span) -> Diagnostic {
-    Diagnostic::new(OPEN_DELAY, "the model leaves delays open, and each step is taken as soon as it is enabled")
-        .at(step, "the first that could have waited")
-        .help("other schedules may give other results; `urgent` or `when urgent(..)` fixes a step's time")
-}
+use crate::run::modest::stepper::{Hearer, Run, Stepper};
+use crate::run::modest::symbols::Stepping;
+use crate::run::modest::{ModelFile, open_delay};
 
 #[derive(Clone)]
 pub(crate) struct ModestTrace<'m> {
@@ -103,19 +72,19 @@ impl Hearer for Heard {
 impl<'m> ModestTrace<'m> {
     /// In a model that was not generated, the actions in `events` happen only when they are sent.
     pub fn new(
-        model: &'m Model,
+        file: &'m ModelFile,
         settings: &[(String, String)],
         events: &[String],
         seed: u64,
         d: &mut Diagnostics,
     ) -> Option<Self> {
-        let mut stepper = Stepper::new(model, settings, d)?;
-        if stepper.outline.form == Form::Plain {
+        let mut stepper = Stepper::new(file, settings, d)?;
+        if stepper.symbols.stepping == Stepping::Plain {
             stepper.policy.inputs = events.iter().filter_map(|name| stepper.machine.action(name.trim())).collect();
             stepper.policy.inputs.sort();
             stepper.policy.reports_delays = true;
         }
-        let names = Names { states: stepper.outline.distinct_names(), actions: stepper.machine.actions().collect() };
+        let names = Names { states: stepper.symbols.distinct_names(), actions: stepper.machine.actions().collect() };
         Some(Self {
             stepper: Rc::new(stepper),
             names: Rc::new(names),
@@ -128,24 +97,24 @@ impl<'m> ModestTrace<'m> {
     }
 
     fn action_name(&self, action: u32) -> &str {
-        self.stepper.outline.spelling(self.names.actions[action as usize])
+        self.stepper.symbols.spelling(self.names.actions[action as usize])
     }
 
     /// Whether `--events` may name `action`.
     fn awaits(&self, action: u32) -> bool {
         let stepper = &self.stepper;
-        stepper.outline.form == Form::Plain
+        stepper.symbols.stepping == Stepping::Plain
             || stepper.is_queued(action)
             || stepper.policy.inputs.binary_search(&Label::Action(action)).is_ok()
     }
 
     fn trigger(&self) -> Option<String> {
-        let Stepper { outline, machine, .. } = &*self.stepper;
+        let Stepper { symbols, sites, machine, .. } = &*self.stepper;
         match self.refused.map(|action| (Label::Action(action), Span::NONE)).or(self.run.step.cause)? {
-            (label, _) if outline.form == Form::Plain => Some(machine.label_name(label)),
+            (label, _) if symbols.stepping == Stepping::Plain => Some(machine.label_name(label)),
             (label, _) if self.stepper.is_proceed(label) => None,
             (Label::Action(action), _) => Some(self.action_name(action).to_owned()),
-            (_, span) => Some(format!("after({})", outline.show_delay(outline.timer_steps.get(&span)?)?)),
+            (_, span) => Some(format!("after({})", sites.show_delay(sites.timer_steps.get(&span)?, symbols)?)),
         }
     }
 }
@@ -177,10 +146,10 @@ impl Traced for ModestTrace<'_> {
     }
 
     fn input(&mut self, name: &str, d: &mut Diagnostics) -> Result<(), Diagnostic> {
-        let ident = self.stepper.outline.ident(name);
+        let ident = self.stepper.symbols.ident(name);
         match self.stepper.machine.action(ident) {
             Some(Label::Action(action)) if self.awaits(action) => self.offered = Some(action),
-            _ if self.stepper.outline.never.contains(ident) => d.push(
+            _ if self.stepper.sites.never.contains(ident) => d.push(
                 Diagnostic::new(NO_SUCH_INPUT, format!("`{name}` never comes from outside, so it is dropped"))
                     .help("remove `never` in the chart to let it arrive"),
             ),
@@ -195,9 +164,9 @@ impl Traced for ModestTrace<'_> {
     fn line(&self) -> Line {
         let (stepper, run) = (&self.stepper, &self.run);
         let paths: Vec<String> = stepper.active(run).map(|state| self.names.states[state].to_owned()).collect();
-        let active: Vec<String> = match stepper.outline.states.is_empty() {
+        let active: Vec<String> = match stepper.symbols.states.is_empty() {
             true => stepper.machine.processes(run.state()).into_iter().map(str::to_owned).collect(),
-            false => stepper.active(run).map(|state| stepper.outline.states[state].name.to_owned()).collect(),
+            false => stepper.active(run).map(|state| stepper.symbols.states[state].name.to_owned()).collect(),
         };
         Line {
             time: run.state().now(),
@@ -206,7 +175,7 @@ impl Traced for ModestTrace<'_> {
             paths: if paths == active { Vec::new() } else { paths },
             active,
             sent: self.heard.sent.iter().map(|&action| self.action_name(action).to_owned()).collect(),
-            variables: stepper.variables(run),
+            variables: stepper.variables(run, Value::new),
         }
     }
 }

@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
-use super::parse;
-use crate::back::bouter::{literally, translate};
+use super::translate;
 use crate::base::diagnostic::{Diagnostics, Sources};
 use crate::front::load::{ChartFile, Request, load};
 use crate::modest::Dialect;
 use crate::modest::ast::Model;
 use crate::modest::check::check;
 use crate::modest::emit::emit;
+use crate::modest::parse::parse;
+use crate::protocol::manifest::{Form, Manifest};
 
 fn checked(text: &str) -> Model {
     let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
@@ -20,7 +21,7 @@ fn checked(text: &str) -> Model {
 
 /// Returns the tree that was read back.
 fn assert_round_trip(model: &Model, dialect: Dialect) -> Model {
-    let emitted = |model| emit(model, dialect, &[], &Sources::default()).unwrap();
+    let emitted = |model| emit(model, dialect, None).unwrap();
     let read = checked(&emitted(model));
     assert_eq!(emitted(&read), emitted(model));
     read
@@ -40,11 +41,12 @@ fn every_fixture_reads_back_in_both_dialects() {
         let charts = vec![ChartFile { name: "chart".into(), file_name: "chart".into(), file, declarations }];
         let unheard = &mut Diagnostics::default();
         let Some(loaded) = load(&mut sources, &Request { charts, ..Request::default() }, unheard) else { continue };
-        for (dialect, scheme) in
-            Dialect::ALL.into_iter().flat_map(|it| [translate, literally].map(|scheme| (it, scheme)))
+        for (dialect, form) in
+            Dialect::ALL.into_iter().flat_map(|it| [Form::Paper, Form::Literal].map(|form| (it, form)))
         {
-            if let Some(model) = scheme(&loaded.chart, dialect, &mut Diagnostics::default()) {
+            if let Some((model, manifest)) = translate(&loaded.chart, form, dialect, &mut Diagnostics::default()) {
                 assert!(assert_round_trip(&model, dialect) == model, "{} reads back as another tree", path.display());
+                assert_eq!(Manifest::of(&manifest.to_string()), Ok(manifest));
                 models += 1;
             }
         }

@@ -1,25 +1,36 @@
 //! The MoDeST machine as a [`Model`].
 
-mod properties;
-
 use rand::SeedableRng;
+use rustc_hash::FxHashMap;
 
-pub(crate) use self::properties::{Reward, questions};
 use super::model::{Fault, Model, Observer, Parts, Probes, Progress, Random};
 use crate::base::diagnostic::codes::machine::OPEN_INPUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::expr::{Distribution, ExprKind};
 use crate::modest::ast::{self, Accumulation, ItemKind, Term};
 use crate::modest::machine::{self, Advance, Kind, Label, Machine, Probe, Relevance, State, Variable};
-use crate::run::trace::modest::open_delay;
-use crate::run::trace::modest::outline::{Form, clock_of};
-use crate::run::trace::modest::steps::{self, Hearer, Stepper};
+use crate::protocol::manifest::Manifest;
+use crate::protocol::{clock_of, exception};
+use crate::run::modest::stepper::{self as steps, Hearer, Stepper};
+use crate::run::modest::symbols::Stepping;
+use crate::run::modest::{ModelFile, open_delay};
+use crate::run::trace::Value;
 
 /// The length of the run that looks for open delays.
 const PILOT_STEPS: usize = 10_000;
 
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Reward {
+    Sum(Accumulation),
+    /// How often the action of this name happens, or its event is sent or arrives.
+    Count(String),
+    /// A chart's: a rate, and for some actions an amount.
+    Declared(ast::Expr, Vec<(String, ast::Expr)>),
+}
+
 pub(crate) struct ModestModel<'m> {
     stepper: Stepper<'m>,
+    manifest: &'m Manifest,
     values: Vec<Probe>,
     /// By reward.
     rates: Vec<Option<Probe>>,
@@ -59,22 +70,22 @@ impl Clone for Run {
 impl<'m> ModestModel<'m> {
     /// `settings` are the names and values of `-E`.
     pub fn new(
-        model: &'m ast::Model,
+        file: &'m ModelFile,
         settings: &[(String, String)],
         probes: &Probes<Term, Reward>,
         d: &mut Diagnostics,
     ) -> Option<Self> {
         let errors = d.error_count();
-        let mut stepper = Stepper::new(model, settings, d)?;
-        for &(ident, span) in &stepper.outline.open_inputs {
-            let name = stepper.outline.spelling(ident);
+        let (ModelFile { model, manifest }, mut stepper) = (file, Stepper::new(file, settings, d)?);
+        for &(ident, span) in &stepper.sites.open_inputs {
+            let name = stepper.symbols.spelling(ident);
             let help = format!(
                 "declare `input {name} ~ EXP[1];` or `input {name} never;` in the chart, and translate it again"
             );
             let message = format!("nothing says when the input `{name}` arrives");
             d.push(Diagnostic::new(OPEN_INPUT, message).at(span, "could happen at any time").help(help));
         }
-        if stepper.outline.form == Form::Plain {
+        if stepper.symbols.stepping == Stepping::Plain {
             d.extend(first_open_delay(&mut stepper).map(open_delay));
         }
         let one = ast::Expr::int(1);
@@ -109,7 +120,7 @@ impl<'m> ModestModel<'m> {
             return None;
         }
         let mut places = 0..;
-        let is_switch = |kind| kind == Kind::Bool && stepper.outline.states.is_empty();
+        let is_switch = |kind| kind == Kind::Bool && stepper.symbols.states.is_empty();
         let anchor = model
             .items
             .iter()
@@ -124,6 +135,7 @@ impl<'m> ModestModel<'m> {
             relevance: Relevance::new(machine, model, watched.into_iter()),
             anchor: anchor.unwrap_or(Span::NONE),
             stepper,
+            manifest,
             values,
             rates,
             per_move,
@@ -172,7 +184,7 @@ fn first_open_delay(stepper: &mut Stepper<'_>) -> Option<Span> {
     first.0
 }
 
-fn memoryless(Stepper { machine, outline, .. }: &Stepper<'_>) -> Vec<(Variable, Variable, f64)> {
+fn memoryless(Stepper { machine, sites, .. }: &Stepper<'_>) -> Vec<(Variable, Variable, f64)> {
     let rate = |machine: &Machine, value: &ast::Expr| match &value.kind {
         ExprKind::Leaf(Term::Sample(Distribution::Exponential, rate)) => {
             let mut is_global = true;
@@ -182,7 +194,7 @@ fn memoryless(Stepper { machine, outline, .. }: &Stepper<'_>) -> Vec<(Variable, 
         _ => None,
     };
     let timers = machine.variables().filter_map(|(name, timer, _)| {
-        let (first, others) = outline.delays.get(name)?.split_first()?;
+        let (first, others) = sites.delays.get(name)?.split_first()?;
         let rate = rate(machine, first).filter(|_| others.iter().all(|other| other == first))?;
         Some((machine.variable(&clock_of(name)?)?, timer, rate))
     });
@@ -266,15 +278,20 @@ impl Model for ModestModel<'_> {
     }
 
     fn parts(&self) -> Parts {
-        let Stepper { machine, outline, .. } = &self.stepper;
+        let Stepper { machine, symbols, sites, .. } = &self.stepper;
         let switches = machine.variables().zip(&self.switches).filter_map(|((name, ..), place)| place.map(|_| name));
-        let states = outline.distinct_names().into_iter().chain(switches).map(str::to_owned).collect();
-        if outline.form == Form::Plain {
+        let states = symbols.distinct_names().into_iter().chain(switches).map(str::to_owned).collect();
+        if symbols.stepping == Stepping::Plain {
             return Parts { states, transitions: machine.actions().map(str::to_owned).collect(), events: Vec::new() };
         }
-        let transition = |exception| outline.transitions.get(exception).copied().unwrap_or_default().to_owned();
+        let listed: FxHashMap<String, _> = self.manifest.transitions().map(|it| (exception(&it.key), it)).collect();
+        // An error is no transition, and gets no name.
+        let transition = |&name: &&str| match listed.get(name) {
+            Some(transition) => transition.to_string(),
+            None => if sites.caught.contains(name) { name } else { "" }.to_owned(),
+        };
         let event =
-            |(action, name)| if self.stepper.is_queued(action) { outline.spelling(name) } else { "" }.to_owned();
+            |(action, name)| if self.stepper.is_queued(action) { symbols.spelling(name) } else { "" }.to_owned();
         Parts {
             states,
             transitions: machine.exceptions().iter().map(transition).collect(),
@@ -288,12 +305,12 @@ impl Model for ModestModel<'_> {
     }
 
     fn describe(&self, run: &Run) -> String {
-        let Stepper { machine, outline, .. } = &self.stepper;
-        let active: Vec<&str> = match outline.states.is_empty() {
+        let Stepper { machine, symbols, .. } = &self.stepper;
+        let active: Vec<&str> = match symbols.states.is_empty() {
             true => machine.processes(run.steps.state()),
-            false => self.stepper.active(&run.steps).map(|state| outline.states[state].path).collect(),
+            false => self.stepper.active(&run.steps).map(|state| symbols.states[state].path).collect(),
         };
-        let variables = self.stepper.variables(&run.steps);
+        let variables = self.stepper.variables(&run.steps, Value::new);
         let variables: Vec<String> = variables.iter().map(|(name, value)| format!("{name} = {value}")).collect();
         let parts = [active.join(", "), variables.join(", ")];
         parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("; ")
@@ -323,14 +340,14 @@ impl<O: Observer> Hearer for Relay<'_, '_, O> {
 
     #[inline]
     fn thrown(&mut self, exception: u32) {
-        if self.model.stepper.outline.form != Form::Plain {
+        if self.model.stepper.symbols.stepping != Stepping::Plain {
             self.observer.fired(exception as usize);
         }
     }
 
     #[inline]
     fn occurred(&mut self, action: u32, _: bool) {
-        if self.model.stepper.outline.form == Form::Plain {
+        if self.model.stepper.symbols.stepping == Stepping::Plain {
             self.observer.fired(action as usize);
         }
         for &(reward, _, amount) in self.model.counts.iter().filter(|&&(_, counted, _)| counted == action) {

@@ -10,7 +10,7 @@ use crate::base::diagnostic::codes::cli::{UNREADABLE, UNWRITABLE};
 use crate::cli::destination::{Destination, Product};
 
 /// The files under `folder`, sorted, as paths from there with `/`. Hidden ones are left out.
-pub(in crate::cli) fn list(folder: &Path) -> Result<Vec<String>, Diagnostic> {
+pub(super) fn list(folder: &Path) -> Result<Vec<String>, Diagnostic> {
     let unreadable = |path: &Path, cause: String| {
         Diagnostic::new(UNREADABLE, format!("cannot read the folder `{}`: {cause}", path.display()))
             .help("check the path, and that it names a folder which you may read")
@@ -40,7 +40,7 @@ pub(in crate::cli) fn list(folder: &Path) -> Result<Vec<String>, Diagnostic> {
     Ok(found)
 }
 
-pub(in crate::cli) fn create(folder: &Path) -> Result<(), Diagnostic> {
+pub(super) fn create(folder: &Path) -> Result<(), Diagnostic> {
     fs::create_dir_all(folder).map_err(|error| {
         Diagnostic::new(UNWRITABLE, format!("cannot create the folder `{}`: {error}", folder.display()))
             .help("check that you may write there, and that no file has this name")
@@ -48,16 +48,12 @@ pub(in crate::cli) fn create(folder: &Path) -> Result<(), Diagnostic> {
 }
 
 /// As [`Destination::new`], and creates the folders that the file needs.
-pub(in crate::cli) fn destination(
-    path: &Path,
-    product: Product,
-    inputs: &[PathBuf],
-) -> Result<Destination, Diagnostic> {
+pub(super) fn destination(path: &Path, product: Product, inputs: &[PathBuf]) -> Result<Destination, Diagnostic> {
     path.parent().map_or(Ok(()), create)?;
     Destination::new(path, product, inputs)
 }
 
 /// Writes a file of a command that reads none.
-pub(in crate::cli) fn write(path: &Path, text: &str) -> Result<(), Diagnostic> {
+pub(super) fn write(path: &Path, text: &str) -> Result<(), Diagnostic> {
     destination(path, Product::Other, &[])?.write(text)
 }

@@ -1,0 +1,114 @@
+//! The places in a generated model's code that take inputs, drop triggers and wait for timers.
+//!
+//! They are found by the shapes that the translation writes, so that hand edits count.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::symbols::{Stepping, Symbols};
+use crate::base::diagnostic::Span;
+use crate::base::expr::{BinaryOp, Distribution, ExprKind};
+use crate::modest::ast::{Action, Behaviour, BehaviourKind as Kind, Expr, ItemKind, Model, Term};
+use crate::modest::machine::walk;
+use crate::protocol::{PROCEED, STABLE, TURN, clock_of};
+
+#[derive(Default)]
+pub(crate) struct Sites<'m> {
+    /// The actions that the environment may offer at any time, each with a place where it does.
+    pub open_inputs: Vec<(&'m str, Span)>,
+    pub never: FxHashSet<&'m str>,
+    /// The exceptions that have a handler.
+    pub caught: FxHashSet<&'m str>,
+    /// The steps of flowers, which drop a trigger.
+    pub petals: FxHashSet<Span>,
+    /// The steps that wait for a timer, and its name.
+    pub timer_steps: FxHashMap<Span, &'m str>,
+    /// The values that each timer is given.
+    pub delays: FxHashMap<&'m str, Vec<&'m Expr>>,
+}
+
+impl<'m> Sites<'m> {
+    pub fn new(model: &'m Model, symbols: &Symbols<'m>) -> Self {
+        let mut sites = Self::default();
+        if symbols.stepping == Stepping::Plain {
+            return sites;
+        }
+        walk::all_behaviours(&model.items, &mut |behaviour| match &behaviour.kind {
+            Kind::When(guard, body) => sites.read_guard(guard, first_step(body)),
+            Kind::Try { catches, .. } => sites.caught.extend(catches.iter().map(|catch| &*catch.exception.text)),
+            Kind::Alt(lines) if symbols.stepping == Stepping::Flat => {
+                let waiting = lines.iter().map(|line| first_step(&line.body));
+                sites.open_inputs.extend(waiting.filter_map(|step| Some((action_of(step)?, step.span))));
+            }
+            _ => {
+                for assignment in walk::block(behaviour) {
+                    let timer = walk::as_name(&assignment.target).filter(|name| clock_of(name).is_some());
+                    timer.into_iter().for_each(|timer| sites.delays.entry(timer).or_default().push(&assignment.value));
+                }
+            }
+        });
+        let states: FxHashSet<&str> = symbols.states.iter().filter_map(|it| Some(&*it.process?.name.text)).collect();
+        for item in &model.items {
+            if let ItemKind::Process(process) = &item.kind
+                && process.name.text.starts_with("Flower")
+                && !states.contains(&*process.name.text)
+                && process.parameters.is_empty()
+            {
+                walk::behaviours(&process.body, &mut |step| sites.petals.extend(action_of(step).map(|_| step.span)));
+            }
+        }
+        let mut seen = FxHashSet::default();
+        sites.open_inputs.retain(|&(name, _)| name != PROCEED && seen.insert(name));
+        sites
+    }
+
+    /// The delay of `timer` as a chart writes it.
+    pub fn show_delay(&self, timer: &str, symbols: &Symbols<'_>) -> Option<String> {
+        let value = *self.delays.get(timer)?.first()?;
+        let (distribution, arguments) = sample_in(value).unwrap_or((Distribution::Fixed, std::slice::from_ref(value)));
+        let mut leaf = |term: &Term| if let Term::Name(name) = term { symbols.spelling(name) } else { "…" }.to_owned();
+        let arguments: Vec<String> = arguments.iter().map(|argument| argument.print(&mut leaf)).collect();
+        Some(format!("{}[{}]", distribution.keyword(), arguments.join(", ")))
+    }
+
+    fn read_guard(&mut self, guard: &'m Expr, step: &'m Behaviour) {
+        let sides = |part: &'m Expr, wanted| match &part.kind {
+            ExprKind::Binary(op, sides) if *op == wanted => walk::as_name(&sides[0]).zip(walk::as_name(&sides[1])),
+            _ => None,
+        };
+        let timers = walk::conjuncts(guard).into_iter().filter_map(|part| sides(part, BinaryOp::GreaterOrEqual));
+        self.timer_steps
+            .extend(timers.filter(|(_, timer)| clock_of(timer).is_some()).map(|(_, timer)| (step.span, timer)));
+        match action_of(step) {
+            Some(action) if sides(guard, BinaryOp::Equal) == Some((TURN, STABLE)) => {
+                self.open_inputs.push((action, step.span));
+            }
+            Some(action) if guard.is(false) => _ = self.never.insert(action),
+            _ => {}
+        }
+    }
+}
+
+/// The first draw in `value`.
+fn sample_in(value: &Expr) -> Option<(Distribution, &[Expr])> {
+    value.leaves().find_map(|(term, _)| match term {
+        Term::Sample(distribution, arguments) => Some((*distribution, &arguments[..])),
+        _ => None,
+    })
+}
+
+/// The step at the head of a line, unless it is urgent without a timer.
+fn first_step(line: &Behaviour) -> &Behaviour {
+    match &line.kind {
+        Kind::When(_, body) => first_step(body),
+        Kind::Urgent(deadline, body) if !deadline.is(true) => first_step(body),
+        Kind::Sequence(parts) => first_step(&parts[0]),
+        _ => line,
+    }
+}
+
+fn action_of(step: &Behaviour) -> Option<&str> {
+    match &step.kind {
+        Kind::Step { action: Some(Action::Plain(name)), .. } => Some(&name.text),
+        _ => None,
+    }
+}

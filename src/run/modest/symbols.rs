@@ -1,0 +1,156 @@
+//! The symbol table of a model: what each global name is in the chart that it came from.
+//!
+//! The manifest says so. The declarations say what is still there after hand edits, and a state
+//! that was added by hand is known by the name of its flag.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::ModelFile;
+use crate::base::expr::ExprKind;
+use crate::modest::ast::{Behaviour, BehaviourKind, ItemKind, Process, Type};
+use crate::modest::machine::walk;
+use crate::protocol::{self, DECISION, DONE, STABLE, TURN};
+
+/// How moves make up steps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Stepping {
+    /// Not a translation that keeps to a chart's steps: each move is a step.
+    #[default]
+    Plain,
+    /// A step is over when a state has been entered.
+    Flat,
+    /// A step is over when `turn` is at most `DONE`.
+    Token,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// The flag of one of [`Symbols::states`].
+    State(u32),
+    Turn,
+    Queue,
+    /// Timers, and whatever else only the translation uses.
+    Internal,
+    User,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct StateFlag<'m> {
+    pub variable: &'m str,
+    /// Whether the flag is an `int`, as in MoTor's dialect.
+    pub is_number: bool,
+    /// The process that sets it.
+    pub process: Option<&'m Process>,
+    pub name: &'m str,
+    /// Its name, after those of all its ancestors if another state has the same.
+    pub path: &'m str,
+    pub is_basic: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Symbols<'m> {
+    pub stepping: Stepping,
+    pub states: Vec<StateFlag<'m>>,
+    roles: FxHashMap<&'m str, Role>,
+    /// What users wrote for the identifiers that differ.
+    spellings: FxHashMap<&'m str, &'m str>,
+}
+
+impl<'m> Symbols<'m> {
+    pub fn new(ModelFile { model, manifest }: &'m ModelFile) -> Self {
+        let processes = model.items.iter().filter_map(|item| match &item.kind {
+            ItemKind::Process(process) => Some((flag_set_by(process)?, &**process)),
+            _ => None,
+        });
+        let processes: FxHashMap<&str, &Process> = processes.collect();
+        let listed: FxHashMap<&str, _> = manifest.states.iter().map(|state| (state.flag.as_str(), state)).collect();
+        let (mut symbols, mut token_words) = (Self::default(), FxHashSet::default());
+        for item in &model.items {
+            match &item.kind {
+                ItemKind::Variable { name, ty: ty @ (Type::Bool | Type::Int), .. } if protocol::is_flag(&name.text) => {
+                    let (variable, process) = (name.text.as_str(), processes.get(name.text.as_str()).copied());
+                    let ident = process.map_or(&variable["isIn".len()..], |process| &process.name.text);
+                    let is_basic = process.is_some_and(|it| it.parameters.iter().all(|it| it.name.text != DECISION));
+                    let (name, path, is_basic) =
+                        listed.get(variable).map_or((ident, ident, is_basic), |it| (&it.name, &it.path, it.is_basic));
+                    symbols.roles.insert(variable, Role::State(symbols.states.len() as u32));
+                    let is_number = *ty != Type::Bool;
+                    symbols.states.push(StateFlag { variable, is_number, process, name, path, is_basic });
+                }
+                ItemKind::Variable { name, .. } | ItemKind::Constant { name, .. } => {
+                    token_words.extend([TURN, STABLE, DONE].into_iter().filter(|&word| word == name.text));
+                    symbols.roles.insert(&name.text, role_by_name(&name.text));
+                }
+                _ => {}
+            }
+        }
+        let is_entered_at_once = |state: &StateFlag| {
+            state.process.is_some_and(|process| matches!(head(&process.body).kind, BehaviourKind::Urgent(..)))
+        };
+        symbols.stepping = match () {
+            () if symbols.states.is_empty() => Stepping::Plain,
+            () if token_words.len() == 3 => Stepping::Token,
+            () if symbols.states.iter().all(|state| state.is_basic && is_entered_at_once(state)) => Stepping::Flat,
+            () => Stepping::Plain,
+        };
+        if symbols.stepping == Stepping::Plain {
+            symbols.roles.retain(|_, role| matches!(role, Role::State(_)));
+        } else {
+            symbols.roles.extend(manifest.internal.iter().map(|variable| (variable.as_str(), Role::Internal)));
+            symbols.spellings = manifest.names.iter().map(|it| (it.ident.as_str(), it.name.as_str())).collect();
+        }
+        symbols
+    }
+
+    pub fn role(&self, variable: &str) -> Role {
+        self.roles.get(variable).copied().unwrap_or(Role::User)
+    }
+
+    /// The chart's name for a variable, a constant or an event.
+    pub fn spelling<'a>(&'a self, ident: &'a str) -> &'a str {
+        self.spellings.get(ident).copied().unwrap_or(ident)
+    }
+
+    /// The identifier of what the chart calls `name`.
+    pub fn ident<'a>(&'a self, name: &'a str) -> &'a str {
+        self.spellings.iter().filter(|(_, spelling)| **spelling == name).map(|(&ident, _)| ident).min().unwrap_or(name)
+    }
+
+    /// Each state's name, after as many of its ancestors as tell it from the others.
+    pub fn distinct_names(&self) -> Vec<&'m str> {
+        let mut uses: FxHashMap<&str, usize> = FxHashMap::default();
+        self.states.iter().flat_map(StateFlag::endings).for_each(|ending| *uses.entry(ending).or_default() += 1);
+        self.states.iter().map(|state| state.endings().find(|ending| uses[ending] == 1).unwrap_or(state.path)).collect()
+    }
+}
+
+impl<'m> StateFlag<'m> {
+    /// Its name, and then that with one more ancestor each.
+    pub fn endings(&self) -> impl Iterator<Item = &'m str> + use<'m> {
+        let (path, ancestors) = (self.path, &self.path[..self.path.len() - self.name.len()]);
+        let starts = ancestors.rmatch_indices('.').map(|(dot, _)| dot + 1);
+        starts.chain([0]).map(move |start| &path[start..])
+    }
+}
+
+fn role_by_name(name: &str) -> Role {
+    match name {
+        TURN => Role::Turn,
+        _ if protocol::is_queue_slot(name) => Role::Queue,
+        _ if protocol::clock_of(name).is_some() => Role::Internal,
+        _ => Role::User,
+    }
+}
+
+fn flag_set_by(process: &Process) -> Option<&str> {
+    let mut flag = None;
+    walk::behaviours(&process.body, &mut |step| {
+        let set = walk::block(step).iter().filter(|set| set.value.is(true) || set.value.kind == ExprKind::Int(1));
+        flag = flag.or(set.filter_map(|set| walk::as_name(&set.target)).find(|name| protocol::is_flag(name)));
+    });
+    flag
+}
+
+fn head(behaviour: &Behaviour) -> &Behaviour {
+    if let BehaviourKind::Sequence(parts) = &behaviour.kind { &parts[0] } else { behaviour }
+}
