@@ -121,7 +121,12 @@ impl<'a> Binding<'a> {
         let constants = chart.constant_values();
         let constant = &mut |leaf: &Ref| *leaf.constant_in(&constants)?;
         let variables = chart.variables.values().map(|variable| {
-            machine.variable(&variable.ident).ok_or_else(|| variable.initial.value(constant).unwrap_or(0.0))
+            let unknown = || Undecided::CannotJudge {
+                what: format!("the model lacks `{}`, whose first value is not known", variable.ident),
+                span: Span::NONE,
+            };
+            let first_value = || variable.initial.value(constant).map(Err).ok_or_else(unknown);
+            machine.variable(&variable.ident).map(Ok).map_or_else(first_value, Ok)
         });
         let awaited: FxHashSet<EventId> = chart.transitions.values().flat_map(|it| it.events()).copied().collect();
         let inputs = chart.events.iter().filter(|(id, event)| {
@@ -137,7 +142,7 @@ impl<'a> Binding<'a> {
             pace: machine.variable(TURN).map_or(if is_flat(chart) { Pace::Flags } else { Pace::Stable }, Pace::Turn),
             all_due: machine.variable(ALL_DUE).ok_or_else(|| Undecided::invalid(&diagnostics))?,
             flags,
-            variables: variables.collect(),
+            variables: variables.collect::<Result<_, _>>()?,
             queue: slot_names().map_while(|slot| machine.variable(&slot)).collect(),
             queue_codes: codes.collect(),
             timers,

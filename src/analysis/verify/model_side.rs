@@ -19,18 +19,18 @@ pub(super) enum Flaw {
     /// It waits where the chart makes a step by itself.
     Waits,
     /// It begins a step where the chart waits.
-    Restless,
+    SpontaneousStep,
     /// Time can pass inside a step.
-    Lingers,
+    DelaysInStep,
     /// A timer that is due can move inside a step. The index is into [`Binding::timers`].
     Interrupts(usize),
     /// It shows more events than any outcome of the chart.
-    Chatters,
+    ExtraEvents,
     Fails(String),
     Refuses(EventId),
     StopsTime,
     /// A timer that the chart does not wait for enables a move, or stops time.
-    Heeds(usize),
+    ReactsToDisabled(usize),
     /// Nothing happens when a timer runs out.
     Ignores(TimerId),
     /// Time can pass after a timer has run out.

@@ -16,7 +16,7 @@ use crate::run::step::TimerId;
 /// Points in one run through a step at which the model can go several ways.
 const MOST_FORKS: usize = 2000;
 /// Moves in a row after which a run is watched for a cycle.
-const PATIENCE: usize = 1000;
+const MOVES_BEFORE_CYCLE_CHECK: usize = 1000;
 /// The most moves in a row, beyond some for each state of the chart.
 const MOST_MOVES: usize = 200_000;
 
@@ -28,8 +28,7 @@ pub(super) struct Run {
     has_moved: bool,
     /// Whether the last move started timers, and changed no flag.
     only_started_timers: bool,
-    /// Random choices made.
-    gambles: usize,
+    random_choices: usize,
     forks: usize,
 }
 
@@ -86,7 +85,14 @@ impl<'s, 'a> Step<'s, 'a> {
         let binding = side.binding;
         let first_turn = if let Pace::Turn(turn) = binding.pace { binding.machine.get(state, turn) } else { 0.0 };
         let log = Log { has_begun: binding.pace == Pace::Flags && !side.has_flag(state), ..Log::default() };
-        let run = Run { state: state.clone(), log, has_moved: false, only_started_timers: false, gambles: 0, forks: 0 };
+        let run = Run {
+            state: state.clone(),
+            log,
+            has_moved: false,
+            only_started_timers: false,
+            random_choices: 0,
+            forks: 0,
+        };
         let (most_events, visits) = (outcomes.most_events, FxHashMap::default());
         (Self { side, outcomes, is_settling: false, must_move: false, first_turn, most_events, visits, ends: 0 }, run)
     }
@@ -105,7 +111,7 @@ impl<'s, 'a> Step<'s, 'a> {
 
     /// Lists the rest of the step.
     pub fn go_on(&mut self, mut run: Run) -> Result<Choices, Halt> {
-        let mut landmark = Vec::new();
+        let mut checkpoint = Vec::new();
         for count in 0..MOST_MOVES + 100 * self.side.binding.flags.len() {
             let moves = self.side.moves(&run.state)?;
             let binding = self.side.binding;
@@ -128,18 +134,19 @@ impl<'s, 'a> Step<'s, 'a> {
                 return choices;
             }
             let after = self.apply(&mut run, &moves, picks.next().unwrap_or(0), 0)?;
-            let span = if count >= PATIENCE { self.side.binding.machine.span(&moves, 0) } else { Span::NONE };
+            let span =
+                if count >= MOVES_BEFORE_CYCLE_CHECK { self.side.binding.machine.span(&moves, 0) } else { Span::NONE };
             self.side.recycle(moves);
             if !matches!(after, After::Inside) {
                 return self.follow(run, after);
             }
             // Brent's way to find a cycle: compare with a state that is renewed ever more rarely.
-            if count >= PATIENCE {
+            if count >= MOVES_BEFORE_CYCLE_CHECK {
                 let here = self.side.encode(&run.state);
-                if here == landmark {
+                if here == checkpoint {
                     return Err(self.endless(&run, span));
                 }
-                landmark = if count.is_power_of_two() { here } else { landmark };
+                checkpoint = if count.is_power_of_two() { here } else { checkpoint };
             }
         }
         Err(Undecided::StepTooLarge.into())
@@ -157,10 +164,10 @@ impl<'s, 'a> Step<'s, 'a> {
         side.binding.machine.set(&mut run.state, side.binding.all_due, 1.0);
         let is_interrupted = side.count_moves(&run.state)? != moves.len();
         side.binding.machine.set(&mut run.state, side.binding.all_due, 0.0);
-        let lingers = !side.stops_time(&run.state)?;
+        let can_delay = !side.stops_time(&run.state)?;
         let is_open = |index| side.binding.open_input(moves.label(index)).is_some();
         let is_open = self.is_settling && (0..moves.len()).any(is_open);
-        if !is_interrupted && !lingers && !is_open {
+        if !is_interrupted && !can_delay && !is_open {
             return Ok(());
         }
         let span = side.binding.machine.span(moves, 0);
@@ -178,7 +185,7 @@ impl<'s, 'a> Step<'s, 'a> {
             }
         }
         // Only a model that is not regular, and so in doubt already, heeds timers together but not alone.
-        if lingers { Err(run.flaw(Flaw::Lingers, span)) } else { Ok(()) }
+        if can_delay { Err(run.flaw(Flaw::DelaysInStep, span)) } else { Ok(()) }
     }
 
     fn endless(&self, run: &Run, span: Span) -> Halt {
@@ -199,13 +206,15 @@ impl<'s, 'a> Step<'s, 'a> {
         let span = self.side.binding.machine.span(moves, 0);
         match self.visits.get(&key) {
             Some(Visit::Done(choices)) => return Ok(choices.clone()),
-            Some(&Visit::Open(gambles)) if gambles == run.gambles => return Err(self.endless(&run, span)),
+            Some(&Visit::Open(random_choices)) if random_choices == run.random_choices => {
+                return Err(self.endless(&run, span));
+            }
             Some(Visit::Open(_)) => {
                 let what = "the model repeats a random choice inside a step".to_owned();
                 return Err(Undecided::CannotJudge { what, span }.into());
             }
             None if self.visits.len() > MOST_OUTCOMES => return Err(Undecided::StepTooLarge.into()),
-            None => self.visits.insert(key.clone(), Visit::Open(run.gambles)),
+            None => self.visits.insert(key.clone(), Visit::Open(run.random_choices)),
         };
         let choices = self.take_any(run, moves, picks)?;
         self.visits.insert(key, Visit::Done(choices.clone()));
@@ -230,7 +239,7 @@ impl<'s, 'a> Step<'s, 'a> {
             Ok(chances) => chances,
             Err(fault) => return self.error_of(&fault, &run).and_then(|kind| self.end(run, Some(kind))),
         };
-        run.gambles += 1;
+        run.random_choices += 1;
         let mut branches = Vec::new();
         for (branch, chance) in chances.into_iter().enumerate().filter(|(_, chance)| !chance.is_zero()) {
             let mut run = run.clone();
@@ -262,7 +271,7 @@ impl<'s, 'a> Step<'s, 'a> {
             (label, None) => _ = self.side.foreign_labels.insert(label),
         }
         if run.log.events.len() > self.most_events {
-            return Err(run.flaw(Flaw::Chatters, span()));
+            return Err(run.flaw(Flaw::ExtraEvents, span()));
         }
         let mut recorder = Recorder::new(binding, &mut run.log.starts);
         let result = machine.apply(&mut run.state, moves, index, branch, &mut recorder);
@@ -281,7 +290,7 @@ impl<'s, 'a> Step<'s, 'a> {
         };
         if self.is_settling {
             let wakes = was_resting && !self.side.is_resting(&run.state);
-            return if is_busy || wakes { Err(run.flaw(Flaw::Restless, span())) } else { Ok(After::Inside) };
+            return if is_busy || wakes { Err(run.flaw(Flaw::SpontaneousStep, span())) } else { Ok(After::Inside) };
         }
         run.log.has_begun |= is_busy || has_changed;
         Ok(if run.log.has_begun && !is_busy { After::End } else { After::Inside })

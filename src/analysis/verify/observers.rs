@@ -4,6 +4,8 @@
 //! and arrays stay, since storing into them can fail. Names are not resolved by scope: all
 //! variables of one name stay if one of them must.
 
+use petgraph::graph::DiGraph;
+use petgraph::visit::{Dfs, Walker};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::verdict::LeftOut;
@@ -41,38 +43,41 @@ pub(super) fn remove(model: &mut Model, compared: impl Iterator<Item = String>) 
     removed
 }
 
-fn needed_names(model: &mut Model, mut pending: Vec<String>) -> FxHashSet<String> {
-    let mut inputs: FxHashMap<String, Vec<String>> = FxHashMap::default();
-    let mut store = |target: &str, value: &Expr, pending: &mut Vec<String>| {
+fn needed_names(model: &mut Model, mut roots: Vec<String>) -> FxHashSet<String> {
+    let mut reads: Vec<(String, String)> = Vec::new();
+    let mut store = |target: &str, value: &Expr, roots: &mut Vec<String>| {
         let can_fail = walk::terms(value).any(|term| matches!(term, Term::Index(_) | Term::Apply(..) | Term::Any(_)));
-        pending.extend(can_fail.then(|| target.to_owned()));
-        inputs.entry(target.to_owned()).or_default().extend(walk::names(value).map(str::to_owned));
+        roots.extend(can_fail.then(|| target.to_owned()));
+        reads.extend(walk::names(value).map(|read| (target.to_owned(), read.to_owned())));
     };
     walk::each_item(&mut model.items, false, &mut |item, _| match item {
         ItemKind::Variable { name, ty, initial, .. } => {
-            pending.extend(matches!(ty, Type::Bounded(_) | Type::Array(_)).then(|| name.text.clone()));
-            initial.iter().for_each(|value| store(&name.text, value, &mut pending));
+            roots.extend(matches!(ty, Type::Bounded(_) | Type::Array(_)).then(|| name.text.clone()));
+            initial.iter().for_each(|value| store(&name.text, value, &mut roots));
         }
-        ItemKind::Function { body, .. } => pending.extend(walk::names(body).map(str::to_owned)),
-        ItemKind::Process(process) => pending.extend(process.parameters.iter().map(|it| it.name.text.clone())),
+        ItemKind::Function { body, .. } => roots.extend(walk::names(body).map(str::to_owned)),
+        ItemKind::Process(process) => roots.extend(process.parameters.iter().map(|it| it.name.text.clone())),
         _ => {}
     });
     walk::each_behaviour(&mut model.items, &mut |behaviour| {
-        pending.extend(walk::expressions(behaviour).into_iter().flat_map(walk::names).map(str::to_owned));
+        roots.extend(walk::expressions(behaviour).into_iter().flat_map(walk::names).map(str::to_owned));
         for assignment in walk::block(behaviour).into_iter().flatten() {
             match walk::as_name(&assignment.target) {
-                Some(target) => store(target, &assignment.value, &mut pending),
+                Some(target) => store(target, &assignment.value, &mut roots),
                 None => {
                     let read = walk::names(&assignment.target).chain(walk::names(&assignment.value));
-                    pending.extend(read.map(str::to_owned));
+                    roots.extend(read.map(str::to_owned));
                 }
             }
         }
     });
-    let mut needed = FxHashSet::default();
-    while let Some(name) = pending.pop() {
-        pending.extend(inputs.remove(&name).into_iter().flatten());
-        needed.insert(name);
+    let (mut dependencies, mut nodes) = (DiGraph::<&str, ()>::new(), FxHashMap::default());
+    // No variable has the empty name, which reads all that is needed for its own sake.
+    let edges = roots.iter().map(|root| ["", root]).chain(reads.iter().map(|(target, read)| [&**target, read]));
+    let start = *nodes.entry("").or_insert(dependencies.add_node(""));
+    for edge in edges {
+        let [reader, read] = edge.map(|name| *nodes.entry(name).or_insert_with(|| dependencies.add_node(name)));
+        dependencies.add_edge(reader, read, ());
     }
-    needed
+    Dfs::new(&dependencies, start).iter(&dependencies).map(|node| dependencies[node].to_owned()).collect()
 }

@@ -1,4 +1,4 @@
-//! What a step can do, in terms that both sides share: open choices between lotteries of outcomes.
+//! What a step can do, in terms that both sides share: open choices between distributions of outcomes.
 
 use std::collections::BTreeMap;
 
@@ -97,11 +97,11 @@ impl Starts {
 }
 
 /// Outcomes by their number in [`Outcomes`], ascending, each with a probability above 0.
-pub(super) type Lottery = Vec<(usize, BigRational)>;
+pub(super) type OutcomeDistribution = Vec<(usize, BigRational)>;
 
-/// The lotteries between which a step leaves the choice open, ascending and distinct.
+/// The distributions between which a step leaves the choice open, ascending and distinct.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Choices(pub Vec<Lottery>);
+pub(super) struct Choices(pub Vec<OutcomeDistribution>);
 
 impl Choices {
     pub fn certain(outcome: usize) -> Self {
@@ -110,10 +110,10 @@ impl Choices {
 
     /// An open choice between all of `options`.
     pub fn any_of(options: impl IntoIterator<Item = Self>) -> Self {
-        let mut lotteries: Vec<Lottery> = options.into_iter().flat_map(|choices| choices.0).collect();
-        lotteries.sort_unstable();
-        lotteries.dedup();
-        Self(lotteries)
+        let mut distributions: Vec<OutcomeDistribution> = options.into_iter().flat_map(|choices| choices.0).collect();
+        distributions.sort_unstable();
+        distributions.dedup();
+        Self(distributions)
     }
 
     /// A random choice between `branches`. What is open in each is chosen once it is taken.

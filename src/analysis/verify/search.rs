@@ -1,9 +1,10 @@
 //! The search through pairs of states. It goes breadth first, so its traces are shortest.
 //!
 //! If it ends without a difference, the pairs are a bisimulation: from each, for each stimulus,
-//! both sides have the same lotteries of outcomes, and each outcome leads to pairs again.
+//! both sides have the same distributions of outcomes, and each outcome leads to pairs again.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{Dfs, VisitMap};
 
 use super::Options;
 use super::binding::Binding;
@@ -44,9 +45,9 @@ struct Search<'a> {
     steps: usize,
     /// The first fault of each kind, and the step in which it happens.
     faults: Vec<(Fault, Origin)>,
-    /// For each pair that is not settled, the others of that kind with a step to it.
-    hurried_from: FxHashMap<u32, Vec<u32>>,
-    /// The pairs that are not settled, but have a step that ends the hurry.
+    /// The steps that the chart makes by itself and that lead to an unstable pair, as (target, source).
+    instant_steps: Vec<(u32, u32)>,
+    /// The unstable pairs with a step to a stable pair, or to an error.
     exits: Vec<u32>,
 }
 
@@ -63,7 +64,7 @@ pub(super) fn run<'a>(
         pairs: Pairs::default(),
         steps: 0,
         faults: Vec::new(),
-        hurried_from: FxHashMap::default(),
+        instant_steps: Vec::new(),
         exits: Vec::new(),
     };
     let result = search.explore(options.max_states, progress);
@@ -142,24 +143,24 @@ impl Search<'_> {
             return Err(self.mismatch(from, Some(stimulus), &expected, &found, &outcomes));
         }
 
-        let mut ends_hurry = !self.chart.faults.is_empty();
+        let mut is_exit = !self.chart.faults.is_empty();
         for &fault in &self.chart.faults {
             if self.faults.iter().all(|&(known, _)| kind_of(known) != kind_of(fault)) {
                 self.faults.push((fault, origin));
             }
         }
-        let hurried = from.filter(|_| stimulus == Stimulus::Itself);
+        let unstable = from.filter(|_| stimulus == Stimulus::Itself);
         for reached in &outcomes.list {
             for (chart, model) in reached.chart.iter().flat_map(|chart| reached.model.iter().map(move |it| (chart, it)))
             {
                 let next = self.pairs.number(chart, model, origin);
-                ends_hurry |= chart.is_settled;
+                is_exit |= chart.is_settled;
                 if !chart.is_settled {
-                    self.hurried_from.entry(next).or_default().extend(hurried);
+                    self.instant_steps.extend(unstable.map(|source| (next, source)));
                 }
             }
         }
-        self.exits.extend(hurried.filter(|_| ends_hurry));
+        self.exits.extend(unstable.filter(|_| is_exit));
         Ok(())
     }
 
@@ -249,13 +250,14 @@ impl Search<'_> {
 
     /// The first pair from which steps follow each other for ever, whatever is chosen.
     fn first_timeless(&self) -> Option<u32> {
-        let mut can_settle: FxHashSet<u32> = FxHashSet::default();
-        let mut pending = self.exits.clone();
-        while let Some(pair) = pending.pop() {
-            if can_settle.insert(pair) {
-                pending.extend(self.hurried_from.get(&pair).into_iter().flatten());
-            }
-        }
-        self.hurried_from.keys().copied().filter(|pair| !can_settle.contains(pair)).min()
+        let backwards = DiGraph::<(), ()>::from_edges(&self.instant_steps);
+        let exits =
+            self.exits.iter().map(|&pair| NodeIndex::from(pair)).filter(|pair| pair.index() < backwards.node_count());
+        let mut search = Dfs::empty(&backwards);
+        search.stack.extend(exits);
+        while search.next(&backwards).is_some() {}
+        // An unstable pair that is no exit has such a step.
+        let sources = self.instant_steps.iter().map(|&(_, source)| source);
+        sources.filter(|&pair| !search.discovered.is_visited(&NodeIndex::<u32>::from(pair))).min()
     }
 }

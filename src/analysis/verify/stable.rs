@@ -29,7 +29,7 @@ impl ModelSide<'_> {
         }
         for (index, switch) in others {
             if self.probe(state, switch)? != quiet {
-                return Err(flaw(Flaw::Heeds(index)));
+                return Err(flaw(Flaw::ReactsToDisabled(index)));
             }
         }
         Err(flaw(Flaw::StopsTime))

@@ -4,7 +4,7 @@ use num_traits::One;
 
 use super::binding::Binding;
 use super::model_side::Flaw;
-use super::outcome::{Choices, ErrorKind, Lottery, Outcome, Outcomes, Snapshot, Start, Stimulus};
+use super::outcome::{Choices, ErrorKind, Outcome, OutcomeDistribution, Outcomes, Snapshot, Start, Stimulus};
 use crate::base::expr::Type;
 use crate::chart::{Chart, EventId, EventKind, StateId, StateKind, VariableId};
 use crate::run::step::words::state_names;
@@ -43,10 +43,10 @@ impl<'a> Words<'a> {
 
     /// What one side can do. What the `other` side cannot do comes first, in case the list is cut.
     pub fn choices(&self, choices: &Choices, other: &Choices, outcomes: &Outcomes) -> Vec<String> {
-        let mut lotteries: Vec<&Lottery> = choices.0.iter().collect();
-        lotteries.sort_by_key(|lottery| other.0.binary_search(lottery).is_ok());
-        let lines = lotteries.iter().enumerate().flat_map(|(index, lottery)| {
-            let mut entries: Vec<_> = lottery.iter().collect();
+        let mut distributions: Vec<&OutcomeDistribution> = choices.0.iter().collect();
+        distributions.sort_by_key(|distribution| other.0.binary_search(distribution).is_ok());
+        let lines = distributions.iter().enumerate().flat_map(|(index, distribution)| {
+            let mut entries: Vec<_> = distribution.iter().collect();
             entries.sort_by_key(|entry| other.0.first().is_some_and(|theirs| theirs.binary_search(entry).is_ok()));
             entries.into_iter().map(move |(outcome, chance)| {
                 let choice = if choices.0.len() > 1 { format!("choice {}: ", index + 1) } else { String::new() };
@@ -57,7 +57,7 @@ impl<'a> Words<'a> {
         shortened(lines, choices.0.iter().map(Vec::len).sum())
     }
 
-    /// Why two sets of lotteries are not the same.
+    /// Why two sets of distributions are not the same.
     pub fn mismatch(&self, expected: &Choices, found: &Choices, outcomes: &Outcomes) -> String {
         let possible = |choices: &Choices| {
             let mut numbers: Vec<usize> = choices.0.iter().flatten().map(|&(number, _)| number).collect();
@@ -126,17 +126,17 @@ impl<'a> Words<'a> {
             Flaw::Blocks => "blocks inside a step".to_owned(),
             Flaw::Endless => "can move for ever inside a step".to_owned(),
             Flaw::Waits => "waits where the chart goes on at once".to_owned(),
-            Flaw::Restless => "can begin a step while the chart waits".to_owned(),
-            Flaw::Lingers => "lets time pass inside a step".to_owned(),
+            Flaw::SpontaneousStep => "can begin a step while the chart waits".to_owned(),
+            Flaw::DelaysInStep => "lets time pass inside a step".to_owned(),
             Flaw::Interrupts(timer) => format!("lets {} fire inside a step", by_index(*timer)),
-            Flaw::Chatters => {
-                let what = self.events(events).unwrap_or_default();
+            Flaw::ExtraEvents if let Some(what) = self.events(events) => {
                 return (format!("the model {what}, which the chart does not"), what);
             }
+            Flaw::ExtraEvents => "shows more events than the chart".to_owned(),
             Flaw::Fails(message) => format!("fails: {message}"),
             Flaw::Refuses(input) => format!("blocks the input {}", self.event(*input)),
             Flaw::StopsTime => "stops time while the chart waits".to_owned(),
-            Flaw::Heeds(timer) => format!("reacts to {}, which cannot fire here", by_index(*timer)),
+            Flaw::ReactsToDisabled(timer) => format!("reacts to {}, which cannot fire here", by_index(*timer)),
             Flaw::Ignores(timer) => format!("does not move when {} runs out", self.timer(*timer)),
             Flaw::Overruns(timer) => format!("lets time pass after {} has run out", self.timer(*timer)),
         };
@@ -184,7 +184,7 @@ impl<'a> Words<'a> {
         let timer = self.timer(timer);
         let Some((distribution, arguments)) = start.delay else { return format!("draws no delay for {timer}") };
         let arguments = arguments.iter().take(distribution.parameters().len()).map(|it| it.value().to_string());
-        let delay = format!("{}[{}]", distribution.keyword(), list(arguments).unwrap_or_default());
+        let delay = format!("{}[{}]", distribution.keyword(), arguments.collect::<Vec<_>>().join(", "));
         format!("draws {delay} for {timer}{}", if start.resets_clock { "" } else { " without resetting its clock" })
     }
 
@@ -193,7 +193,7 @@ impl<'a> Words<'a> {
             TimerKind::After(transition) => {
                 let holder = self.state(self.chart.transitions[transition].holder);
                 let delay = self.chart.transitions[transition].delay().map(|delay| self.chart.show_delay(delay));
-                format!("`after({})` of {holder}", delay.unwrap_or_default())
+                delay.map_or_else(|| format!("a timer of {holder}"), |delay| format!("`after({delay})` of {holder}"))
             }
             TimerKind::Arrival(input) => format!("the gap before {}", self.event(input)),
         }
