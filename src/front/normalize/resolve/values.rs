@@ -1,5 +1,7 @@
 //! Variables and constants: declared, set with `-E`, or guessed from their use.
 
+use petgraph::graph::DiGraph;
+use petgraph::visit::DfsPostOrder;
 use rustc_hash::FxHashMap;
 
 use super::expressions::Reach;
@@ -88,29 +90,36 @@ impl<'a> Values<'a> {
 
     /// The constants, each after those that it reads. One that reads itself loses its value.
     fn order_constants(&mut self, d: &mut Diagnostics) -> Vec<usize> {
-        let (mut is_seen, mut is_done) = (vec![false; self.list.len()], vec![false; self.list.len()]);
-        let mut order = Vec::new();
-        let mut pending: Vec<(usize, bool)> = (0..self.list.len()).rev().map(|index| (index, false)).collect();
-        while let Some((index, is_ready)) = pending.pop() {
-            if is_ready {
-                is_done[index] = true;
-                order.push(index);
-            } else if self.list[index].is_constant && !std::mem::replace(&mut is_seen[index], true) {
-                pending.push((index, true));
-                for (name, span) in self.list[index].value.map(names_in).unwrap_or_default() {
-                    let Some(&read) = self.index_of.get(name) else { continue };
-                    if is_seen[read] && !is_done[read] && self.list[index].value.take().is_some() {
-                        d.push(
-                            Diagnostic::new(BAD_VALUE, format!("the constant `{name}` depends on itself"))
-                                .at(span, "needed for its own value")
-                                .help("give one of the constants in this circle a plain number"),
-                        );
-                    }
-                    pending.push((read, false));
-                }
+        let reads: Vec<Vec<(usize, Span)>> = self.list.iter().map(|value| self.constants_read_by(value)).collect();
+        let mut graph = DiGraph::<(), (), usize>::default();
+        reads.iter().for_each(|_| _ = graph.add_node(()));
+        for (index, reads) in reads.iter().enumerate() {
+            graph.extend_with_edges(reads.iter().rev().map(|&(read, _)| (index, read)));
+        }
+        let (mut search, mut order) = (DfsPostOrder::empty(&graph), Vec::new());
+        for start in graph.node_indices().filter(|start| self.list[start.index()].is_constant) {
+            search.move_to(start);
+            order.extend(std::iter::from_fn(|| search.next(&graph)).map(|node| node.index()));
+        }
+        let mut is_done = vec![false; self.list.len()];
+        for &index in &order {
+            if let Some(&(read, span)) = reads[index].iter().find(|&&(read, _)| !is_done[read]) {
+                self.list[index].value = None;
+                d.push(
+                    Diagnostic::new(BAD_VALUE, format!("the constant `{}` depends on itself", self.list[read].name))
+                        .at(span, "needed for its own value")
+                        .help("give one of the constants in this circle a plain number"),
+                );
             }
+            is_done[index] = true;
         }
         order
+    }
+
+    fn constants_read_by(&self, value: &Value) -> Vec<(usize, Span)> {
+        let names = value.value.into_iter().flat_map(names_in);
+        let reads = names.filter_map(|(name, span)| Some((*self.index_of.get(name)?, span)));
+        reads.filter(|&(read, _)| self.list[read].is_constant).collect()
     }
 }
 
