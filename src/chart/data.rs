@@ -6,7 +6,7 @@ use num_rational::BigRational;
 
 use super::{Chart, Delay, EventId, Expr, Ref, RewardId, StateId, VariableId};
 use crate::base::diagnostic::{Diagnostic, Span};
-use crate::base::expr::{BinaryOp, ExprKind, Function, Type};
+use crate::base::expr::Type;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Event {
@@ -129,18 +129,7 @@ impl Chart {
 
     /// A bound that `expr` never falls below, as far as literals and declared ranges show.
     pub fn lower_bound(&self, expr: &Expr, constants: &[Option<f64>]) -> Option<f64> {
-        let bound = |part| self.lower_bound(part, constants);
-        expr.value(&mut |leaf| *leaf.constant_in(constants)?).or_else(|| match &expr.kind {
-            ExprKind::Leaf(Ref::Variable(id)) => bound(&self.variables[*id].range.as_ref()?.0),
-            ExprKind::Binary(BinaryOp::Add, parts) => Some(bound(&parts[0])? + bound(&parts[1])?),
-            ExprKind::Binary(BinaryOp::Multiply, parts) => {
-                let (left, right) = (bound(&parts[0])?, bound(&parts[1])?);
-                (left >= 0.0 && right >= 0.0).then_some(left * right)
-            }
-            ExprKind::Call(Function::Max, parts) => parts.iter().filter_map(bound).reduce(f64::max),
-            ExprKind::If(parts) => Some(bound(&parts[1])?.min(bound(&parts[2])?)),
-            _ => None,
-        })
+        self.range_of(expr, constants).map(|range| range.low).filter(|low| low.is_finite())
     }
 
     /// Whether the well-typed `expr` has exactly the type `ty`.
