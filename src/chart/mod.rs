@@ -6,7 +6,7 @@
 mod bounds;
 mod data;
 pub(crate) mod lint;
-pub(crate) mod outline;
+pub(crate) mod reachability;
 mod tree;
 mod usage;
 

@@ -2,7 +2,7 @@
 
 use crate::base::diagnostic::codes::lint::UNREACHABLE;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::chart::outline::{Future, Index};
+use crate::chart::reachability::{Future, Index};
 use crate::chart::{Chart, Target, TransitionId};
 
 pub(super) fn check(chart: &Chart, is_dead: &[bool], d: &mut Diagnostics) {

@@ -9,7 +9,7 @@ use crate::analysis::simulate::reach::Graph;
 /// The step at which a run is first looked up in the graph, and again whenever its steps double.
 const FIRST_LOOK: u64 = 8;
 
-/// A run pays for an analysis with this many steps for each rule of the outline.
+/// A run pays for an analysis with this many steps for each unit of its size.
 const STEPS_FOR_RULE: u64 = 16;
 
 /// The step from which a run outside the graph gets a search of its own.
@@ -85,7 +85,7 @@ impl<'a, M: Model> Goal<'a, M> {
 
     /// Whether all analyses together show that the goal cannot be reached.
     pub fn is_impossible(&self, walker: &mut Walker<M>) -> bool {
-        self.is_out_of_reach(walker, walker.path.steps) || self.outline_rules_out(walker)
+        self.is_out_of_reach(walker, walker.path.steps) || self.reachability_rules_out(walker)
     }
 
     /// Whether analyses that cost a fraction of `steps` steps show that the goal cannot be reached.
@@ -94,17 +94,20 @@ impl<'a, M: Model> Goal<'a, M> {
         let study = self.study;
         let node = self.graph.find(&study.model, &walker.path.run, &mut walker.key);
         let prospect = node.and_then(|node| self.prospects[node]);
-        let affords_outline =
-            study.outline.as_ref().is_some_and(|(outline, _)| steps >= STEPS_FOR_RULE * outline.size() as u64);
+        let affords_reachability = study
+            .reachability
+            .as_ref()
+            .is_some_and(|(reachability, _)| steps >= STEPS_FOR_RULE * reachability.size() as u64);
         let search = |walker: &Walker<M>| study.explore(walker, (steps / 8).min(1 << 22)).prospects(self.probe)[0];
         prospect == Some(false)
-            || (affords_outline && self.outline_rules_out(walker))
+            || (affords_reachability && self.reachability_rules_out(walker))
             || (prospect.is_none() && steps >= FIRST_SEARCH && search(walker) == Some(false))
     }
 
-    fn outline_rules_out(&self, walker: &mut Walker<M>) -> bool {
-        let outline = self.study.outline.as_ref();
-        outline.is_some_and(|(outline, probes)| !outline.future(walker.slots()).may_hold(&probes[self.probe]))
+    fn reachability_rules_out(&self, walker: &mut Walker<M>) -> bool {
+        let reachability = self.study.reachability.as_ref();
+        reachability
+            .is_some_and(|(reachability, probes)| !reachability.future(walker.slots()).may_hold(&probes[self.probe]))
     }
 
     /// Runs to the end, and totals `signal` on the way.

@@ -155,14 +155,17 @@ impl<M: Model> Pilot<'_, M> {
     }
 
     fn unvisited(&self, runners: &[Runner<M>], end: f64) -> Option<Doubt> {
-        let (outline, _) = self.study.outline.as_ref()?;
+        let (reachability, _) = self.study.reachability.as_ref()?;
         // Where it is complete, the graph knows better whether a state without a way out is reached.
         let is_long = |stay: f64| stay > end / 8.0 && (stay.is_finite() || !self.graph.is_complete());
         let is_empty = |state| runners.iter().all(|runner| !runner.census.is_active(state));
-        let states: Vec<usize> =
-            outline.stays().filter(|&(state, stay)| is_long(stay) && is_empty(state)).map(|(state, _)| state).collect();
+        let states: Vec<usize> = reachability
+            .stays()
+            .filter(|&(state, stay)| is_long(stay) && is_empty(state))
+            .map(|(state, _)| state)
+            .collect();
         let state = runners.iter().filter(|_| !states.is_empty()).find_map(|runner| {
-            let future = outline.future(&runner.slots);
+            let future = reachability.future(&runner.slots);
             states.iter().copied().find(|&state| future.may_be_active(state))
         })?;
         Some(Doubt::Unvisited(self.study.parts.states[state].clone()))
@@ -182,12 +185,14 @@ impl<M: Model> Pilot<'_, M> {
         let values = self.graph.values(probe);
         let is_flat = |part: &Vec<usize>| part.iter().all(|&node| values[node] == values[part[0]]);
         let is_fixed = |runner: &Runner<M>| {
-            let outline = self.study.outline.as_ref();
+            let reachability = self.study.reachability.as_ref();
             runner.has_halted
                 || runner
                     .node
                     .is_some_and(|node| self.ends.parts.iter().any(|part| part.contains(&node) && is_flat(part)))
-                || outline.is_some_and(|(outline, probes)| outline.future(&runner.slots).is_constant(&probes[probe]))
+                || reachability.is_some_and(|(reachability, probes)| {
+                    reachability.future(&runner.slots).is_constant(&probes[probe])
+                })
         };
         (!runners.iter().all(is_fixed)).then_some(Doubt::Constant)
     }

@@ -49,9 +49,9 @@ impl<'a, M: Model> Plan<'a, M> {
             }
             Quantity::Total { signal, goal } => {
                 let graph = study.graph(start);
-                let miss = match &study.outline {
+                let miss = match &study.reachability {
                     _ if !graph.can_miss(goal) => Miss::NoneKnown,
-                    Some((outline, _)) if outline.is_memoryless() => Miss::Surely,
+                    Some((reachability, _)) if reachability.is_memoryless() => Miss::Surely,
                     _ => Miss::Perhaps,
                 };
                 (Self::Total(Goal::new(study, graph, goal), signal), Method::Total(miss))

@@ -211,11 +211,11 @@ fn derive_importance<'a, M: Model>(goal: &Goal<'a, M>, start: &mut Walker<M>) ->
         let level = |distance: &Option<u32>| distance.map_or(0, |steps| farthest.saturating_sub(steps) as usize);
         return Ok(Importance::Derived(distances.iter().map(level).collect()));
     }
-    let Some((outline, probes)) = &goal.study.outline else {
+    let Some((reachability, probes)) = &goal.study.reachability else {
         let error =
             Diagnostic::new(NO_IMPORTANCE, "the model has too many states to derive an importance for `--rare`");
         return Err(error.help("give a number that grows towards the goal, as in `--importance 'failed + queued'`"));
     };
-    let distance = Distance::new(outline.chart, &probes[goal.probe]);
+    let distance = Distance::new(reachability.chart, &probes[goal.probe]);
     Ok(Importance::Drawn { at_start: distance.at(start.slots()), distance })
 }

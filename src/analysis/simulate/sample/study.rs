@@ -6,7 +6,7 @@ use super::walker::Walker;
 use crate::analysis::simulate::job::Settings;
 use crate::analysis::simulate::model::{Model, Parts};
 use crate::analysis::simulate::question::Questions;
-use crate::analysis::simulate::reach::{Graph, Outline};
+use crate::analysis::simulate::reach::{Graph, Reachability};
 use crate::chart::{Chart, Expr};
 
 /// The work that the graph of a model may take, in words copied; about a tenth of a second.
@@ -25,7 +25,7 @@ pub(crate) struct Study<'a, M> {
     pub(super) probes: usize,
     pub(super) importance: Option<usize>,
     /// For a chart, with the expressions of its probes.
-    pub(super) outline: Option<(Outline<'a>, &'a [Expr])>,
+    pub(super) reachability: Option<(Reachability<'a>, &'a [Expr])>,
     graph_work: u64,
     graph: OnceLock<Graph>,
     large_graph: OnceLock<Graph>,
@@ -38,12 +38,12 @@ impl<'a, M: Model> Study<'a, M> {
         let graph_work = GRAPH_WORK / points.div_ceil(FULL_GRAPHS) as u64;
         let parts = model.parts();
         let (graph, large_graph) = Default::default();
-        Self { model, settings, parts, probes, importance, outline: None, graph_work, graph, large_graph }
+        Self { model, settings, parts, probes, importance, reachability: None, graph_work, graph, large_graph }
     }
 
     #[must_use]
     pub fn of_chart(self, chart: &'a Chart, probes: &'a [Expr]) -> Self {
-        Self { outline: Some((Outline::new(chart), probes)), ..self }
+        Self { reachability: Some((Reachability::new(chart), probes)), ..self }
     }
 
     /// The graph from where `start` stands, which must be the same for all callers.

@@ -219,7 +219,7 @@ impl<'a, M: Model> Walker<'a, M> {
         }
     }
 
-    /// The state of a chart's run, for its outline.
+    /// The state of a chart's run, for the analysis of what it can reach.
     pub fn slots(&mut self) -> &[f64] {
         self.slots.clear();
         self.model.slots(&self.path.run, &mut self.slots);

@@ -11,21 +11,21 @@ use crate::base::expr::Distribution;
 use crate::base::interval::Interval;
 use crate::chart::{Arrivals, Chart, EventKind, StateId, Transition};
 
-pub(crate) struct Outline<'c> {
+pub(crate) struct Reachability<'c> {
     pub chart: &'c Chart,
     index: Index<'c>,
 }
 
-impl<'c> Outline<'c> {
+impl<'c> Reachability<'c> {
     /// For the runs of a simulation.
     pub fn new(chart: &'c Chart) -> Self {
-        let mut outline = Self { chart, index: Index::new(chart, |_| false) };
-        let deadlines = outline.deadlines();
+        let mut reachability = Self { chart, index: Index::new(chart, |_| false) };
+        let deadlines = reachability.deadlines();
         let is_late = |transition: &Transition| {
-            outline.delay_range(transition).is_some_and(|delay| delay.low > deadlines[transition.holder.index()])
+            reachability.delay_range(transition).is_some_and(|delay| delay.low > deadlines[transition.holder.index()])
         };
-        outline.index = Index::new(chart, |id| !is_late(&chart.transitions[id])).with_readers();
-        outline
+        reachability.index = Index::new(chart, |id| !is_late(&chart.transitions[id])).with_readers();
+        reachability
     }
 
     /// By state, the time by which an unguarded timer of its own or of an ancestor has left it.
@@ -82,7 +82,7 @@ impl<'c> Outline<'c> {
         delays.all(|delay| delay.distribution == Distribution::Exponential)
     }
 
-    /// A measure of what [`Outline::future`] costs.
+    /// A measure of what [`Reachability::future`] costs.
     pub fn size(&self) -> usize {
         4 * self.chart.states.len() + 2 * self.chart.transitions.len()
     }
