@@ -60,7 +60,6 @@ pub(crate) struct Variable {
     /// As [`super::State::is_hidden`].
     pub is_hidden: bool,
     /// The error for leaving its range, if that has a meaning of its own.
-    #[expect(dead_code)]
     pub overflow: Option<Box<Diagnostic>>,
     pub span: Span,
 }

@@ -51,6 +51,9 @@ impl Fault {
     pub fn diagnostic(&self, chart: &Chart) -> Diagnostic {
         let on = |way: Way| format!("on {}", chart.place_of(way.transition));
         match *self {
+            Self::OutOfRange { variable, .. } if let Some(error) = &chart.variables[variable].overflow => {
+                (**error).clone()
+            }
             Self::OutOfRange { variable, value, span } => out_of_range(chart, variable, value, span),
             Self::QueueOverflow { event } => {
                 let (event, length) = (&chart.events[event], chart.queue_length);

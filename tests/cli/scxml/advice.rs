@@ -158,8 +158,10 @@ fn that_is_worded_for_drawings() {
         ("<state><state id='a'><transition event='e'><st:branch weight='0.5' target='a'/><st:branch weight='0.5' target='{out|near}'/></transition></state>
             {|<state id='near'><transition target='out'/></state>}</state><state id='out'/>", "W0407", "new state"),
         ("<state><transition event='e' cond='{|x != 0 &amp;&amp;} 1 / x > 1'/></state>", "W0408", "&amp;&amp;"),
-        ("<state id='s'><transition st:after='EXP[x + 1]' target='s'/>{|<transition event='changed' target='s'/>}
+        ("<state id='s'><transition st:after='DET[x + 1]' target='s'/>{|<transition event='changed' target='s'/>}
             <transition event='e'><assign location='x' expr='1'/>{|<raise event='changed'/>}</transition></state>", "W0409", "event"),
+        ("<state><transition {st:after='EXP[x + 1]'|st:rate='x + 1'}/><transition event='e'><assign location='x' expr='1'/></transition></state>", "W0409", "st:rate"),
+        ("<state><transition {st:after='EXP[2]'|st:rate='2'} cond='x &lt; 3'><assign location='x' expr='x + 1'/></transition></state>", "W0406", "st:rate"),
     ]);
 }
 
@@ -172,6 +174,7 @@ fn on_running() {
         ("<st:declarations>int(0..3) x;</st:declarations><state id='s'><transition st:after='1' target='t'/></state><state id='t'>
             <transition {|cond='x &lt; 3'} target='s'><assign location='x' expr='x + 1'/></transition></state>", "E0701", "guard"),
         ("<state><transition st:after='{EXP[x]|EXP[x > 0 ? x : 1]}'/></state>", "E0705", "n > 0 ? n : 1"),
+        ("<state><transition st:after='1 s'>{|<cancel sendid='t'/>}<send {|id='t'} event='e' delay='1h'/></transition></state>", "E1207", "`<cancel>`"),
     ]);
     follow(&["translate", "--to=jani"], &[
         ("{|<st:declarations>input \"door.open\" never;</st:declarations>}<state><transition event='door.open'/><transition st:after='EXP[1]'/></state>",

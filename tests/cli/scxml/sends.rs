@@ -42,6 +42,7 @@ fn a_timeout_fires_and_its_timer_stays_out_of_the_trace() {
 "#;
     assert_eq!(run.stdout, expected);
     assert_eq!(time_until(body, "Pour"), 90.0);
+    assert!(!on(body, &["simulate", "--runs=10"]).exits(0).stdout.contains("timer"));
     assert!(on(body, &["render"]).exits(0).stdout.contains("hot in 90 s"));
     for command in [&["translate", "--to=jani"][..], &["inspect"]] {
         on(body, command).exits(0);
@@ -142,7 +143,10 @@ fn infinite_server(pending: &str) -> String {
 #[test]
 fn more_pending_sends_than_timers_are_an_error_whose_advice_gives_littles_law() {
     let error = on(&infinite_server(""), &["simulate", "-p", "S(x)"]).exits(1).stderr;
-    assert!(error.contains("served_timer_4"), "{error}");
+    assert!(
+        error.contains("E1207") && error.contains("has 4 pending") && error.contains("st:pending=\"16\""),
+        "{error}"
+    );
     let (low, high) = estimate(&infinite_server("st:pending=\"16\""), "At(2, x)", &["--runs=1500"]);
     assert!(low < 3.0 && 3.0 < high && high - low < 0.4, "{low} {high}");
     on(&infinite_server("st:pending='64'"), &["verify", "--max-states=5"]).exits(3);

@@ -186,9 +186,12 @@ impl<'m> Model for &'m ChartModel<'_> {
     fn parts(&self) -> Parts {
         let can_be_dropped = |kind: &EventKind| *kind != EventKind::Output;
         let events = self.chart.events.values();
+        let unless_hidden =
+            |state: StateId, name: String| if self.chart.states[state].is_hidden { String::new() } else { name };
+        let transitions = self.chart.transitions.iter();
         Parts {
-            states: self.state_names.clone(),
-            transitions: self.chart.transitions.ids().map(|id| self.transition_name(id)).collect(),
+            states: self.chart.states.ids().map(|id| unless_hidden(id, self.state_names[id.index()].clone())).collect(),
+            transitions: transitions.map(|(id, it)| unless_hidden(it.holder, self.transition_name(id))).collect(),
             events: events
                 .map(|event| if can_be_dropped(&event.kind) { event.name.clone() } else { String::new() })
                 .collect(),
