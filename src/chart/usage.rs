@@ -20,6 +20,7 @@ pub(crate) enum Stimulus {
 pub(crate) struct Rate<'c> {
     pub transition: TransitionId,
     pub value: &'c Expr,
+    pub is_positive: Expr,
     /// That the transition is enabled, and its rate above 0.
     pub runs: Expr,
     /// That the rate is not negative, or the transition not enabled.
@@ -112,7 +113,7 @@ impl Chart {
                 is_usable if is_usable.is(true) => value.clone(),
                 is_usable => Expr::choice(is_usable.clone(), value.clone(), Expr::int(1)),
             };
-            Rate { transition: id, value, runs, is_valid, drawn }
+            Rate { transition: id, value, is_positive, runs, is_valid, drawn }
         });
         rates.collect()
     }

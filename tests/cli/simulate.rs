@@ -5,6 +5,7 @@ mod goals;
 mod long_run;
 mod properties;
 mod rare;
+mod rates;
 mod shards;
 mod support;
 mod values;

@@ -24,6 +24,8 @@ impl Chart {
             ("guards", any(&|it| it.guard.is_some())),
             ("timers", any(&|it| matches!(it.trigger, Trigger::After(_)))),
             ("guarded timers", any(&|it| matches!(it.trigger, Trigger::After(_)) && it.guard.is_some())),
+            ("rates", any(&|it| matches!(it.trigger, Trigger::Rate(_)))),
+            ("guarded rates", any(&|it| matches!(it.trigger, Trigger::Rate(_)) && it.guard.is_some())),
             ("assignments", actions.iter().any(|it| matches!(it, Action::Assign(..)))),
             ("sent events", actions.iter().any(|it| matches!(it, Action::Send(event) if self.awaits(event)))),
             ("outputs", actions.iter().any(|it| matches!(it, Action::Send(event) if !self.awaits(event)))),

@@ -178,7 +178,8 @@ impl Grower {
         });
         let trigger = match dice.below(100) {
             _ if completes => Trigger::None,
-            48..85 if features.timers => Trigger::After(self.delay(dice)),
+            48..58 if features.timers => Trigger::Rate(self.rate(dice)),
+            58..85 if features.timers => Trigger::After(self.delay(dice)),
             85.. if features.triggerless => Trigger::None,
             _ => {
                 let first = dice.pick(&[0, 0, 0, 1, 1, 1, 2, 2, 3]);
@@ -320,6 +321,16 @@ impl Grower {
         dice.pick(&groups.iter().filter(|group| group.0).flat_map(|group| group.1).copied().collect::<Vec<_>>())
     }
 
+    fn rate(&self, dice: &mut Dice) -> &'static str {
+        let Features { variables, run_time_errors, .. } = self.features;
+        let groups: [(bool, &[&str]); 3] = [
+            (true, &["1", "0.5", "3 * p"]),
+            (variables, &["n", "m + 1", "(m + n) / 2", "b ? 2 : 0.5"]),
+            (run_time_errors && variables, &["1 - n", "1 / m"]),
+        ];
+        dice.pick(&groups.iter().filter(|group| group.0).flat_map(|group| group.1).copied().collect::<Vec<_>>())
+    }
+
     fn guard(&self, dice: &mut Dice, depth: usize) -> Guard {
         let inner = |dice: &mut Dice| self.guard(dice, depth - 1);
         match dice.below(100) {
@@ -349,7 +360,7 @@ impl Grower {
         let first_event = match trigger {
             _ if !self.features.sent_events => EVENTS.len(),
             _ if self.features.run_time_errors => 0,
-            Some(Trigger::After(_)) => 0,
+            Some(Trigger::After(_) | Trigger::Rate(_)) => 0,
             Some(Trigger::Events(events)) => EVENTS.iter().rposition(|it| events.contains(it)).unwrap() + 1,
             Some(Trigger::None) | None => EVENTS.len(),
         };

@@ -23,7 +23,7 @@ pub struct Features {
     pub border_crossings: bool,
     pub guards: bool,
     pub variables: bool,
-    /// Exponential ones, unless more is allowed below.
+    /// Exponential delays and rates, unless more is allowed below.
     pub timers: bool,
     /// Fixed, uniform and normal delays.
     pub other_delays: bool,
@@ -168,6 +168,7 @@ pub enum Trigger {
     Events(Vec<&'static str>),
     /// A delay as a label has it.
     After(&'static str),
+    Rate(&'static str),
 }
 
 #[derive(Clone, Debug)]

@@ -76,6 +76,7 @@ impl Chart {
             Trigger::None => String::new(),
             Trigger::Events(events) => events.join(", "),
             Trigger::After(delay) => format!("after({delay})"),
+            Trigger::Rate(rate) => format!("rate({rate})"),
         };
         let guard = transition.guard.as_ref().map(|guard| format!(" [{}]", self.condition(guard)));
         label(trigger + &guard.unwrap_or_default(), &transition.actions)

@@ -11,7 +11,7 @@ use super::observers;
 use super::untime::{self, ALL_DUE, TimerNames};
 use super::verdict::{LeftOut, Undecided};
 use crate::base::diagnostic::{Diagnostics, Span};
-use crate::chart::{Arrivals, Chart, Delay, EventId, EventKind, Ref, StateId, StateKind};
+use crate::chart::{Arrivals, Chart, EventId, EventKind, Ref, StateId, StateKind};
 use crate::modest::ast::{Expr, ItemKind, Model, Type};
 use crate::modest::machine::{Label, Machine, Variable};
 use crate::protocol::{self, TURN, queue_slot};
@@ -169,6 +169,11 @@ impl<'a> Binding<'a> {
         self.event(label).filter(|&event| self.chart.events[event].kind == EventKind::Input(Arrivals::Open))
     }
 
+    /// Whether `timer` is that of a `rate`, which is drawn whenever the chart comes to rest.
+    pub fn is_rate(&self, timer: TimerId) -> bool {
+        self.steps.timer(timer).delay(self.chart).is_some_and(|delay| delay.is_rate)
+    }
+
     /// Whether `timer` runs while these states, in ascending order, are active.
     pub fn is_running(&self, timer: TimerId, active: &[StateId]) -> bool {
         self.timers[timer.index()].holder.is_none_or(|holder| active.binary_search(&holder).is_ok())
@@ -189,16 +194,6 @@ fn is_flat(chart: &Chart) -> bool {
     let is_queued = |kind: &EventKind| matches!(kind, EventKind::Internal | EventKind::Input(Arrivals::Every(_)));
     chart.states.values().skip(1).all(|state| state.kind == StateKind::Basic)
         && !chart.events.values().any(|event| is_queued(&event.kind))
-}
-
-fn delay_of(chart: &Chart, timer: TimerKind) -> Option<&Delay> {
-    match timer {
-        TimerKind::After(transition) => chart.transitions[transition].delay(),
-        TimerKind::Arrival(input) => match &chart.events[input].kind {
-            EventKind::Input(Arrivals::Every(gap)) => Some(gap),
-            _ => None,
-        },
-    }
 }
 
 /// Gives the model's open constants the values that the chart has for them.
@@ -228,10 +223,10 @@ fn timer_names(chart: &Chart, steps: &step::Program, model: &Model) -> Result<Ve
             TimerKind::After(transition) => protocol::timer(&chart.transitions[transition].key),
             TimerKind::Arrival(input) => protocol::arrival(&chart.events[input].ident),
         };
-        let drawn = delay_of(chart, kind).filter(|_| declared.contains(&*delay));
+        let drawn = kind.delay(chart).filter(|_| declared.contains(&*delay));
         let typical = drawn.and_then(|drawn| {
             let arguments = drawn.values(&mut |leaf| *leaf.constant_in(&constants)?)?;
-            Some(drawn.distribution.mean_delay(arguments))
+            Some(drawn.distribution.mean_delay(arguments)).filter(|mean| mean.is_finite())
         });
         TimerNames { clock, delay, typical }
     });

@@ -48,13 +48,21 @@ impl<'a> ChartSide<'a> {
         Self { binding, machine: Machine::new(binding.steps), has_merged: false, faults: Vec::new(), runs: 0 }
     }
 
-    /// The timers that make a step if they run out in the settled `state`, and what it shows.
-    pub fn at_rest(&mut self, state: &[u8]) -> (Vec<TimerId>, Snapshot) {
+    /// The timers that make a step if they run out in the settled `state`, and what it shows. The
+    /// rates among them start there.
+    pub fn at_rest(&mut self, state: &[u8]) -> Result<(Vec<TimerId>, Snapshot), Fault> {
         self.machine.restore(state);
-        let mut enabled: Vec<TimerId> = self.machine.running_timers().collect();
-        enabled.retain(|&timer| self.machine.is_enabled(timer));
-        enabled.sort_unstable();
-        (enabled, self.snapshot(Starts::default()))
+        let mut timers: Vec<TimerId> = self.machine.running_timers().collect();
+        timers.sort_unstable();
+        let mut starts = Starts::default();
+        for &timer in timers.iter().filter(|&&timer| self.binding.is_rate(timer)) {
+            match self.machine.rate(timer)? {
+                0.0 => {}
+                rate => *starts.of(timer) = start(Distribution::Exponential, [rate, 0.0]),
+            }
+        }
+        timers.retain(|&timer| self.machine.is_enabled(timer));
+        Ok((timers, self.snapshot(starts)))
     }
 
     pub fn step(&mut self, state: &[u8], stimulus: Stimulus, outcomes: &mut Outcomes) -> Result<Choices, Undecided> {
@@ -172,12 +180,17 @@ impl<'a> ChartSide<'a> {
     }
 }
 
+fn start(distribution: Distribution, arguments: [f64; 2]) -> Start {
+    Start { delay: Some((distribution, arguments.map(Number::new))), resets_clock: true }
+}
+
 pub(super) fn kind_of(fault: Fault) -> ErrorKind {
     match fault {
         Fault::OutOfRange { .. } => ErrorKind::OutOfRange,
         Fault::QueueOverflow { .. } => ErrorKind::QueueOverflow,
         Fault::BadWeight { .. } | Fault::ZeroWeights { .. } => ErrorKind::BadWeights,
-        _ => ErrorKind::BadDelay,
+        Fault::BadDelay { .. } | Fault::BadRate { .. } => ErrorKind::BadDelay,
+        Fault::Timeless => unreachable!("only a timed run counts the steps of an instant"),
     }
 }
 
@@ -208,7 +221,9 @@ impl Driver for Script<'_, '_> {
     }
 
     fn draw(&mut self, timer: TimerId, distribution: Distribution, arguments: [f64; 2]) {
-        *self.starts.of(timer) = Start { delay: Some((distribution, arguments.map(Number::new))), resets_clock: true };
+        if !self.binding.is_rate(timer) {
+            *self.starts.of(timer) = start(distribution, arguments);
+        }
     }
 
     fn cancel(&mut self, _: TimerId) {}

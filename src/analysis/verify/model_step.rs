@@ -53,6 +53,8 @@ pub(super) struct Step<'s, 'a> {
     outcomes: &'s mut Outcomes,
     /// Whether the chart is stable already, and the model only has to come to rest.
     is_settling: bool,
+    /// While it settles: the chart's enabled timers, in ascending order.
+    enabled: Vec<TimerId>,
     must_move: bool,
     first_turn: f64,
     most_events: usize,
@@ -94,12 +96,25 @@ impl<'s, 'a> Step<'s, 'a> {
             forks: 0,
         };
         let (most_events, visits) = (outcomes.most_events, FxHashMap::default());
-        (Self { side, outcomes, is_settling: false, must_move: false, first_turn, most_events, visits, ends: 0 }, run)
+        (
+            Self {
+                side,
+                outcomes,
+                is_settling: false,
+                enabled: Vec::new(),
+                must_move: false,
+                first_turn,
+                most_events,
+                visits,
+                ends: 0,
+            },
+            run,
+        )
     }
 
     /// Runs the model until it waits for time or an input.
-    pub fn settle(mut self, run: Run) -> Result<Choices, Halt> {
-        self.is_settling = true;
+    pub fn settle(mut self, run: Run, enabled: &[TimerId]) -> Result<Choices, Halt> {
+        (self.is_settling, self.enabled) = (true, enabled.to_vec());
         self.go_on(run)
     }
 
@@ -331,11 +346,14 @@ impl<'s, 'a> Step<'s, 'a> {
         }
     }
 
-    fn end(&mut self, run: Run, error: Option<ErrorKind>) -> Result<Choices, Halt> {
+    fn end(&mut self, mut run: Run, error: Option<ErrorKind>) -> Result<Choices, Halt> {
         self.ends += 1;
         if self.ends > MOST_OUTCOMES {
             return Err(Undecided::StepTooLarge.into());
         }
+        // Only the last draw of a rate counts, on the way to rest, and only if the chart waits for it.
+        let counts = |timer| !self.side.binding.is_rate(timer) || self.enabled.binary_search(&timer).is_ok();
+        run.log.starts.0.retain(|&(timer, _)| counts(timer));
         let end = error.map_or_else(|| Ok(self.side.snapshot(&run.state, run.log.starts)), Err);
         let number = self.outcomes.number(Outcome::new(self.side.binding.chart, run.log.events, end));
         let (states, state) = (&mut self.outcomes.list[number].model, self.side.encode(&run.state));

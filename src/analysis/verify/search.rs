@@ -43,8 +43,8 @@ struct Search<'a> {
     model: ModelSide<'a>,
     pairs: Pairs,
     steps: usize,
-    /// The first fault of each kind, and the step in which it happens.
-    faults: Vec<(Fault, Origin)>,
+    /// The first fault of each kind, with the pair and the stimulus that lead to it.
+    faults: Vec<(Fault, Option<u32>, Option<Stimulus>)>,
     /// The steps that the chart makes by itself and that lead to an unstable pair, as (target, source).
     instant_steps: Vec<(u32, u32)>,
     /// The unstable pairs with a step to a stable pair, or to an error.
@@ -112,11 +112,17 @@ impl Search<'_> {
     /// The chart waits. The model must come to rest unseen, and then answer every stimulus alike.
     fn wait(&mut self, number: u32, pair: &Pair, state: &mut State) -> Result<(), Stop> {
         let from = Some(number);
-        let (enabled, snapshot) = self.chart.at_rest(pair.chart());
+        let (enabled, end) = match self.chart.at_rest(pair.chart()) {
+            Ok((enabled, snapshot)) => (enabled, Ok(snapshot)),
+            Err(fault) => {
+                self.note_fault(fault, from, None);
+                (Vec::new(), Err(kind_of(fault)))
+            }
+        };
         let mut outcomes = Outcomes::default();
-        let expected = Choices::certain(outcomes.number(Outcome { events: Vec::new(), end: Ok(snapshot) }));
+        let expected = Choices::certain(outcomes.number(Outcome { events: Vec::new(), end }));
         let (step, run) = Step::begin(&mut self.model, state, &mut outcomes);
-        let found = step.settle(run).map_err(|halt| self.halted(halt, from, None, None))?;
+        let found = step.settle(run, &enabled).map_err(|halt| self.halted(halt, from, None, None))?;
         if found != expected {
             return Err(self.mismatch(from, None, &expected, &found, &outcomes));
         }
@@ -144,10 +150,8 @@ impl Search<'_> {
         }
 
         let mut is_exit = !self.chart.faults.is_empty();
-        for &fault in &self.chart.faults {
-            if self.faults.iter().all(|&(known, _)| kind_of(known) != kind_of(fault)) {
-                self.faults.push((fault, origin));
-            }
+        for fault in std::mem::take(&mut self.chart.faults) {
+            self.note_fault(fault, from, Some(stimulus));
         }
         let unstable = from.filter(|_| stimulus == Stimulus::Itself);
         for reached in &outcomes.list {
@@ -162,6 +166,12 @@ impl Search<'_> {
         }
         self.exits.extend(unstable.filter(|_| is_exit));
         Ok(())
+    }
+
+    fn note_fault(&mut self, fault: Fault, from: Option<u32>, stimulus: Option<Stimulus>) {
+        if self.faults.iter().all(|&(known, ..)| kind_of(known) != kind_of(fault)) {
+            self.faults.push((fault, from, stimulus));
+        }
     }
 
     fn model_step(&mut self, state: &mut State, stimulus: Stimulus, outcomes: &mut Outcomes) -> Result<Choices, Halt> {
@@ -201,10 +211,12 @@ impl Search<'_> {
         outcomes: &Outcomes,
     ) -> Stop {
         let words = Words::new(self.binding);
+        let only_waits =
+            stimulus.is_none() && outcomes.list[0].outcome.end.as_ref().is_ok_and(|end| end.started.is_empty());
         Stop::Differs(Box::new(Difference {
             summary: words.mismatch(expected, found, outcomes),
             trace: self.trace(&words, from, stimulus),
-            chart: stimulus.map_or_else(|| vec!["waits".to_owned()], |_| words.choices(expected, found, outcomes)),
+            chart: if only_waits { vec!["waits".to_owned()] } else { words.choices(expected, found, outcomes) },
             model: words.choices(found, expected, outcomes),
             span: Span::NONE,
         }))
@@ -235,7 +247,7 @@ impl Search<'_> {
 
     /// The run-time errors on which both sides agree.
     fn errors(&mut self) -> Vec<RunTimeError> {
-        let mut faults: Vec<_> = self.faults.iter().map(|&(fault, at)| (fault, at.from, Some(at.stimulus))).collect();
+        let mut faults = self.faults.clone();
         faults.extend(self.first_timeless().map(|pair| (Fault::Timeless, Some(pair), None)));
         if faults.is_empty() {
             return Vec::new();

@@ -192,8 +192,8 @@ impl<'a> Words<'a> {
         match self.binding.steps.timer(timer) {
             TimerKind::After(transition) => {
                 let holder = self.state(self.chart.transitions[transition].holder);
-                let delay = self.chart.transitions[transition].delay().map(|delay| self.chart.show_delay(delay));
-                delay.map_or_else(|| format!("a timer of {holder}"), |delay| format!("`after({delay})` of {holder}"))
+                let delay = self.chart.transitions[transition].delay().map(|delay| self.chart.show_trigger(delay));
+                delay.map_or_else(|| format!("a timer of {holder}"), |delay| format!("`{delay}` of {holder}"))
             }
             TimerKind::Arrival(input) => format!("the gap before {}", self.event(input)),
         }

@@ -34,6 +34,19 @@ pub(super) fn draw<'a>(
     checked(Expr::all(checks), block(assignments), NEGATIVE_DELAY)
 }
 
+/// One block that makes the assignment `first`, and draws the delay of each `rate` anew. That is exact,
+/// since such a delay has no memory.
+pub(super) fn draw_rates(plan: &Plan<'_>, first: Assignment) -> Behaviour {
+    let rates = plan.chart.rates();
+    let draws = rates.iter().flat_map(|rate| {
+        let delay =
+            Delay { distribution: Distribution::Exponential, arguments: vec![rate.drawn.clone()], is_rate: false };
+        start_timer(plan.chart, plan.chart.timer_names(rate.transition), &delay)
+    });
+    let are_valid = Expr::all(rates.iter().map(|rate| expression(plan.chart, &rate.is_valid)));
+    checked(are_valid, block(std::iter::once(first).chain(draws)), NEGATIVE_DELAY)
+}
+
 /// MoDeST refuses other bad parameters itself, but would take a negative delay as 0.
 fn is_not_negative(plan: &Plan<'_>, delay: &Delay) -> Expr {
     let shortest = &delay.arguments[0];

@@ -2,7 +2,7 @@
 //! stops time until the chart is stable.
 
 use super::actions::{Mover, actions, either};
-use super::after_init::draw;
+use super::after_init::{draw, draw_rates};
 use super::build::{
     assign, block, call, differs, equals, has_run_out, name, noted, one_of, process, repeat, sequence, step, throw,
     trigger_name, urgent, when, when_urgent,
@@ -136,7 +136,7 @@ impl Lines<'_> {
 
     /// The move to `STABLE`. Its deadline holds whatever its guard, so it stops time in every step.
     fn settle(&self, guard: Expr) -> Alternative {
-        let settle = when(guard, block([assign(TURN, name(STABLE))]));
+        let settle = when(guard, draw_rates(self.plan, assign(TURN, name(STABLE))));
         let line = match self.plan.dialect {
             Dialect::Motor => urgent(differs(TURN, STABLE), settle),
             Dialect::Modest => {
@@ -144,7 +144,8 @@ impl Lines<'_> {
                     .into()
             }
         };
-        noted("No time passes until the chart is stable.", line)
+        let rates = if self.plan.rates.is_empty() { "" } else { " Then each rate draws its delay anew." };
+        noted(&format!("No time passes until the chart is stable.{rates}"), line)
     }
 
     fn input(&self, event: EventId) -> Option<Alternative> {

@@ -4,8 +4,8 @@
 use super::actions::{Mover, actions};
 use super::after_init::after_init;
 use super::build::{
-    assign, block, call, equals, exception_of, has_run_out, name, noted, sequence, step, throw, trigger_name, when,
-    when_urgent,
+    assign, block, call, equals, exception_of, expression, has_run_out, name, noted, sequence, step, throw,
+    trigger_name, when, when_urgent,
 };
 use super::plan::{Plan, Region};
 use crate::back::names::ChartNames;
@@ -62,7 +62,7 @@ impl Lines<'_> {
             return vec![throw(&exception_of(case))];
         }
         let mut moves = actions(self.plan, &case.branches[0].actions, Mover::of_state(self.plan, transition.owner));
-        moves.extend(transition.delay().map(|_| after_init(self.plan, None, &[id])));
+        moves.extend(transition.drawn_delay().map(|_| after_init(self.plan, None, &[id])));
         moves
     }
 
@@ -71,7 +71,8 @@ impl Lines<'_> {
         let (chart, token) = (self.plan.chart, &self.region.token);
         let is_flat = self.plan.is_flat();
         let Some(stimulus) = stimulus else {
-            let due = Expr::all([self.stable.clone(), guard, has_run_out(chart.timer_names(id))]);
+            let is_on = self.plan.rates.get(&id).map_or(true.into(), |is_positive| expression(chart, is_positive));
+            let due = Expr::all([self.stable.clone(), guard, is_on, has_run_out(chart.timer_names(id))]);
             let take_token = (!is_flat).then(|| block([assign(TURN, name(token))]));
             return when_urgent(due, sequence(take_token.into_iter().chain(firing)));
         };

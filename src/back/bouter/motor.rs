@@ -24,11 +24,6 @@ pub(super) fn check_distributions(chart: &Chart, dialect: Dialect, diagnostics: 
     };
     let errors = diagnostics.error_count();
     for (id, transition) in chart.transitions.iter() {
-        diagnostics.extend(transition.rate().map(|_| {
-            Diagnostic::new(MISSING_DISTRIBUTION, "`rate` cannot be translated into MoDeST")
-                .at(transition.span, "")
-                .help("translate with `--to jani`")
-        }));
         let missing = transition.delay().filter(|delay| is_missing(delay));
         diagnostics
             .extend(missing.map(|delay| error(delay, transition.span).note(format!("on {}", chart.place_of(id)))));

@@ -24,6 +24,8 @@ pub(crate) struct Sites<'m> {
     pub timer_steps: FxHashMap<Span, &'m str>,
     /// The values that each timer is given.
     pub delays: FxHashMap<&'m str, Vec<&'m Expr>>,
+    /// The timers that are drawn on the way to `STABLE`, as those of a chart's `rate` are.
+    rates: FxHashSet<&'m str>,
 }
 
 impl<'m> Sites<'m> {
@@ -40,9 +42,13 @@ impl<'m> Sites<'m> {
                 sites.open_inputs.extend(waiting.filter_map(|step| Some((action_of(step)?, step.span))));
             }
             _ => {
+                let is_settling = walk::block(behaviour).iter().any(|assignment| {
+                    [&assignment.target, &assignment.value].map(walk::as_name) == [Some(TURN), Some(STABLE)]
+                });
                 for assignment in walk::block(behaviour) {
                     let timer = walk::as_name(&assignment.target).filter(|name| clock_of(name).is_some());
                     timer.into_iter().for_each(|timer| sites.delays.entry(timer).or_default().push(&assignment.value));
+                    sites.rates.extend(timer.filter(|_| is_settling));
                 }
             }
         });
@@ -61,13 +67,21 @@ impl<'m> Sites<'m> {
         sites
     }
 
-    /// The delay of `timer` as a chart writes it.
-    pub fn show_delay(&self, timer: &str, symbols: &Symbols<'_>) -> Option<String> {
+    /// The trigger that `timer` stands for, as a chart writes it.
+    pub fn show_trigger(&self, timer: &str, symbols: &Symbols<'_>) -> Option<String> {
         let value = *self.delays.get(timer)?.first()?;
         let (distribution, arguments) = sample_in(value).unwrap_or((Distribution::Fixed, std::slice::from_ref(value)));
         let mut leaf = |term: &Term| if let Term::Name(name) = term { symbols.spelling(name) } else { "…" }.to_owned();
+        if let (Distribution::Exponential, [rate], true) = (distribution, arguments, self.rates.contains(timer)) {
+            // A rate that can be 0 is drawn as `runs ? r : 1`.
+            let rate = match &rate.kind {
+                ExprKind::If(parts) if parts[2].kind == ExprKind::Int(1) => &parts[1],
+                _ => rate,
+            };
+            return Some(format!("rate({})", rate.print(&mut leaf)));
+        }
         let arguments: Vec<String> = arguments.iter().map(|argument| argument.print(&mut leaf)).collect();
-        Some(format!("{}[{}]", distribution.keyword(), arguments.join(", ")))
+        Some(format!("after({}[{}])", distribution.keyword(), arguments.join(", ")))
     }
 
     fn read_guard(&mut self, guard: &'m Expr, step: &'m Behaviour) {

@@ -48,6 +48,28 @@ fn beside<'a>(declarations: &'a str, process: &'a str) -> [(&'a str, &'a str); 2
 }
 
 #[test]
+fn a_wrong_rate_or_guard_differs() {
+    const QUEUE: &str = "
+        declare int(0..2) n = 0;
+        * -> Open
+        Open -> Open #3 : rate(1.5) [n < 2] / n++
+        Open -> Open #4 : rate(2 * n) / n--";
+    check(QUEUE, &[], "proved", "");
+    for (old, new, words) in [
+        ("Exponential(1.5)", "Exponential(1.6)", "draws EXP[1.6] for `rate(1.5)`"),
+        ("? 2 * n : 1", "? 2 : 1", "but the chart draws EXP[4]"),
+        ("timer_3 = Exponential(1.5)", "timer_3 = Uniform(0, 1.5)", "draws UNIF[0, 1.5]"),
+        ("timer_3 = Exponential(1.5),", "", "draws no delay"),
+        ("clock_3 = 0", "clock_4 = 0", "without resetting its clock"),
+        ("STABLE && n < 2", "STABLE && n < 1", "does not move when `rate(1.5)`"),
+        ("STABLE && n < 2", "STABLE", "reacts to `rate(1.5)`"),
+        ("STABLE && 2 * n > 0", "STABLE", "reacts to `rate(2 * n)`"),
+    ] {
+        check(QUEUE, &[(old, new)], "differs", words);
+    }
+}
+
+#[test]
 fn reformatting_is_proved() {
     for notation in [FLAT, REGIONS] {
         let text = edit(notation, &[]);

@@ -6,7 +6,7 @@ mod memory;
 mod outputs;
 mod regions;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use self::counters::Counters;
 pub(super) use self::decisions::Decisions;
@@ -33,6 +33,8 @@ pub(super) struct Plan<'c> {
     pub owned: Vec<Vec<TransitionId>>,
     /// For each state, the transitions whose timers it draws.
     pub timers: Vec<Vec<TransitionId>>,
+    /// For each `rate`, that it is above 0.
+    pub rates: BTreeMap<TransitionId, chart::Expr>,
     /// `None` for a flat chart, which needs no token either.
     pub dispatcher: Option<Dispatcher>,
     /// An and-state that is active for good, so that its regions stand in the outermost `par`.
@@ -102,6 +104,7 @@ impl<'c> Plan<'c> {
             dialect,
             owned,
             timers,
+            rates: chart.rates().into_iter().map(|rate| (rate.transition, rate.is_positive)).collect(),
             dispatcher,
             outermost,
             regions,
@@ -131,7 +134,7 @@ fn is_flat(chart: &Chart) -> bool {
     chart.states.values().skip(1).all(plain)
         && chart.states[Chart::ROOT].default.iter().all(|default| default.actions.is_empty())
         && chart.histories.is_empty()
-        && !chart.transitions.values().any(chart::Transition::is_internal)
+        && !chart.transitions.values().any(|transition| transition.is_internal() || transition.rate().is_some())
         && chart.events.values().all(|event| matches!(event.kind, EventKind::Output | EventKind::Input(Arrivals::Open)))
         && chart.queued_events().is_empty()
 }
