@@ -2,6 +2,7 @@
 
 pub(crate) mod arena;
 pub(crate) mod diagnostic;
+pub(crate) mod enumeration;
 pub(crate) mod expr;
 pub(crate) mod interval;
 pub(crate) mod limits;

@@ -9,6 +9,7 @@ use super::outcome::{
 };
 use super::verdict::Undecided;
 use crate::base::diagnostic::Span;
+use crate::base::enumeration::Enumeration;
 use crate::base::expr::Distribution;
 use crate::chart::{EventId, EventKind, Ref};
 use crate::run::step::{Cause, Driver, Fault, Listener, Machine, TimerId, Values, Way};
@@ -23,29 +24,23 @@ pub(super) struct ChartSide<'a> {
     pub has_merged: bool,
     /// The run-time errors of the last step.
     pub faults: Vec<Fault>,
-    runs: usize,
 }
 
-enum Question {
-    Choice(usize),
-    /// The branches that can be taken, with their probabilities.
-    Branch(Vec<(usize, BigRational)>),
-    /// The weights have no exact value.
-    Inexact,
-}
+/// The branches that a transition can take, with their probabilities; none for an open choice.
+type Branches = Option<Vec<(usize, BigRational)>>;
 
-/// Steers one run through a step by a list of answers, and notes the first question beyond it.
+/// Steers one run through a step, and notes what it shows.
 struct Script<'s, 'a> {
     binding: &'a Binding<'a>,
-    answers: std::slice::Iter<'s, usize>,
-    question: Option<Question>,
+    choices: &'s mut Enumeration<Branches, Result<Choices, Undecided>>,
+    has_inexact_weight: bool,
     events: Vec<EventId>,
     starts: Starts,
 }
 
 impl<'a> ChartSide<'a> {
     pub fn new(binding: &'a Binding<'a>) -> Self {
-        Self { binding, machine: Machine::new(binding.steps), has_merged: false, faults: Vec::new(), runs: 0 }
+        Self { binding, machine: Machine::new(binding.steps), has_merged: false, faults: Vec::new() }
     }
 
     /// The timers that make a step if they run out in the settled `state`, and what it shows. The
@@ -67,44 +62,20 @@ impl<'a> ChartSide<'a> {
 
     pub fn step(&mut self, state: &[u8], stimulus: Stimulus, outcomes: &mut Outcomes) -> Result<Choices, Undecided> {
         self.faults.clear();
-        self.runs = 0;
-        self.explore(state, stimulus, &mut Vec::new(), outcomes)
-    }
-
-    fn explore(
-        &mut self,
-        state: &[u8],
-        stimulus: Stimulus,
-        answers: &mut Vec<usize>,
-        outcomes: &mut Outcomes,
-    ) -> Result<Choices, Undecided> {
-        self.runs += 1;
-        if self.runs > MOST_OUTCOMES || answers.len() > MOST_MERGED * MOST_MERGED {
-            return Err(Undecided::StepTooLarge);
+        let mut choices = Enumeration::default();
+        for _ in 0..MOST_OUTCOMES {
+            let (binding, events, starts) = (self.binding, Vec::new(), Starts::default());
+            let mut script = Script { binding, choices: &mut choices, has_inexact_weight: false, events, starts };
+            let result = self.run(state, stimulus, &mut script);
+            if script.has_inexact_weight {
+                return Err(Undecided::CannotJudge { what: "a weight has no exact value".into(), span: Span::NONE });
+            }
+            let outcome = self.finish(result, script.events, script.starts, outcomes)?;
+            if let Some(all) = choices.end_run_with(Ok(outcome), combine) {
+                return all;
+            }
         }
-        let (binding, events, starts) = (self.binding, Vec::new(), Starts::default());
-        let mut script = Script { binding, answers: answers.iter(), question: None, events, starts };
-        let result = self.run(state, stimulus, &mut script);
-        let Script { question, events, starts, .. } = script;
-        let mut follow = |side: &mut Self, answer| {
-            answers.push(answer);
-            let choices = side.explore(state, stimulus, answers, outcomes);
-            answers.pop();
-            choices
-        };
-        match question {
-            Some(Question::Choice(count)) => {
-                Ok(Choices::any_of((0..count).map(|option| follow(self, option)).collect::<Result<Vec<_>, _>>()?))
-            }
-            Some(Question::Branch(branches)) => {
-                let taken = branches.into_iter().map(|(branch, chance)| Ok((chance, follow(self, branch)?)));
-                Choices::mix(&taken.collect::<Result<Vec<_>, _>>()?)
-            }
-            Some(Question::Inexact) => {
-                Err(Undecided::CannotJudge { what: "a weight has no exact value".into(), span: Span::NONE })
-            }
-            None => self.finish(result, events, starts, outcomes),
-        }
+        Err(Undecided::StepTooLarge)
     }
 
     fn run(&mut self, state: &[u8], stimulus: Stimulus, script: &mut Script) -> Result<(), Fault> {
@@ -119,7 +90,7 @@ impl<'a> ChartSide<'a> {
         }
         if self.binding.pace == Pace::Stable {
             for _ in 0..MOST_MERGED {
-                if script.question.is_some() || self.machine.is_settled() {
+                if self.machine.is_settled() {
                     break;
                 }
                 self.has_merged = true;
@@ -204,20 +175,16 @@ impl Listener for Script<'_, '_> {
 
 impl Driver for Script<'_, '_> {
     fn choose(&mut self, options: &[Way]) -> usize {
-        self.answers.next().copied().unwrap_or_else(|| {
-            self.question.get_or_insert(Question::Choice(options.len()));
-            0
-        })
+        self.choices.choose_noted(|| (options.len(), None)).0
     }
 
-    fn branch(&mut self, way: Way, cumulative: &[f64], values: Values<'_>) -> usize {
-        if let Some(&answer) = self.answers.next() {
-            return answer;
-        }
-        if self.question.is_none() {
-            self.question = Some(self.chances(way, values).map_or(Question::Inexact, Question::Branch));
-        }
-        cumulative.iter().position(|&sum| sum > 0.0).unwrap_or(0)
+    fn branch(&mut self, way: Way, _cumulative: &[f64], values: Values<'_>) -> usize {
+        let (taken, branches) = self.choices.choose_noted(|| {
+            let branches = chances(self.binding, way, values);
+            self.has_inexact_weight |= branches.is_none();
+            (branches.as_ref().map_or(1, Vec::len), branches)
+        });
+        branches.as_ref().map_or(0, |branches| branches[taken].0)
     }
 
     fn draw(&mut self, timer: TimerId, distribution: Distribution, arguments: [f64; 2]) {
@@ -229,19 +196,28 @@ impl Driver for Script<'_, '_> {
     fn cancel(&mut self, _: TimerId) {}
 }
 
-impl Script<'_, '_> {
-    fn chances(&self, way: Way, values: Values<'_>) -> Option<Vec<(usize, BigRational)>> {
-        let mut exact = |leaf: &Ref| match *leaf {
-            Ref::Variable(variable) => BigRational::from_float(values.variable(variable)),
-            _ => leaf.constant_in(&self.binding.exact_constants)?.clone(),
-        };
-        let branches = &self.binding.chart.transitions[way.transition].cases[way.case].branches;
-        let weights =
-            branches.iter().enumerate().map(|(index, branch)| Some((index, branch.weight.exact(&mut exact)?)));
-        let mut weights: Vec<(usize, BigRational)> = weights.collect::<Option<_>>()?;
-        weights.retain(|(_, weight)| weight.is_positive());
-        let sum: BigRational = weights.iter().map(|(_, weight)| weight).sum();
-        weights.iter_mut().for_each(|(_, weight)| *weight /= &sum);
-        (!weights.is_empty()).then_some(weights)
+/// What a step can do from one of its choices on, given what it can do after each option.
+fn combine(branches: Branches, options: Vec<Result<Choices, Undecided>>) -> Result<Choices, Undecided> {
+    let options = options.into_iter().collect::<Result<Vec<_>, _>>()?;
+    match branches {
+        Some(branches) => {
+            Choices::mix(&branches.into_iter().map(|(_, chance)| chance).zip(options).collect::<Vec<_>>())
+        }
+        None => Ok(Choices::any_of(options)),
     }
+}
+
+/// `None` if the weights have no exact value.
+fn chances(binding: &Binding<'_>, way: Way, values: Values<'_>) -> Option<Vec<(usize, BigRational)>> {
+    let mut exact = |leaf: &Ref| match *leaf {
+        Ref::Variable(variable) => BigRational::from_float(values.variable(variable)),
+        _ => leaf.constant_in(&binding.exact_constants)?.clone(),
+    };
+    let branches = &binding.chart.transitions[way.transition].cases[way.case].branches;
+    let weights = branches.iter().enumerate().map(|(index, branch)| Some((index, branch.weight.exact(&mut exact)?)));
+    let mut weights: Vec<(usize, BigRational)> = weights.collect::<Option<_>>()?;
+    weights.retain(|(_, weight)| weight.is_positive());
+    let sum: BigRational = weights.iter().map(|(_, weight)| weight).sum();
+    weights.iter_mut().for_each(|(_, weight)| *weight /= &sum);
+    (!weights.is_empty()).then_some(weights)
 }

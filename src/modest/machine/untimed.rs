@@ -9,6 +9,7 @@ use super::data::GLOBALS;
 use super::fault::FaultKind;
 use super::location::Declared;
 use super::{Draw, Effects, Machine, Moves, Policy, State, Variable, Watch, walk};
+use crate::base::enumeration::Enumeration;
 use crate::base::expr::{BinaryOp, Distribution, ExprKind};
 use crate::modest::ast::{BehaviourKind, Expr, ItemKind, Model, Term, Type};
 
@@ -114,11 +115,9 @@ fn draws_a_real(expr: &Expr) -> bool {
     draws
 }
 
-/// Goes through all answers to a step's discrete choices, one set for each time it is taken.
+/// Takes a move in each of the ways that its discrete draws allow.
 struct Script<W> {
-    /// Each answer, and how many there are.
-    answers: Vec<(usize, usize)>,
-    asked: usize,
+    choices: Enumeration,
     watch: W,
 }
 
@@ -131,29 +130,11 @@ impl<W: Watch> Effects for Script<W> {
     }
 
     fn choose(&mut self, count: usize) -> usize {
-        if self.asked == self.answers.len() {
-            self.answers.push((0, count));
-        }
-        self.asked += 1;
-        self.answers[self.asked - 1].0
+        self.choices.choose(count)
     }
 
     fn replaced(&mut self, variable: Variable, before: f64, value: f64) {
         self.watch.replaced(variable, before, value);
-    }
-}
-
-impl<W> Script<W> {
-    /// Moves on to the next set of answers, if there is one.
-    fn turn(&mut self) -> bool {
-        self.asked = 0;
-        while let Some((answer, count)) = self.answers.pop() {
-            if answer + 1 < count {
-                self.answers.push((answer + 1, count));
-                return true;
-            }
-        }
-        false
     }
 }
 
@@ -177,7 +158,7 @@ impl Machine<'_> {
         relevance.is_discrete.then_some(())?;
         self.scan_with::<true>(state, &mut moves).ok()?;
         self.expand_combinations_with::<true>(state, &mut moves).ok()?;
-        let mut script = Script { answers: Vec::new(), asked: 0, watch: watch.clone() };
+        let mut script = Script { choices: Enumeration::default(), watch: watch.clone() };
         self.withhold_inputs(policy, &mut moves);
         for index in 0..moves.len() {
             if self.rate(state, &moves, index).ok()? == Some(0.0) {
@@ -198,7 +179,7 @@ impl Machine<'_> {
                         // Another fault may come from a value that a real run would not have.
                         _ => return None,
                     }
-                    if !script.turn() {
+                    if !script.choices.has_next_run() {
                         break;
                     }
                 }

@@ -2,6 +2,7 @@
 
 use super::{ChartModel, ChartRun};
 use crate::analysis::simulate::model::Probes;
+use crate::base::enumeration::Enumeration;
 use crate::base::expr::Distribution;
 use crate::chart::{Action, Arrivals, Chart, EventKind, Expr, Ref, RewardRef, VariableId};
 use crate::run::step::{Driver, Fault, Listener, Machine, TimerId, Values, Way};
@@ -81,7 +82,7 @@ pub(super) fn successors<'m>(model: &ChartModel<'_>, run: &ChartRun<'m>, visit: 
                 Err(Fault::OutOfRange { variable, .. }) if !matters(variable) => return false,
                 Err(_) => {}
             }
-            if !script.turn() {
+            if !script.choices.has_next_run() {
                 break;
             }
         }
@@ -101,35 +102,11 @@ fn stimulate(machine: &mut Machine<'_>, timer: Option<TimerId>, script: &mut Scr
     Ok(())
 }
 
-/// Goes through all sequences of answers, like an odometer.
+/// Takes a step in each of the ways that it can go.
 #[derive(Default)]
 struct Script {
-    /// Each answer, and how many there are to choose from.
-    digits: Vec<(usize, usize)>,
-    asked: usize,
+    choices: Enumeration,
     has_arrival: bool,
-}
-
-impl Script {
-    fn answer(&mut self, options: usize) -> usize {
-        if self.asked == self.digits.len() {
-            self.digits.push((0, options));
-        }
-        self.asked += 1;
-        self.digits[self.asked - 1].0
-    }
-
-    /// Moves on to the next sequence, if there is one.
-    fn turn(&mut self) -> bool {
-        self.asked = 0;
-        while let Some((answer, options)) = self.digits.pop() {
-            if answer + 1 < options {
-                self.digits.push((answer + 1, options));
-                return true;
-            }
-        }
-        false
-    }
 }
 
 impl Listener for Script {
@@ -140,14 +117,14 @@ impl Listener for Script {
 
 impl Driver for Script {
     fn choose(&mut self, options: &[Way]) -> usize {
-        self.answer(options.len())
+        self.choices.choose(options.len())
     }
 
     fn branch(&mut self, _way: Way, cumulative: &[f64], _values: Values<'_>) -> usize {
         let possible =
             || (0..cumulative.len()).filter(|&at| cumulative[at] > if at == 0 { 0.0 } else { cumulative[at - 1] });
-        let answer = self.answer(possible().count());
-        possible().nth(answer).unwrap_or_default()
+        let answer = self.choices.choose(possible().count());
+        possible().nth(answer).expect("the answer is below the count")
     }
 
     fn draw(&mut self, _timer: TimerId, _distribution: Distribution, _arguments: [f64; 2]) {}
