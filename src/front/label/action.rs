@@ -21,7 +21,10 @@ enum Assignment {
 
 /// The actions in `part`, a slice of `text`.
 pub(super) fn actions(text: &Text, part: &str, d: &mut Diagnostics) -> Option<Vec<Action>> {
-    if scan::is_dash(part) {
+    // Without its brackets, `none` may be an event.
+    let says_nothing = |remark: &str| remark.eq_ignore_ascii_case(part.trim());
+    if scan::is_dash(part) || ["(no-op)", "(noop)", "(none)", "(nothing)", "(no action)"].into_iter().any(says_nothing)
+    {
         return Some(Vec::new());
     }
     let grammar = ChartGrammar::new(text);

@@ -83,7 +83,8 @@ fn after_slash<'a>(grammar: &ChartGrammar<'_>, label: &'a str, rest: &'a str) ->
             Err(failure(rest, "an edge that leaves a diamond has one weight or one guard, and no trigger", help))
         }
         rest if first_word(rest).is_some() => {
-            let help = format!("put `/` before the actions; for a guard in prose, write `[{head}]`");
+            let quote = if head.split(' ').all(is_word) { "" } else { "\"" };
+            let help = format!("put `/` before the actions; for a guard in prose, write `[{quote}{head}{quote}]`");
             Err(failure(rest, format!("`{head}` is neither a weight nor a guard"), help))
         }
         rest => Err(grammar.unexpected(rest, "an operator or `/`")),
