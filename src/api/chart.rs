@@ -37,8 +37,8 @@ impl Loader {
 }
 
 impl Chart {
-    /// Reads a TSCD, draw.io or SCXML file from its contents. `file_name` appears in messages and
-    /// in the header of a translation; nothing is read from disk.
+    /// Reads a TSCD, draw.io, SCXML, PlantUML, Mermaid or Markdown file from its contents. `file_name`
+    /// appears in messages and in the header of a translation; nothing is read from disk.
     pub fn parse(file_name: &str, contents: impl AsRef<[u8]>) -> Result<Self, Error> {
         Loader::new(file_name, contents).load()
     }

@@ -3,6 +3,12 @@
 /// Bytes in one input file, and in one inflated draw.io page.
 pub(crate) const FILE_SIZE: usize = 512 << 20;
 
+/// Bytes in a file of PlantUML, Mermaid or Markdown, which says much more in a byte than XML does.
+pub(crate) const TEXT_SIZE: usize = 64 << 20;
+
+/// Lines in such a file. Mermaid allows several statements on one, so each `{`, `}` and `;` counts too.
+pub(crate) const TEXT_LINES: usize = 1_000_000;
+
 /// Levels of boxes inside boxes.
 pub(crate) const NESTING: usize = 300;
 

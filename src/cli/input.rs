@@ -31,7 +31,7 @@ pub(super) struct InputArgs {
     #[arg(short = 'E', long = "constant", value_name = "NAME=VALUE")]
     pub constants: Vec<String>,
 
-    /// The page of a draw.io file, by name or by number from 1
+    /// The page of a draw.io file, or the diagram in a text that has several, by name or by number from 1
     #[arg(long, value_name = "PAGE")]
     pub page: Option<String>,
 

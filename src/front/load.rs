@@ -1,6 +1,6 @@
 //! From texts to a checked chart: picks each file's reader, then normalizes and lints.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::diagnostic::codes::normalize::NOT_A_CHART;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span, Text};
@@ -140,11 +140,11 @@ fn run(
     if let Some((chart, _)) = &resolved {
         lint::lint(chart, d);
     }
-    let in_scxml: FxHashSet<FileId> =
-        files.iter().filter(|chart| chart.format(sources) == Format::Scxml).map(|chart| chart.file).collect();
-    diagnostics.extend(d.iter().cloned().map(|problem| match in_scxml.contains(&problem.span().file) {
-        true => read::scxml::with_notation(problem),
-        false => problem,
+    let formats: FxHashMap<FileId, Format> = files.iter().map(|chart| (chart.file, chart.format(sources))).collect();
+    diagnostics.extend(d.iter().cloned().map(|problem| match formats.get(&problem.span().file) {
+        Some(Format::Scxml) => read::scxml::with_notation(problem),
+        Some(Format::Text(_)) => read::text::with_notation(problem),
+        _ => problem,
     }));
     (resolved.map(|(chart, queries)| Loaded { chart, queries }), documents)
 }

@@ -116,6 +116,30 @@ fn nesting_past_the_limit_is_refused() {
     is_refused(&format!("<mxfile>{}", "<diagram>".repeat(100_000)), "400");
 }
 
+/// The lines of both languages, in which `A` lies at level `levels`.
+fn nested_text(levels: usize) -> String {
+    let blocks: String = (1..levels).map(|level| format!("state S{level} {{\n")).collect();
+    format!("{blocks}A --> A : after(1)\n{}", "}\n".repeat(levels - 1))
+}
+
+#[test]
+fn a_text_past_a_limit_is_refused() {
+    for frame in ["@startuml\nLINES\n@enduml", "stateDiagram\nLINES", "```mermaid\nstateDiagram\nLINES\n```"] {
+        is_refused(&frame.replace("LINES", &nested_text(301)), "300");
+        is_refused(&frame.replace("LINES", &"[*]-->A\n".repeat(1_000_001)), "1000000 lines");
+    }
+    // Each block is flat, but names the next.
+    let chain: String = (0..301).map(|level| format!("state S{level} {{ S{} }}\n", level + 1)).collect();
+    is_refused(&format!("stateDiagram\n{chain}"), "300");
+    is_refused(&format!("@startuml\nstate A\nstate A{}\n@enduml", ".A".repeat(1000)), "300");
+    is_refused(&format!("@startuml\n{}", "A".repeat(64 << 20)), "64 MiB");
+}
+
+#[test]
+fn the_deepest_text_is_read() {
+    capped(folder_with(&format!("stateDiagram\n{}", nested_text(300))).path(), 2048, 60, "render input").exits(0);
+}
+
 #[test]
 fn expressions_past_the_limit_are_refused() {
     for depth in [201, 100_000] {

@@ -4,8 +4,8 @@ codes! {
     /// The text is not MoDeST.
     ///
     /// The message says what was expected. A file holds declarations, each ending with `;`,
-    /// processes, and one behaviour. Both dialects may be mixed. If the file was meant as a chart,
-    /// check that it is a TSCD, draw.io or SCXML file: anything else is read as MoDeST.
+    /// processes, and one behaviour. Both dialects may be mixed. A file is read as MoDeST if its name
+    /// ends in `.modest`, or if it starts as a model does.
     SYNTAX = "E0601";
 
     /// The model uses a part of MoDeST that stochart lacks.

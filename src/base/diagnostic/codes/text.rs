@@ -76,4 +76,10 @@ codes! {
     /// Such a point is an unnamed state inside its composite. An arrow with only actions leaves it at
     /// once. With a trigger or a guard the chart stays there, and nothing sends that event by itself.
     WAITING_POINT = "W0141";
+
+    /// A file of PlantUML, Mermaid or Markdown is too long.
+    ///
+    /// It may have 64 MiB and 1,000,000 lines, where each `{`, `}` and `;` counts as a line too. That
+    /// is room for over 100,000 states. Split the chart into several files, which run in parallel.
+    TOO_LONG = "E0142";
 }

@@ -6,8 +6,9 @@ use pulldown_cmark::{CodeBlockKind, Event, Tag, TagEnd};
 use super::excerpt::{Excerpt, Language};
 use super::syntax::keyword;
 use super::{mermaid, plantuml};
-use crate::base::diagnostic::codes::text::{NO_STATE_DIAGRAM, OUTSIDE_FRAME, UNCLOSED, WHICH_DIAGRAM};
+use crate::base::diagnostic::codes::text::{NO_STATE_DIAGRAM, OUTSIDE_FRAME, TOO_LONG, UNCLOSED, WHICH_DIAGRAM};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span};
+use crate::base::limits::{TEXT_LINES, TEXT_SIZE};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Notation {
@@ -46,9 +47,24 @@ impl Notation {
     }
 }
 
+fn check_length(file: FileId, text: &str) -> Result<(), Diagnostic> {
+    let limit = match text.len() > TEXT_SIZE {
+        true => format!("{} MiB", TEXT_SIZE >> 20),
+        false if text.bytes().filter(|byte| b"\n{};".contains(byte)).count() > TEXT_LINES => {
+            format!("{TEXT_LINES} lines")
+        }
+        false => return Ok(()),
+    };
+    Err(Diagnostic::new(TOO_LONG, format!("this text has more than {limit}"))
+        .at(Span::new(file, 0..0), "")
+        .help("split the chart into several files, which run in parallel"))
+}
+
+/// A text that is too long to search is taken to have one.
 pub(crate) fn has_state_diagram(markdown: &str) -> bool {
     let file = Sources::default().add("", "");
-    in_markdown(file, markdown, &mut Diagnostics::default()).iter().any(Diagram::is_of_states)
+    check_length(file, markdown).is_err()
+        || in_markdown(file, markdown, &mut Diagnostics::default()).iter().any(Diagram::is_of_states)
 }
 
 struct Diagram {
@@ -75,6 +91,7 @@ pub(super) fn choose(
     page: Option<&str>,
     d: &mut Diagnostics,
 ) -> Option<Excerpt> {
+    d.ok(check_length(file, text))?;
     let whole = |language| Excerpt { language, file, start: 0, text: text.to_owned() };
     let all = match notation {
         Notation::PlantUml => diagrams(whole(Language::PlantUml), d),

@@ -5,6 +5,7 @@
 
 mod diagrams;
 mod excerpt;
+mod glossary;
 mod markup;
 mod mermaid;
 mod nesting;
@@ -16,6 +17,7 @@ mod tests;
 
 pub(crate) use diagrams::{Notation, has_state_diagram};
 use excerpt::Language;
+pub(crate) use glossary::with_notation;
 
 use crate::base::diagnostic::{Diagnostics, FileId, Sources};
 use crate::front::drawing::Drawing;

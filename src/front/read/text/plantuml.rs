@@ -81,8 +81,21 @@ pub(super) fn parse<'a>(excerpt: &'a Excerpt, d: &mut Diagnostics) -> Vec<Statem
         return Vec::new();
     }
     let enough = d.error_count() + MOST_ERRORS;
-    let (mut statements, mut lines) = (Vec::new(), excerpt.lines());
+    let (mut statements, mut lines) = (Vec::new(), excerpt.lines().peekable());
     while let Some(line) = lines.next().filter(|_| d.error_count() < enough) {
+        let mut parsed = parse_line(line).map(|(_, parsed)| parsed);
+        // A brace may stand on a line of its own.
+        match &mut parsed {
+            Ok(Line::Statement(Statement::State(state))) if !state.opens_block => {
+                state.opens_block = lines.next_if_eq(&"{").is_some();
+            }
+            Ok(ignored @ Line::Ignored)
+                if keyword("skinparam").parse(line).is_ok() && lines.next_if_eq(&"{").is_some() =>
+            {
+                *ignored = Line::Styles
+            }
+            _ => {}
+        }
         let mut last_line = |ending: &str, is_last: &mut dyn FnMut(&str) -> bool| {
             let unclosed = || {
                 let error = Diagnostic::new(UNCLOSED, format!("no `{ending}` follows this line"));
@@ -90,7 +103,7 @@ pub(super) fn parse<'a>(excerpt: &'a Excerpt, d: &mut Diagnostics) -> Vec<Statem
             };
             d.ok(lines.find(|line| is_last(line)).ok_or_else(unclosed))
         };
-        match parse_line(line).map(|(_, parsed)| parsed) {
+        match parsed {
             Ok(Line::Statement(statement)) => {
                 d.extend(glued_label(excerpt, &statement));
                 statements.push(statement);

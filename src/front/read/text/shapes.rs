@@ -1,5 +1,7 @@
 //! Statements as the nodes and edges of a drawing.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::excerpt::{Excerpt, Language};
@@ -83,6 +85,7 @@ pub(super) fn draw<'a>(
         }
     }
     sheet.check_pseudo_states();
+    sheet.check_texts_of_composites();
     sheet.complete_decisions();
     (sheet.d.error_count() == errors).then(|| sheet.finish(notes))
 }
@@ -218,6 +221,18 @@ impl<'a> Sheet<'a, '_> {
                     .at(link.label.span(), "a trigger or a guard")
                     .help("to pass through at once, leave only actions on this arrow; to wait, make it a plain state"),
             );
+        }
+    }
+
+    fn check_texts_of_composites(&mut self) {
+        let composites: BTreeSet<usize> = self.shapes.iter().filter_map(|shape| shape.home.state).collect();
+        let composites = composites.into_iter().filter(|_| self.excerpt.language == Language::Mermaid);
+        for shape in composites.map(|index| &self.shapes[index]) {
+            self.d.extend(shape.caption.iter().chain(&shape.descriptions).nth(1).map(|second| {
+                Diagnostic::new(OTHER_PICTURE, "Mermaid cannot draw a composite state with several texts")
+                    .at(self.excerpt.span(second), "the second")
+                    .help("join them into one, with `<br>` between them")
+            }));
         }
     }
 

@@ -88,6 +88,7 @@ fn plantuml_puts_a_state_where_it_is_first_declared() {
     reads_as(&plantuml("state A { ¶ P --> I ¶ } ¶ state B { ¶ Q --> I ¶ }"), "A(P I) B(Q); P > I; Q > I", &[SHARED_ID]);
     reads_as(&plantuml("state A { ¶ state I ¶ } ¶ state B { ¶ Q --> I ¶ }"), "A(I) B(Q); Q > I", &[]);
     reads_as(&plantuml("state A begin ¶ state I ¶ end state ¶ state B ¶ A.I --> B.I"), "A(I) B(I); I > I", &[]);
+    reads_as(&plantuml("skinparam state ¶ { ¶ a b ¶ } ¶ state A ¶ { ¶ state B ¶ }"), "A(B)", &[]);
     reads_as(&plantuml("v1.0 --> v1.1"), "v1.0 v1.1; v1.0 > v1.1", &[]);
 }
 
@@ -273,4 +274,22 @@ fn keys_do_not_depend_on_the_order_of_lines() {
     assert_eq!(keys(&lines), forwards);
     assert_eq!(forwards.len(), 10);
     assert!(["1_A_B_go", "1_B_A_B", "1_A_c_end"].iter().all(|key| forwards.contains_key(*key)), "{forwards:?}");
+}
+
+#[test]
+fn a_damaged_text_is_read_or_refused() {
+    let body =
+        "state \"Ä<br>**b**\" as S { ¶ [*] --> A : [x #lt; 1] ¶ -- ¶ B --> [H*] ¶ } ¶ note left of A ¶ é ¶ end note";
+    let quoted = format!(">\t```mermaid\n>\t{}```", mermaid("A : é ¶ %% b").replace('\n', "\n>\t"));
+    for text in [plantuml(&format!("/' ü '/ A -[#a]l-> S.A \\ ¶ : c ¶ {body}")), mermaid(body), quoted] {
+        let notation = Notation::of_content(&text).unwrap();
+        for (at, letter) in text.char_indices() {
+            for damaged in [text[..at].to_owned(), [&text[..at], &text[at + letter.len_utf8()..]].concat()] {
+                let (mut sources, mut d) = (Sources::default(), Diagnostics::default());
+                let file = sources.add("test", &damaged);
+                assert!(read(&sources, file, notation, None, &mut d).is_some() || d.has_errors(), "{damaged}");
+                assert!(d.iter().all(|problem| damaged.get(problem.span().range()).is_some()), "{damaged}");
+            }
+        }
+    }
 }
