@@ -25,6 +25,7 @@ mod scd;
 mod scxml;
 mod ship;
 mod simulate;
+mod text;
 mod trace;
 mod translate;
 mod verify;

@@ -32,9 +32,12 @@ fn verify(notation: &str, model: Option<&str>, arguments: &[&str]) -> Run {
 #[test]
 fn every_fixture_is_proved_in_both_dialects() {
     let folder = walkdir::WalkDir::new(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures"));
-    let entries =
-        folder.into_iter().filter_entry(|entry| !["errors", "malformed"].iter().any(|it| entry.file_name() == *it));
-    let is_chart = |path: &PathBuf| path.extension().is_some_and(|it| it == "scd" || it == "drawio" || it == "scxml");
+    let entries = folder
+        .into_iter()
+        .filter_entry(|entry| !["errors", "malformed", "benchmarks"].iter().any(|it| entry.file_name() == *it));
+    let is_chart = |path: &PathBuf| {
+        path.extension().is_some_and(|it| ["scd", "drawio", "scxml", "puml", "mmd", "md"].iter().any(|end| it == *end))
+    };
     let charts: Vec<PathBuf> = entries.map(|entry| entry.unwrap().into_path()).filter(is_chart).collect();
     assert!(charts.len() >= 30);
     for path in charts {

@@ -20,6 +20,7 @@ mod ship;
 mod simulate;
 mod sismic;
 mod tcm;
+mod text;
 mod translate;
 mod tscd;
 mod verify;

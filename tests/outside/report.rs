@@ -1,6 +1,6 @@
 //! The page of `simulate --report` in a real browser. Screenshots go to `target/tmp/report-*.png`.
 
-mod browser;
+pub mod browser;
 
 use std::fs;
 
