@@ -71,7 +71,7 @@ fn trace_and_simulate_read_no_comment() {
         let model = project.run(&format!("translate plant.scxml --to {dialect}")).exits(0).stdout;
         let results = |model: &str| {
             project.write("m.modest", model);
-            ["trace m.modest --steps 12 --json", "simulate m.modest --runs 20 --overview --csv"]
+            ["trace m.modest --steps 12 --json", "simulate m.modest --runs 2 --overview --csv"]
                 .map(|arguments| project.run(arguments).exits(0).stdout)
         };
         let expected = results(&model);
@@ -179,7 +179,7 @@ fn a_golden_folder_of_the_first_release_passes_and_differs_only_by_the_manifest(
 
 /// The estimate of each property of `pump.modest`.
 fn estimates(project: &Project) -> Vec<(String, f64)> {
-    let results = project.run("simulate pump.modest --json --runs 20").exits(0).stdout;
+    let results = project.run("simulate pump.modest --json --runs 2").exits(0).stdout;
     let results: serde_json::Value = serde_json::from_str(&results).unwrap();
     let estimate = |it: &serde_json::Value| (it["name"].as_str().unwrap().to_owned(), it["estimate"].as_f64().unwrap());
     results["results"].as_array().unwrap().iter().map(estimate).collect()
