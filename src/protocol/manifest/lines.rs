@@ -11,7 +11,7 @@ use super::{Form, Manifest, Property, Reward, Spelling, State, Transition};
 use crate::base::diagnostic::codes::merge::BAD_MANIFEST;
 use crate::base::diagnostic::{Diagnostic, FileId, Span, closest};
 
-const TITLE: &str = "stochart manifest ";
+const FORMS: [Form; 2] = [Form::Paper, Form::Literal];
 
 /// Each keyword, and what follows it.
 const SHAPES: [(&str, &str); 12] = [
@@ -87,9 +87,16 @@ fn first_word(text: &str) -> (&str, &str) {
 }
 
 /// Where the manifest starts. Only the last one counts, so that no comment or template can forge it.
+/// If its first line has been deleted, the second serves.
 pub(super) fn start(text: &str) -> Option<usize> {
-    let mut lines = text.rmatch_indices(TITLE).map(|(at, _)| text[..at].rfind('\n').map_or(0, |end| end + 1));
-    lines.find(|&line| text[line..].lines().next().and_then(entry).is_some_and(|entry| entry.starts_with(TITLE)))
+    let last = |sign: &str, words: [&str; 2]| {
+        let mut lines = text.rmatch_indices(sign).map(|(at, _)| text[..at].rfind('\n').map_or(0, |end| end + 1));
+        lines.find(|&line| {
+            text[line..].lines().next().and_then(entry).is_some_and(|entry| entry.split_whitespace().take(2).eq(words))
+        })
+    };
+    last("@stochart", ["stochart", "manifest"])
+        .or_else(|| FORMS.iter().find_map(|form| last("@form", ["form", form.name()])))
 }
 
 /// `None` if `text` has no manifest.
@@ -108,12 +115,12 @@ pub(super) fn read(text: &str) -> Option<Result<Manifest, Malformed>> {
 impl Manifest {
     /// The error is a message and its help.
     fn add(&mut self, entry: &str) -> Result<(), (&'static str, String)> {
-        if let Some(rest) = entry.strip_prefix(TITLE) {
+        let (keyword, rest) = first_word(entry);
+        if let ("stochart", ("manifest", rest)) = (keyword, first_word(rest)) {
             let is_known = first_word(rest).0.parse() == Ok(Self::VERSION);
             let help = || format!("this stochart reads version {}; use a newer one", Self::VERSION);
             return is_known.then_some(()).ok_or_else(|| ("the manifest's version is not known", help()));
         }
-        let (keyword, rest) = first_word(entry);
         let added = match keyword {
             "property" => Property::parse(rest).map(|property| self.properties.push(property)),
             "reward" => Reward::parse(rest).map(|reward| self.rewards.push(reward)),
@@ -131,9 +138,7 @@ impl Manifest {
 
     fn add_fields(&mut self, keyword: &str, fields: &[String]) -> Option<()> {
         match (keyword, fields) {
-            ("form", [form]) => {
-                self.form = Some([Form::Paper, Form::Literal].into_iter().find(|it| it.name() == form)?)
-            }
+            ("form", [form]) => self.form = Some(FORMS.into_iter().find(|it| it.name() == form)?),
             ("dialect", [dialect]) => self.dialect = Some(dialect.clone()),
             ("unit", [unit]) => self.time_unit = Some(unit.clone()),
             ("constant", [name, value]) => _ = self.arguments.constants.insert(name.clone(), value.clone()),
@@ -198,7 +203,7 @@ fn line<'a>(keyword: &str, fields: impl IntoIterator<Item = &'a str>) -> String 
 
 impl fmt::Display for Manifest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "// @{TITLE}{} (for tools; you may edit its properties and rewards)", self.version)?;
+        writeln!(f, "// @stochart manifest {} (for tools; you may edit its properties and rewards)", self.version)?;
         let facts = [
             ("form", self.form.map(Form::name)),
             ("dialect", self.dialect.as_deref()),

@@ -131,8 +131,11 @@ impl Reward {
     /// Reads `Name = rate` or `Name on action = amount`.
     fn parse(line: &str) -> Option<Self> {
         let Property { name: head, text: amount } = Property::parse(line)?;
-        let (name, action) = head.split_once(" on ").map_or((&*head, None), |(name, action)| (name, Some(action)));
-        Some(Self { name: name.trim().to_owned(), action: action.map(|action| action.trim().to_owned()), amount })
+        match head.split_whitespace().collect::<Vec<_>>()[..] {
+            [name] => Some(Self { name: name.to_owned(), action: None, amount }),
+            [name, "on", action] => Some(Self { name: name.to_owned(), action: Some(action.to_owned()), amount }),
+            _ => None,
+        }
     }
 }
 

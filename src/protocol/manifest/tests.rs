@@ -44,6 +44,15 @@ fn lines_as_people_type_them() {
 }
 
 #[test]
+fn a_damaged_first_line_does_not_hide_the_rest() {
+    let manifest = naming("x");
+    let file = manifest.to_string();
+    for damaged in [&file.replacen(' ', "\u{a0}", 3), file.split_once('\n').unwrap().1] {
+        assert_eq!(Manifest::of(damaged).as_ref(), Ok(&manifest), "{damaged}");
+    }
+}
+
+#[test]
 fn what_cannot_be_read_is_an_error() {
     for line in
         ["property A", "state", "state A B C", "state \"A", "transition 7 A -> B x", "form new", "author me", ""]
