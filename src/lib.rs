@@ -19,7 +19,7 @@
 //! | `inspect` | [`Chart::inspect`] |
 //! | `render` | [`Chart::render`], [`Loader::render`] |
 //! | `trace` | [`Chart::trace`], [`Loader::trace`] |
-//! | `translate` | [`Chart::to_modest`], [`Chart::to_jani`] |
+//! | `translate` | [`Chart::to_modest`], [`Chart::to_jani`]; over hand edits, [`merge()`] |
 //! | `verify` | [`Chart::verify`] |
 //! | `simulate`, `combine` | [`Chart::simulate`], [`Loader::simulate`], [`Loader::simulate_shard`], [`combine`] |
 

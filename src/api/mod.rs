@@ -7,7 +7,7 @@
 mod chart;
 pub(crate) mod check;
 pub(crate) mod golden;
-pub(crate) mod inspect;
+pub mod inspect;
 pub(crate) mod loader;
 pub(crate) mod merge;
 mod problem;

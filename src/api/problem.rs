@@ -9,7 +9,7 @@ use crate::base::threads;
 /// An error or a warning. It displays as the command prints it, with the source underlined.
 #[derive(Clone, Debug)]
 pub struct Problem {
-    record: Record,
+    pub(super) record: Record,
     text: String,
 }
 

@@ -20,6 +20,7 @@ fn pump() -> Loader {
 
 #[test]
 fn results_are_those_of_the_commands() {
+    assert_eq!(repair().inspect().to_string(), stochart(["inspect", REPAIR]).exits(0).stdout);
     assert_eq!(repair().render().unwrap().svg, stochart(["render", REPAIR]).exits(0).stdout);
 
     let simulation = repair().simulate(&SimulateOptions::default().property("At(5, isIn(Up))").runs(200).seed(7));

@@ -1,147 +1,22 @@
-//! The wire format of `stochart inspect --json`, and how it is filled from a chart.
+//! Fills a [`Summary`] from a chart.
 
-use serde::Serialize;
-
-use crate::base::diagnostic::{Diagnostics, Presenter, Record, Sources};
+use super::types::*;
+use crate::base::diagnostic::Record;
 use crate::chart::{self, Action, Arrivals, Chart, EventKind, Priority, StateId, StateKind, Target};
 use crate::front::label;
 use crate::front::normalize;
 
 const VERSION: u32 = 1;
 
-/// States are referred to by their indices in `states`. Expressions are text.
-#[derive(Serialize)]
-pub(crate) struct Summary {
-    version: u32,
-    pub(super) files: Vec<String>,
-    pub(super) time_unit: &'static str,
-    pub(super) priority: &'static str,
-    pub(super) queue: usize,
-    pub(super) states: Vec<State>,
-    pub(super) histories: Vec<History>,
-    pub(super) transitions: Vec<Transition>,
-    pub(super) inputs: Vec<Input>,
-    pub(super) internal_events: Vec<String>,
-    pub(super) outputs: Vec<String>,
-    pub(super) constants: Vec<Constant>,
-    pub(super) variables: Vec<Variable>,
-    pub(super) rewards: Vec<Definition>,
-    pub(super) properties: Vec<Definition>,
-    pub(super) guesses: Vec<Record>,
-}
-
-#[derive(Serialize)]
-pub(super) struct State {
-    /// Empty for the root, a region or an unnamed box.
-    pub name: String,
-    pub identifier: String,
-    pub kind: &'static str,
-    pub parent: Option<usize>,
-    /// Whether it is active at the start.
-    pub initial: bool,
-    #[serde(rename = "final")]
-    pub is_final: bool,
-    pub default: Option<Way>,
-    pub entry: Vec<String>,
-    pub exit: Vec<String>,
-}
-
-#[derive(Serialize)]
-pub(super) struct History {
-    pub parent: usize,
-    pub deep: bool,
-    pub default: Option<Way>,
-}
-
-/// Actions, and the states and histories that are entered after them.
-#[derive(Serialize)]
-pub(super) struct Way {
-    pub actions: Vec<String>,
-    pub targets: Vec<usize>,
-    /// Indices into `histories`.
-    pub histories: Vec<usize>,
-}
-
-#[derive(Serialize)]
-pub(super) struct Transition {
-    pub id: String,
-    pub label: String,
-    pub sources: Vec<usize>,
-    /// The or-state inside which it moves, and the child of that which it leaves. An internal
-    /// transition has neither.
-    pub scope: Option<usize>,
-    pub leaves: Option<usize>,
-    pub events: Vec<String>,
-    pub delay: Option<Delay>,
-    /// The `r` of `rate(r)`, in the model's time unit. `delay` is then the exponential one that has this rate.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub rate: Option<String>,
-    pub guard: Option<String>,
-    pub branches: Vec<Branch>,
-}
-
-#[derive(Serialize)]
-pub(super) struct Branch {
-    /// What the decisions on its way require.
-    pub guard: Option<String>,
-    pub weight: String,
-    /// Among the branches with its guard, if the weights read only known constants.
-    pub probability: Option<f64>,
-    #[serde(flatten)]
-    pub way: Way,
-}
-
-#[derive(Serialize)]
-pub(super) struct Delay {
-    /// In the model's time unit; `EXP` holds a rate.
-    pub distribution: String,
-    /// If the parameters read only known constants.
-    pub mean: Option<f64>,
-}
-
-#[derive(Serialize)]
-pub(super) struct Input {
-    pub name: String,
-    /// `open`, `never` or `repeated`.
-    pub arrivals: &'static str,
-    pub gaps: Option<Delay>,
-}
-
-#[derive(Serialize)]
-pub(super) struct Constant {
-    pub name: String,
-    #[serde(rename = "type")]
-    pub ty: String,
-    /// `None` while it is open.
-    pub definition: Option<String>,
-    pub value: Option<f64>,
-}
-
-#[derive(Serialize)]
-pub(super) struct Variable {
-    pub name: String,
-    #[serde(rename = "type")]
-    pub ty: String,
-    pub range: Option<[String; 2]>,
-    pub initial: String,
-}
-
-#[derive(Serialize)]
-pub(super) struct Definition {
-    pub name: String,
-    pub definition: String,
-}
-
 impl Summary {
     /// `warnings` are those that loading `chart` gave; the guesses are among them.
-    pub fn new(chart: &Chart, sources: &Sources, warnings: &Diagnostics) -> Self {
+    pub(crate) fn new(chart: &Chart, warnings: impl Iterator<Item = Record>) -> Self {
         let writer = Writer { chart, constants: chart.constant_values() };
         let events = |kind: EventKind| {
             chart.events.values().filter(|event| event.kind == kind).map(|event| event.name.clone()).collect()
         };
-        let mut presenter = Presenter::new(sources);
-        let mut guesses = warnings.sorted();
-        guesses.retain(|warning| normalize::GUESSES.contains(&warning.code) || label::GUESSES.contains(&warning.code));
+        let is_guess =
+            |warning: &Record| normalize::GUESSES.iter().chain(label::GUESSES).any(|code| code.id == warning.code);
         let history = |history: &chart::History| History {
             parent: history.parent.index(),
             deep: history.deep,
@@ -175,7 +50,7 @@ impl Summary {
             variables: chart.variables.values().map(|variable| writer.variable(variable)).collect(),
             rewards: chart.rewards.values().map(|reward| writer.reward(reward)).collect(),
             properties: chart.properties.iter().map(property).collect(),
-            guesses: guesses.into_iter().map(|guess| presenter.record(guess)).collect(),
+            guesses: warnings.filter(is_guess).collect(),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use rustc_hash::FxHashMap;
 
-use super::summary::{Branch, Constant, Definition, Delay, Input, State, Summary, Transition, Variable, Way};
+use super::types::{Branch, Constant, Definition, Delay, Input, State, Summary, Transition, Variable, Way};
 use crate::base::diagnostic::Record;
 
 impl Display for Summary {
