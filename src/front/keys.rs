@@ -23,15 +23,17 @@ impl Identity {
 
 /// A key of letters, digits and `_` for each. Only those that are wholly alike are numbered.
 pub(crate) fn distinct(identities: &[Identity]) -> Vec<String> {
-    let hash = |identity: &Identity, letters: usize| -> String {
-        Sha256::digest(&identity.detail).iter().take(letters).map(|byte| char::from(b'a' + byte % 26)).collect()
+    // Numbers come last, since a rate or a bound is what people change most.
+    let hash = |identity: &Identity, letters: usize, with_numbers: bool| -> String {
+        let detail = identity.detail.replace(|c: char| !with_numbers && (c.is_ascii_digit() || c == '.'), "");
+        Sha256::digest(detail).iter().take(letters).map(|byte| char::from(b'a' + byte % 26)).collect()
     };
     let mut keys: Vec<String> = identities.iter().map(|identity| spelt(&identity.name)).collect();
-    for letters in [0, 3, 16] {
+    for (letters, with_numbers) in [(0, false), (3, false), (4, true), (16, true)] {
         let mut uses = FxHashMap::<String, usize>::default();
         keys.iter().for_each(|key| *uses.entry(key.clone()).or_default() += 1);
         for (key, identity) in keys.iter_mut().zip(identities).filter(|(key, _)| uses[key.as_str()] > 1) {
-            let parts = [spelt(&identity.name), spelt(&identity.qualifier), hash(identity, letters)];
+            let parts = [spelt(&identity.name), spelt(&identity.qualifier), hash(identity, letters, with_numbers)];
             *key = parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("_");
         }
     }

@@ -15,7 +15,7 @@ fn handler<'a>(model: &'a str, comment: &str) -> &'a str {
 }
 
 #[test]
-fn a_hand_edit_stays_with_its_arrow_when_lines_are_reordered_or_added() {
+fn a_hand_edit_stays_with_its_arrow_when_lines_are_reordered_added_or_changed() {
     let mut lines = vec![
         "[*] --> A",
         "A --> B : after(EXP[1])",
@@ -37,6 +37,9 @@ fn a_hand_edit_stays_with_its_arrow_when_lines_are_reordered_or_added() {
         assert_eq!(model.matches("n = 7").count(), 1, "{model}");
         assert!(handler(&model, "// A -> B: after(EXP[2]) / marked").contains("n = 7"), "{model}");
     }
+    project.replace("chart.puml", "EXP[2]", "EXP[0.25]");
+    project.run(TRANSLATE).exits(0);
+    assert!(handler(&project.read("m.modest"), "// A -> B: after(EXP[0.25]) / marked").contains("n = 7"));
 }
 
 #[test]

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use nom::Parser;
+use nom::character::complete::char;
 use rustc_hash::FxHashMap;
 
 use super::excerpt::{Excerpt, Language};
 use super::markup;
 use super::nesting::{Place, Tree};
-use super::syntax::{Arrow, End, Statement};
+use super::syntax::{Arrow, End, Statement, keyword, token};
 use crate::base::diagnostic::codes::normalize::{BAD_HISTORY, IGNORED_TEXT};
 use crate::base::diagnostic::codes::text::{GUESSED_ELSE, OTHER_PICTURE, UNSUPPORTED, WAITING_POINT};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span, Text, TextBuilder};
@@ -286,7 +288,8 @@ impl<'a> Sheet<'a, '_> {
             let (first, rest) = markup::first_line(part);
             let repeats_id = first.trim() == shape.name;
             let part = if repeats_id { rest } else { part };
-            if is_caption && !repeats_id {
+            let is_action = (keyword("entry exit"), token(char('/'))).parse(first).is_ok();
+            if is_caption && !repeats_id && !is_action {
                 text.push("// ", self.excerpt.span(part).start as usize);
             }
             markup::append(self.excerpt, part, &mut text);

@@ -144,6 +144,9 @@ fn what_only_affects_the_picture_is_ignored() {
         !pragma layout smetana ¶ !theme plain ¶ ' A -> B ¶ /' A -> B ¶ A -> B '/ ¶ note \"a\" as N ¶ N --> X ¶ X .. N ¶ \
         note on link ¶ A -> B ¶ endnote ¶ note top of X #pink : b ¶ /' a '/ state X ##[dashed]red $tag [[link]] /' b '/";
     reads_as(&plantuml(decorations), "X", &[]);
+    let colours =
+        "state A #red-green ##00FFFF { ¶ state B #line.dotted:blue ¶ } ¶ state C #pink;line:red;line.bold;text:red : c";
+    reads_as(&plantuml(colours), "A(B) C", &[]);
     let decorations = "direction LR ¶ classDef a fill:red ¶ Class X a ¶ style X fill:red ¶ accTitle: A --> B ¶ accDescr { ¶ \
         A --> B ¶ } ¶ %% A --> B ¶ # A --> B ¶ %%{init: { ¶ }}%% ¶ click X href \"a\" ¶ X:::a %% b";
     reads_as(&format!("---\ntitle: a\n---\n%%{{init: {{}}}}%%\n{}", mermaid(decorations)), "X", &[]);
@@ -180,6 +183,7 @@ fn a_picture_that_differs_from_the_text_is_warned_of() {
 fn captions_are_comments_and_descriptions_act() {
     for text in [
         plantuml("[*] --> A ¶ state \"Read / write\" as A : entry / a ¶ A : exit / b"),
+        mermaid("[*] --> A ¶ state \"entry / a<br>// Read / write\" as A ¶ A : exit / b"),
         mermaid("[*] --> A ¶ state \"Read / write<br>entry / a\" as A ¶ A : A<br>exit / b"),
     ] {
         let chart = load::for_test(&text);
