@@ -6,6 +6,7 @@
 use super::job::Chance;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::expr::Expr;
+use crate::base::time::Time;
 
 pub(crate) type Random = rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -34,9 +35,9 @@ pub(crate) enum Progress {
 pub(crate) trait Observer {
     /// Also called for the states in which a run starts.
     #[inline]
-    fn entered(&mut self, _state: usize, _time: f64) {}
+    fn entered(&mut self, _state: usize, _time: Time) {}
     #[inline]
-    fn left(&mut self, _state: usize, _time: f64) {}
+    fn left(&mut self, _state: usize, _time: Time) {}
     #[inline]
     fn fired(&mut self, _transition: usize) {}
     /// In a chart: the transition that fired, its case, and the branch of that.
@@ -99,7 +100,8 @@ pub(crate) trait Model: Sync {
         self.step(run, until, random, observer)
     }
 
-    fn now(&self, run: &Self::Run) -> f64;
+    /// Exact enough for the difference of two, however late they are.
+    fn time(&self, run: &Self::Run) -> Time;
 
     /// The value of `Probes::values[probe]`; a condition is 0 or 1.
     fn value(&self, run: &Self::Run, probe: usize) -> f64;

@@ -7,6 +7,7 @@ use super::model::{Fault, Model, Observer, Parts, Probes, Progress, Random};
 use crate::base::diagnostic::codes::machine::OPEN_INPUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::expr::{Distribution, ExprKind};
+use crate::base::time::Time;
 use crate::modest::ast::{self, Accumulation, ItemKind, Term};
 use crate::modest::machine::{self, Advance, Kind, Label, Machine, Probe, Relevance, State, Variable};
 use crate::protocol::manifest::Manifest;
@@ -234,8 +235,8 @@ impl Model for ModestModel<'_> {
     }
 
     #[inline]
-    fn now(&self, run: &Run) -> f64 {
-        run.steps.state().now()
+    fn time(&self, run: &Run) -> Time {
+        run.steps.state().time()
     }
 
     #[inline]
@@ -327,12 +328,12 @@ struct Relay<'a, 'm, O> {
 
 impl<O: Observer> Hearer for Relay<'_, '_, O> {
     #[inline]
-    fn flagged(&mut self, state: usize, is_active: bool, now: f64) {
+    fn flagged(&mut self, state: usize, is_active: bool, now: Time) {
         if is_active { self.observer.entered(state, now) } else { self.observer.left(state, now) }
     }
 
     #[inline]
-    fn switched(&mut self, variable: Variable, is_on: bool, now: f64) {
+    fn switched(&mut self, variable: Variable, is_on: bool, now: Time) {
         if let Some(&Some(place)) = self.model.switches.get(variable.0 as usize) {
             self.flagged(place, is_on, now);
         }

@@ -51,7 +51,7 @@ pub(crate) struct Source {
 pub(crate) trait Watch {
     /// A move begins. Its leading edge comes first.
     #[inline]
-    fn moving(&mut self, _now: f64, _label: Label, _sources: impl Iterator<Item = Source>) {}
+    fn moving(&mut self, _now: Time, _label: Label, _sources: impl Iterator<Item = Source>) {}
     #[inline]
     fn replaced(&mut self, _variable: Variable, _before: f64, _value: f64) {}
     /// The move is made, and transient variables still hold what it assigned.
@@ -277,7 +277,7 @@ impl<'m> Machine<'m> {
         if parts.len() == 1 {
             self.take_edge(state, label, leader, random, watch)?;
         } else {
-            watch.moving(state.now(), label, parts.iter().map(|&part| self.edge(part).source()));
+            watch.moving(state.time(), label, parts.iter().map(|&part| self.edge(part).source()));
             let mut branches = std::mem::take(&mut state.branches);
             branches.clear();
             for &part in parts {
@@ -299,7 +299,7 @@ impl<'m> Machine<'m> {
         random: &mut impl Rng,
         watch: &mut impl Watch,
     ) -> Result<(), Fault> {
-        watch.moving(state.now(), label, std::iter::once(edge.source()));
+        watch.moving(state.time(), label, std::iter::once(edge.source()));
         let branch = if edge.weights.is_some() { self.draw_branch(state, edge, random)? } else { 0 };
         self.take_alone(state, edge, branch, &mut Sampler { random, watch, span: edge.span })
     }

@@ -170,7 +170,7 @@ impl Machine<'_> {
                 loop {
                     let mut next = state.clone();
                     let sources = moves.parts(index).iter().map(|&part| self.edge(part).source());
-                    script.watch.moving(state.now(), moves.label(index), sources);
+                    script.watch.moving(state.time(), moves.label(index), sources);
                     let applied = self.apply(&mut next, &moves, index, outcome, &mut script);
                     let heard = std::mem::replace(&mut script.watch, watch.clone());
                     match applied {

@@ -10,6 +10,7 @@ use super::sites::Sites;
 use super::symbols::{Role, Stepping, Symbols};
 use crate::base::diagnostic::{Diagnostics, Span};
 use crate::base::expr;
+use crate::base::time::Time;
 use crate::modest::ast::{ItemKind, Model, Type};
 use crate::modest::machine::{
     self, Advance, Fault, Kind, Label, Machine, Policy, Relevance, Source, State, Variable, Watch,
@@ -23,10 +24,10 @@ const INNER_STATES: usize = 200_000;
 pub(crate) trait Hearer {
     /// A flag of [`Symbols::states`] was set or reset.
     #[inline]
-    fn flagged(&mut self, _state: usize, _is_active: bool, _now: f64) {}
+    fn flagged(&mut self, _state: usize, _is_active: bool, _now: Time) {}
     /// Any other variable that is the user's went from 0 to another value, or back.
     #[inline]
-    fn switched(&mut self, _variable: Variable, _is_on: bool, _now: f64) {}
+    fn switched(&mut self, _variable: Variable, _is_on: bool, _now: Time) {}
     #[inline]
     fn thrown(&mut self, _exception: u32) {}
     /// An action happened, or its event was put in the queue; taking it from there does not count.
@@ -282,7 +283,7 @@ struct Tracker<'a, 'm, H> {
     stepper: &'a Stepper<'m>,
     hearer: &'a mut H,
     step: Step,
-    now: f64,
+    now: Time,
     current: Move,
 }
 
@@ -308,7 +309,7 @@ struct Move {
 impl<'a, 'm, H: Hearer> Tracker<'a, 'm, H> {
     #[inline]
     fn new(stepper: &'a Stepper<'m>, step: Step, hearer: &'a mut H) -> Self {
-        Self { stepper, hearer, step, now: 0.0, current: Move::default() }
+        Self { stepper, hearer, step, now: Time::ZERO, current: Move::default() }
     }
 
     /// Called after each move.
@@ -344,7 +345,7 @@ impl<'a, 'm, H: Hearer> Tracker<'a, 'm, H> {
 
 impl<H: Hearer> Watch for Tracker<'_, '_, H> {
     #[inline]
-    fn moving(&mut self, now: f64, label: Label, mut sources: impl Iterator<Item = Source>) {
+    fn moving(&mut self, now: Time, label: Label, mut sources: impl Iterator<Item = Source>) {
         let Some(leader) = sources.next() else { return };
         (self.now, self.current) = (now, Move::default());
         if !self.step.is_under_way {

@@ -88,6 +88,11 @@ impl<'p> Timed<'p> {
         self.clock.now.rounded()
     }
 
+    #[inline]
+    pub fn time(&self) -> Time {
+        self.clock.now
+    }
+
     /// Starts afresh at time 0.
     pub fn start(&mut self, random: &mut impl Rng, listener: &mut impl TimedListener) -> Result<(), Fault> {
         let clock = &mut self.clock;
@@ -99,7 +104,7 @@ impl<'p> Timed<'p> {
         for timer in clock.changed_rates.drain(..) {
             clock.has_changed[timer.index()] = false;
         }
-        listener.time_is(0.0);
+        listener.time_is(Time::ZERO);
         self.machine.start(&mut Sampler { program: self.machine.program, clock, random, listener })
     }
 
@@ -120,7 +125,7 @@ impl<'p> Timed<'p> {
     ) -> Result<Advance, Fault> {
         let (program, machine) = (self.machine.program, &mut self.machine);
         let mut sampler = Sampler { program, clock: &mut self.clock, random, listener };
-        sampler.listener.time_is(sampler.clock.now.rounded());
+        sampler.listener.time_is(sampler.clock.now);
         if let Some(cause) = machine.step(&mut sampler)? {
             sampler.clock.count_step(program)?;
             return Ok(Advance::Stepped(cause));
@@ -138,7 +143,7 @@ impl<'p> Timed<'p> {
         }
         if time.since(sampler.clock.now) > 0.0 {
             (sampler.clock.now, sampler.clock.steps_in_this_instant) = (time, 0);
-            sampler.listener.time_is(time.rounded());
+            sampler.listener.time_is(time);
         } else {
             sampler.clock.count_step(program)?;
         }
@@ -197,7 +202,7 @@ impl Clock {
 /// A listener that is also told the time, before anything happens at it.
 pub(crate) trait TimedListener: Listener {
     #[inline]
-    fn time_is(&mut self, _time: f64) {}
+    fn time_is(&mut self, _time: Time) {}
 }
 
 impl TimedListener for () {}

@@ -10,6 +10,7 @@ use super::job::Chance;
 use super::model::{Fault, Model, Observer, Parts, Probes, Progress, Random};
 use crate::base::diagnostic::codes::run::OPEN_INPUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
+use crate::base::time::Time;
 use crate::chart::{Arrivals, Chart, EventId, EventKind, Ref, RewardRef, StateId, Target, TransitionId, VariableId};
 use crate::run::step::{self, Advance, Listener, Program, Scope, Timed, TimedListener, TimerKind, Way, words};
 
@@ -98,7 +99,7 @@ impl<'m> Model for &'m ChartModel<'_> {
 
     fn start(&self, run: &mut Self::Run, random: &mut Random, observer: &mut impl Observer) -> Result<(), Fault> {
         run.readings.reset();
-        let mut relay = Relay { model: self, readings: &mut run.readings, observer, time: 0.0 };
+        let mut relay = Relay { model: self, readings: &mut run.readings, observer, time: Time::ZERO };
         run.timed.start(random, &mut relay).map_err(|fault| self.fault(&run.timed, &fault))?;
         self.gauges.refresh(&mut run.readings, run.timed.machine());
         Ok(())
@@ -124,7 +125,7 @@ impl<'m> Model for &'m ChartModel<'_> {
         random: &mut Random,
         observer: &mut impl Observer,
     ) -> Result<Progress, Fault> {
-        let mut relay = Relay { model: self, readings: &mut run.readings, observer, time: 0.0 };
+        let mut relay = Relay { model: self, readings: &mut run.readings, observer, time: Time::ZERO };
         loop {
             match run.timed.advance(until, random, &mut relay) {
                 Ok(Advance::Arrived) => {}
@@ -142,8 +143,8 @@ impl<'m> Model for &'m ChartModel<'_> {
     }
 
     #[inline(always)]
-    fn now(&self, run: &Self::Run) -> f64 {
-        run.timed.now()
+    fn time(&self, run: &Self::Run) -> Time {
+        run.timed.time()
     }
 
     #[inline(always)]
@@ -232,12 +233,12 @@ struct Relay<'a, O> {
     model: &'a ChartModel<'a>,
     readings: &'a mut Readings,
     observer: &'a mut O,
-    time: f64,
+    time: Time,
 }
 
 impl<O: Observer> TimedListener for Relay<'_, O> {
     #[inline(always)]
-    fn time_is(&mut self, time: f64) {
+    fn time_is(&mut self, time: Time) {
         self.time = time;
     }
 }

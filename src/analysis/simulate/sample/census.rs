@@ -2,10 +2,11 @@
 
 use crate::analysis::simulate::job::{Column, Scale, Subject};
 use crate::analysis::simulate::model::{Observer, Parts};
+use crate::base::time::Time;
 
 pub(super) struct Census {
     /// For each active state, the time from which it has not been counted.
-    since: Vec<Option<f64>>,
+    since: Vec<Option<Time>>,
     times: Vec<f64>,
     fired: Vec<f64>,
     dropped: Vec<f64>,
@@ -41,7 +42,7 @@ impl Census {
     pub fn close(&mut self, columns: &[Column], [from, until]: [f64; 2]) -> Vec<f64> {
         for (since, time) in self.since.iter_mut().zip(&mut self.times) {
             if let Some(since) = since {
-                *time += until - std::mem::replace(since, until);
+                *time += Time::from(until).since(std::mem::replace(since, until.into()));
             }
         }
         let total = |column: &Column| match column.subject {
@@ -64,13 +65,13 @@ impl Census {
 
 impl Observer for Census {
     #[inline]
-    fn entered(&mut self, state: usize, time: f64) {
+    fn entered(&mut self, state: usize, time: Time) {
         self.since[state].get_or_insert(time);
     }
 
     #[inline]
-    fn left(&mut self, state: usize, time: f64) {
-        self.times[state] += self.since[state].take().map_or(0.0, |since| time - since);
+    fn left(&mut self, state: usize, time: Time) {
+        self.times[state] += self.since[state].take().map_or(0.0, |since| time.since(since));
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 use crate::analysis::simulate::job::Visited;
 use crate::analysis::simulate::model::Observer;
+use crate::base::time::Time;
 
 pub(super) struct Coverage<'a> {
     visited: &'a mut Visited,
@@ -26,11 +27,11 @@ impl<'a> Coverage<'a> {
 }
 
 impl Observer for Coverage<'_> {
-    fn entered(&mut self, state: usize, _time: f64) {
+    fn entered(&mut self, state: usize, _time: Time) {
         self.fresh.push(state);
     }
 
-    fn left(&mut self, state: usize, _time: f64) {
+    fn left(&mut self, state: usize, _time: Time) {
         self.fresh.retain(|&other| other != state);
     }
 

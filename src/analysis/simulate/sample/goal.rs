@@ -117,12 +117,12 @@ impl<'a, M: Model> Goal<'a, M> {
             if let Some(end) = self.end(walker) {
                 break end;
             }
-            let (level, before) = (walker.level(signal), walker.now());
+            let (level, before) = (walker.level(signal), walker.time());
             match self.step(walker, &mut ()) {
-                Ok(None) => total += area(level, walker.now() - before),
+                Ok(None) => total += area(level, walker.time().since(before)),
                 Ok(Some(end)) => break end,
                 Err(Abort::CutOff) => {
-                    total += area(level, walker.now() - before);
+                    total += area(level, walker.time().since(before));
                     break self.last_look(walker);
                 }
                 Err(abort) => return Err(abort),

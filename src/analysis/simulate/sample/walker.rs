@@ -8,6 +8,7 @@ use rand::{Rng, SeedableRng};
 use crate::analysis::simulate::job::keep_choice;
 use crate::analysis::simulate::model::{Fault, Model, Observer, Progress, Random};
 use crate::analysis::simulate::question::Signal;
+use crate::base::time::Time;
 
 /// How many steps before a run-time error are shown.
 const TRACE_LENGTH: usize = 20;
@@ -170,7 +171,12 @@ impl<'a, M: Model> Walker<'a, M> {
 
     #[inline]
     pub fn now(&self) -> f64 {
-        self.model.now(&self.path.run)
+        self.time().rounded()
+    }
+
+    #[inline]
+    pub fn time(&self) -> Time {
+        self.model.time(&self.path.run)
     }
 
     #[inline]
@@ -199,16 +205,16 @@ impl<'a, M: Model> Walker<'a, M> {
     pub fn integrate(
         &mut self,
         signal: Signal,
-        [mut from, until]: [f64; 2],
+        [from, until]: [f64; 2],
         observer: &mut impl Observer,
     ) -> Result<Integral, Abort> {
         let impulses = self.impulses(signal);
-        let (mut total, mut squares) = (0.0, 0.0);
+        let (mut from, mut total, mut squares) = (Time::from(from), 0.0, 0.0);
         loop {
             let level = self.level(signal);
             let progress = self.stride(until, observer)?;
-            let to = if progress == Progress::Stepped { self.now() } else { until };
-            let area = area(level, to - from);
+            let to = if progress == Progress::Stepped { self.time() } else { until.into() };
+            let area = area(level, to.since(from));
             total += area;
             squares += area * level;
             from = to;
@@ -288,12 +294,12 @@ struct Both<'a, O>(&'a mut Log, &'a mut O);
 
 impl<O: Observer> Observer for Both<'_, O> {
     #[inline]
-    fn entered(&mut self, state: usize, time: f64) {
+    fn entered(&mut self, state: usize, time: Time) {
         self.1.entered(state, time);
     }
 
     #[inline]
-    fn left(&mut self, state: usize, time: f64) {
+    fn left(&mut self, state: usize, time: Time) {
         self.1.left(state, time);
     }
 

@@ -6,6 +6,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::super::{Advance, Label, Policy, Relevance, Run, Source, Watch};
 use super::{Fault, FaultKind, Machine, machine, model, tour};
 use crate::base::diagnostic::{Diagnostics, Span};
+use crate::base::time::Time;
 
 #[test]
 fn a_deadline_stops_time_and_is_no_guard() {
@@ -48,7 +49,8 @@ struct Log {
 }
 
 impl Watch for Log {
-    fn moving(&mut self, now: f64, label: Label, _: impl Iterator<Item = Source>) {
+    fn moving(&mut self, time: Time, label: Label, _: impl Iterator<Item = Source>) {
+        let now = time.rounded();
         self.moves.push((now, label));
     }
 
