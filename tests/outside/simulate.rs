@@ -3,6 +3,7 @@
 mod case_study;
 mod coverage;
 mod fit;
+mod settling;
 #[path = "../cli/simulate/support.rs"]
 mod support;
 

@@ -1,8 +1,8 @@
 //! From a tally to estimates with confidence intervals.
 
 use super::formula::Formula;
-use super::job::{Doubt, Horizon, Job, Method, Miss, Sample, Scale, Tally};
-use super::statistics::{Moments, binomial, ratio, student_quantile};
+use super::job::{Doubt, Horizon, Job, Method, Miss, Sample, Scale, Tally, Unseen};
+use super::statistics::{HeavyTail, Moments, binomial, ratio, student_quantile};
 use crate::base::expr::BinaryOp;
 use crate::base::interval::Interval;
 
@@ -185,7 +185,14 @@ impl Estimator {
         let values = &sample.values[column];
         // One event in a whole run.
         let unit = if scale == Scale::Rate { 0.25 / horizon.warm_up } else { 1.0 };
-        let mut estimate = self.allow_for_cut_off(self.mean(values, scale, unit, !horizon.has_one_end), sample, scale);
+        let mut estimate = self.mean(values, scale, unit, !horizon.has_one_end);
+        if estimate.is_constant && horizon.is_fixed {
+            estimate = Estimate::new(estimate.value, Interval::point(estimate.value), true);
+        } else {
+            estimate.interval = self.allow_for_unseen(&estimate, scale, horizon).within(range(values, scale));
+            estimate.noise = estimate.interval;
+        }
+        let mut estimate = self.allow_for_cut_off(estimate, sample, scale);
         let drift = sample.drifts[column].summary(self.runs);
         let drifts = drift.mean.abs() > (quantile * drift.error).max(estimate.noise.half_width()) && self.runs > 1;
         estimate.doubt = match &horizon.doubt {
@@ -193,13 +200,27 @@ impl Estimator {
             Some(Doubt::Constant) if !estimate.is_constant => None,
             doubt => doubt.clone(),
         };
-        estimate.interval = match estimate.doubt {
-            Some(Doubt::Drifting) => range(values, scale),
-            Some(_) if estimate.is_constant => range(values, scale),
-            Some(Doubt::Transient(Some([low, high]))) => estimate.interval.hull(Interval { low, high }),
-            _ => estimate.interval,
-        };
+        // Runs that are too short say nothing of the long run.
+        if estimate.doubt.is_some() {
+            estimate.interval = horizon.range.map_or(range(values, scale), |[low, high]| Interval { low, high });
+        }
         estimate
+    }
+
+    /// Widens a long-run value's interval by the rare excursions and the long delays that no run may have met.
+    fn allow_for_unseen(&self, estimate: &Estimate, scale: Scale, horizon: &Horizon) -> Interval {
+        let (mean, Unseen { excess, outliers, tails, peak }) = (estimate.value, &horizon.unseen);
+        let offsets = excess.iter().copied().chain(outliers.iter().flatten().map(|value| value - mean));
+        let ends = offsets.map(|offset| Interval::point(mean + self.unseen * offset));
+        let Interval { low, high } = ends.fold(estimate.interval, Interval::hull);
+        let of_tail = |&(tail, draws): &(HeavyTail, f64)| {
+            // A delay that takes little of the time has little effect, however much of it is missed.
+            let share_of_time = draws * tail.mean() / (4.0 * horizon.warm_up);
+            let effect = share_of_time * if scale == Scale::Share { 1.0 } else { peak.max(mean.abs()) };
+            tail.share_unseen(draws * self.runs as f64) * self.size(mean, scale).min(effect)
+        };
+        let bias = tails.iter().map(of_tail).fold(0.0, f64::max);
+        Interval { low: low - bias, high: high + bias }
     }
 }
 

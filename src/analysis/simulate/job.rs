@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use super::formula::Formula;
-use super::statistics::{Histogram, Moments};
+use super::statistics::{HeavyTail, Histogram, Moments};
 use crate::base::interval::Interval;
 
 /// How many open choices are kept, to be named.
@@ -185,13 +185,34 @@ pub(crate) enum Subject {
 }
 
 /// How long the runs for a long-run value are.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Horizon {
     /// A run warms up for one to two times this, and is then measured for four times this.
     pub warm_up: f64,
     /// Whether all runs are known to end up in the same part of the model.
     pub has_one_end: bool,
     pub doubt: Option<Doubt>,
+    /// The least and the greatest value in any state, if all states are known.
+    #[serde(default)]
+    pub range: Option<[f64; 2]>,
+    /// Whether the value is shown to be the same wherever a run ends up.
+    #[serde(default)]
+    pub is_fixed: bool,
+    #[serde(default)]
+    pub unseen: Unseen,
+}
+
+/// What settled runs can still miss by chance.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Unseen {
+    /// The least and the most that one rare excursion adds to a run's average.
+    pub excess: [f64; 2],
+    /// The least and the greatest average of a run that takes a rare way at its start, and stays away.
+    pub outliers: Option<[f64; 2]>,
+    /// Each with how often it is drawn while a run is measured.
+    pub tails: Vec<(HeavyTail, f64)>,
+    /// The largest size that the value was seen to have.
+    pub peak: f64,
 }
 
 /// Why the runs may be too short.
@@ -199,8 +220,8 @@ pub(crate) struct Horizon {
 pub(crate) enum Doubt {
     /// The value was still moving one way.
     Drifting,
-    /// Runs stood in a part that they can leave for good. Beyond it the value can stay at or below
-    /// the first number, and at or above the second.
+    /// Runs stood in a part that they can leave for good. Only version 1 of the shard format has
+    /// the numbers, which are not used.
     Transient(Option<[f64; 2]>),
     /// This state, or else the value, changed too slowly.
     Slow(Option<String>),
@@ -208,6 +229,12 @@ pub(crate) enum Doubt {
     Unvisited(String),
     /// The value never changed, though it may.
     Constant,
+    /// Runs did not soon recover from a step that they could make, in this state or variable.
+    Seldom(Option<String>),
+    /// Much of this delay's mean comes from draws that are longer than the runs.
+    Tail(HeavyTail),
+    /// The pilot runs were stopped, and are all there is.
+    Unfinished,
 }
 
 /// What some runs have shown. Merging is exact, so its order does not matter.

@@ -21,4 +21,5 @@ pub(crate) mod statistics;
 mod stopping;
 pub(crate) mod sweep;
 mod verdict;
+mod view;
 pub(crate) mod warnings;

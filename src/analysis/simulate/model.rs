@@ -4,8 +4,9 @@
 //! be `#[inline]` and allocate nothing; the others are called rarely.
 
 use super::job::Chance;
+use super::view::View;
 use crate::base::diagnostic::{Diagnostic, Span};
-use crate::base::expr::Expr;
+use crate::base::expr::{Distribution, Expr};
 use crate::base::time::Time;
 
 pub(crate) type Random = rand_xoshiro::Xoshiro256PlusPlus;
@@ -19,6 +20,26 @@ pub(crate) struct Probes<L, R> {
     /// Goals, values and time bounds. An adapter refuses one that changes between steps (a clock).
     pub values: Vec<Expr<L>>,
     pub rewards: Vec<R>,
+}
+
+/// What is integrated over time. The numbers are indices into [`Probes`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Signal {
+    /// Always 1.
+    Time,
+    Condition(usize),
+    Number(usize),
+    Reward(usize),
+}
+
+/// A delay that has just been drawn.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Drawn {
+    /// Tells timers apart, and means nothing else.
+    pub timer: usize,
+    pub distribution: Distribution,
+    pub arguments: [f64; 2],
+    pub delay: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +66,9 @@ pub(crate) trait Observer {
     fn branched(&mut self, _way: [usize; 3]) {}
     #[inline]
     fn dropped(&mut self, _event: usize) {}
+    /// May be left out for an exponential delay.
+    #[inline]
+    fn drew(&mut self, _drawn: Drawn, _now: f64) {}
     /// An open choice was resolved at random. `places` are two of the rivals, for [`Model::place`].
     #[inline]
     fn open_choice(&mut self, _places: [usize; 2]) {}
@@ -133,6 +157,8 @@ pub(crate) trait Model: Sync {
     /// For a chart, appends 0 or 1 for whether each state is active, then the value of each
     /// variable, then 0 or 1 for whether each event is in the queue, all in the order of their ids.
     fn slots(&self, _run: &Self::Run, _slots: &mut Vec<f64>) {}
+
+    fn view(&self, signal: Signal) -> Box<dyn View<Self::Run> + '_>;
 
     fn parts(&self) -> Parts;
 

@@ -1,15 +1,18 @@
 //! The MoDeST machine as a [`Model`].
 
+mod view;
+
 use rand::SeedableRng;
 use rustc_hash::FxHashMap;
 
-use super::model::{Fault, Model, Observer, Parts, Probes, Progress, Random};
+use super::model::{Drawn, Fault, Model, Observer, Parts, Probes, Progress, Random, Signal};
+use super::view::View;
 use crate::base::diagnostic::codes::machine::OPEN_INPUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::expr::{Distribution, ExprKind};
 use crate::base::time::Time;
 use crate::modest::ast::{self, Accumulation, ItemKind, Term};
-use crate::modest::machine::{self, Advance, Kind, Label, Machine, Probe, Relevance, State, Variable};
+use crate::modest::machine::{self, Advance, Draw, Kind, Label, Machine, Probe, Relevance, State, Variable};
 use crate::protocol::manifest::Manifest;
 use crate::protocol::{clock_of, exception};
 use crate::run::modest::stepper::{self as steps, Hearer, Stepper};
@@ -32,6 +35,8 @@ pub(crate) enum Reward {
 pub(crate) struct ModestModel<'m> {
     stepper: Stepper<'m>,
     manifest: &'m Manifest,
+    tree: &'m ast::Model,
+    probes: Probes<Term, Reward>,
     values: Vec<Probe>,
     /// By reward.
     rates: Vec<Option<Probe>>,
@@ -137,6 +142,8 @@ impl<'m> ModestModel<'m> {
             anchor: anchor.unwrap_or(Span::NONE),
             stepper,
             manifest,
+            tree: model,
+            probes: probes.clone(),
             values,
             rates,
             per_move,
@@ -147,6 +154,14 @@ impl<'m> ModestModel<'m> {
     #[inline]
     fn read(&self, run: &Run, probe: &Probe) -> f64 {
         self.stepper.machine.read(run.steps.state(), probe).unwrap_or(f64::NAN)
+    }
+
+    fn successors(&self, run: &Run, relevance: &Relevance, visit: &mut dyn FnMut(&Run)) -> bool {
+        let mut next = self.new_run();
+        self.stepper.untimed_successors(&run.steps, relevance, &mut |steps| {
+            next.steps.clone_from(steps);
+            visit(&next);
+        })
     }
 
     /// Runs `work` with a hearer, and then reports what reading the probes would get wrong.
@@ -271,11 +286,11 @@ impl Model for ModestModel<'_> {
     }
 
     fn untimed_successors(&self, run: &Run, visit: &mut dyn FnMut(&Run)) -> bool {
-        let mut next = self.new_run();
-        self.stepper.untimed_successors(&run.steps, &self.relevance, &mut |steps| {
-            next.steps.clone_from(steps);
-            visit(&next);
-        })
+        self.successors(run, &self.relevance, visit)
+    }
+
+    fn view(&self, signal: Signal) -> Box<dyn View<Run> + '_> {
+        Box::new(view::ModestView::new(self, signal))
     }
 
     fn parts(&self) -> Parts {
@@ -363,6 +378,13 @@ impl<O: Observer> Hearer for Relay<'_, '_, O> {
                 Ok(amount) => self.impulses[*reward] += amount,
                 Err(fault) => self.fault = Some(fault),
             }
+        }
+    }
+
+    #[inline]
+    fn drew(&mut self, Draw { address, distribution, arguments, .. }: Draw, delay: f64, now: f64) {
+        if let Some(address) = address {
+            self.observer.drew(Drawn { timer: address as usize, distribution, arguments, delay }, now);
         }
     }
 

@@ -1,17 +1,7 @@
 //! Properties in terms that both machines share: what to measure, on which probes.
 
-use super::model::Probes;
+use super::model::{Probes, Signal};
 use crate::base::expr::{BinaryOp, Expr, ExprKind, Measure, Operand, Optimum, Query};
-
-/// What is integrated over time. The numbers are indices into [`Probes`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Signal {
-    /// Always 1.
-    Time,
-    Condition(usize),
-    Number(usize),
-    Reward(usize),
-}
 
 /// What one run measures. The numbers are indices into [`Probes::values`].
 #[derive(Clone, Copy, Debug)]

@@ -30,6 +30,8 @@ pub(crate) struct Record {
     pub tally: Tally,
     /// Whether it stopped by its own rule.
     pub is_finished: bool,
+    /// Whether the tally is that of pilot runs, since there was no time for others.
+    pub is_from_pilot: bool,
     /// Only for a shard: what was added at each checkpoint.
     pub rounds: Vec<Tally>,
     /// The rivals in the tally's open choices.
@@ -135,7 +137,11 @@ pub(crate) fn run(tasks: &[&dyn Task], settings: &Settings, machine: Machine) ->
     });
     let state = std::mem::take(&mut *scheduler.lock());
     let mut records: Vec<Record> = state.ledgers.into_iter().map(|ledger| ledger.record).collect();
-    for (record, task) in records.iter_mut().zip(tasks) {
+    for (record, Slot { task, sampler, .. }) in records.iter_mut().zip(&scheduler.slots) {
+        let is_empty = record.tally.runs == 0 && machine.share.is_none();
+        if let Some((job, tally)) = sampler.get().filter(|_| is_empty).and_then(|sampler| sampler.pilot_results()) {
+            (record.job, record.tally, record.is_from_pilot) = (job, tally, true);
+        }
         let choices = record.rounds.iter().chain([&record.tally]).flat_map(|tally| &tally.choices);
         record.places = choices.flatten().map(|&place| (place, task.place(place))).collect();
     }
@@ -198,7 +204,7 @@ impl Scheduler<'_> {
         let mut state = self.lock();
         match prepared {
             // A stop cuts analyses short, so another shard could have planned otherwise.
-            Ok(_) if state.is_over => {}
+            Ok(_) if state.is_over && self.keeps_rounds => {}
             Ok(sampler) => {
                 let ledger = &mut state.ledgers[job];
                 ledger.record.job = slot.sampler.get_or_init(|| sampler).job().clone();

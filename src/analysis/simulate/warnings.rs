@@ -118,13 +118,24 @@ fn unsettled(record: &Record, estimates: &[Estimate]) -> Option<Diagnostic> {
         Doubt::Slow(None) => "the value changes too slowly".to_owned(),
         Doubt::Unvisited(state) => format!("none was in `{state}`, which can be reached and holds a run for long"),
         Doubt::Constant => "the value never changed, though it may".to_owned(),
+        Doubt::Seldom(Some(name)) => format!("a step that they seldom or never made has a lasting effect on `{name}`"),
+        Doubt::Seldom(None) => "a step that they seldom or never made has a lasting effect".to_owned(),
+        Doubt::Tail(tail) => format!("the tail of the delay `{tail}` is long beside them"),
+        Doubt::Unfinished => "they were stopped before it was known how long they must be".to_owned(),
     };
     let warning =
         Diagnostic::new(NOT_SETTLED, format!("the runs for {} may be too short: {reason}", record.job.property));
-    Some(warning.help("raise `--max-steps`, set the length with `--warm-up TIME`, or ask for `Avg(TIME, ...)`"))
+    let limit = if record.is_from_pilot { "--time-limit" } else { "--max-steps" };
+    let warning =
+        warning.note("the estimate describes only the time that was simulated, and the interval holds any value");
+    Some(warning.help(format!("raise `{limit}`, set the length with `--warm-up TIME`, or ask for `Avg(TIME, ...)`")))
 }
 
 fn imprecise(record: &Record, estimates: &[Estimate], settings: &Settings, cause: Cause) -> Option<Diagnostic> {
+    // The warning that it is not settled says it all.
+    if record.is_from_pilot {
+        return None;
+    }
     let (property, runs) = (&record.job.property, record.tally.runs);
     let is_precise = record.answers(settings).iter().all(|answer| answer.is_precise != Some(false));
     let is_explained = estimates.iter().any(|estimate| estimate.interval != estimate.noise);

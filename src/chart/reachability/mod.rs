@@ -20,12 +20,18 @@ impl<'c> Reachability<'c> {
     /// For the runs of a simulation.
     pub fn new(chart: &'c Chart) -> Self {
         let mut reachability = Self { chart, index: Index::new(chart, |_| false) };
-        let deadlines = reachability.deadlines();
-        let is_late = |transition: &Transition| {
-            reachability.delay_range(transition).is_some_and(|delay| delay.low > deadlines[transition.holder.index()])
-        };
-        reachability.index = Index::new(chart, |id| !is_late(&chart.transitions[id])).with_readers();
+        let losers = reachability.losers();
+        reachability.index = Index::new(chart, |id| !losers[id.index()]).with_readers();
         reachability
+    }
+
+    /// By transition, whether its state is always left before its delay is over.
+    pub fn losers(&self) -> Vec<bool> {
+        let deadlines = self.deadlines();
+        let loses = |transition: &Transition| {
+            self.delay_range(transition).is_some_and(|delay| delay.low > deadlines[transition.holder.index()])
+        };
+        self.chart.transitions.values().map(loses).collect()
     }
 
     /// By state, the time by which an unguarded timer of its own or of an ancestor has left it.

@@ -271,8 +271,9 @@ impl<'m> Machine<'m> {
         effects: &mut impl Effects,
     ) -> Result<f64, Fault> {
         let mut evaluator = self.evaluator(state);
+        let address = into;
         let (into, whole) = (into.and_then(|address| self.global(address)), matches!(code, Code::Sample(..)));
-        evaluator.assigning = Some(Assigning { effects, into, whole });
+        evaluator.assigning = Some(Assigning { effects, into, address, whole });
         let value = evaluator.value(code);
         evaluator.finish(value)
     }

@@ -19,6 +19,7 @@ const CANDIDATES: f64 = 1e6;
 pub(super) struct Assigning<'a> {
     pub effects: &'a mut dyn Effects,
     pub into: Option<Variable>,
+    pub address: Option<u32>,
     pub whole: bool,
 }
 
@@ -267,8 +268,8 @@ impl<'a> Evaluator<'a> {
 
     fn sample(&mut self, distribution: Distribution, arguments: [f64; 2], span: Span) -> f64 {
         match (distribution.check(arguments), &mut self.assigning) {
-            (Ok(()), Some(Assigning { effects, into, whole })) => {
-                effects.draw(Draw { into: *into, whole: *whole, distribution, arguments })
+            (Ok(()), Some(Assigning { effects, into, address, whole })) => {
+                effects.draw(Draw { into: *into, address: *address, whole: *whole, distribution, arguments })
             }
             (Ok(()), None) => self.fail(|| Fault::unsupported(span, "a draw outside an assignment")),
             (Err(rule), _) => self.fail(|| bad_parameter(distribution, arguments, rule, span)),

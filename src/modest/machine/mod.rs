@@ -11,6 +11,7 @@ mod control;
 mod data;
 mod evaluate;
 mod fault;
+mod influence;
 mod live;
 mod location;
 mod lower;
@@ -39,6 +40,7 @@ use control::{Builder, ROOT};
 use data::{Data, GLOBALS};
 use evaluate::Evaluator;
 pub(crate) use fault::{Fault, FaultKind};
+pub(crate) use influence::{Influence, ThreadFact};
 use location::{Block, IDLE, Location, Next, TERMINATED, Tables};
 pub(crate) use moves::{Moves, Policy};
 use point::{Goal, Point};
@@ -85,6 +87,8 @@ pub(crate) enum Kind {
 pub(crate) struct Draw {
     /// The variable that is being assigned, if it is global.
     pub into: Option<Variable>,
+    /// Tells it from all other variables, also if it is local.
+    pub address: Option<u32>,
     /// Whether the sample is the whole value that is assigned.
     pub whole: bool,
     pub distribution: Distribution,

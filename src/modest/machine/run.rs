@@ -57,6 +57,8 @@ pub(crate) trait Watch {
     /// The move is made, and transient variables still hold what it assigned.
     #[inline]
     fn moved(&mut self, _state: &State) {}
+    #[inline]
+    fn drew(&mut self, _draw: Draw, _value: f64) {}
     /// The first was picked at random, and the second was possible too. They are equal for an `any`.
     #[inline]
     fn open_choice(&mut self, _rivals: [Span; 2]) {}
@@ -74,7 +76,9 @@ struct Sampler<'a, R, W> {
 impl<R: Rng, W: Watch> Effects for Sampler<'_, R, W> {
     #[inline]
     fn draw(&mut self, draw: Draw) -> f64 {
-        draw.distribution.sample(draw.arguments, self.random)
+        let value = draw.distribution.sample(draw.arguments, self.random);
+        self.watch.drew(draw, value);
+        value
     }
 
     fn choose(&mut self, count: usize) -> usize {

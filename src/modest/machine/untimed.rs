@@ -83,6 +83,14 @@ impl<'m> Relevance<'m> {
         }
         Self { names, globals, is_discrete }
     }
+
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.names.contains(name)
+    }
+
+    pub(super) fn taken_as_discrete(self) -> Self {
+        Self { is_discrete: true, ..self }
+    }
 }
 
 /// Adds the parts of `condition` that are no comparisons of clocks.
@@ -109,7 +117,7 @@ fn is_timed(value: &Expr, is_clock: &dyn Fn(&str) -> bool) -> bool {
     }
 }
 
-fn draws_a_real(expr: &Expr) -> bool {
+pub(super) fn draws_a_real(expr: &Expr) -> bool {
     let mut draws = matches!(expr.kind, ExprKind::Leaf(Term::Sample(from, _)) if from != Distribution::DiscreteUniform);
     walk::operands(expr, &mut |operand| draws |= draws_a_real(operand));
     draws

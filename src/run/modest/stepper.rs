@@ -13,7 +13,7 @@ use crate::base::expr;
 use crate::base::time::Time;
 use crate::modest::ast::{ItemKind, Model, Type};
 use crate::modest::machine::{
-    self, Advance, Fault, Kind, Label, Machine, Policy, Relevance, Source, State, Variable, Watch,
+    self, Advance, Draw, Fault, Kind, Label, Machine, Policy, Relevance, Source, State, Variable, Watch,
 };
 use crate::protocol::{DONE, PROCEED, TURN, queue_code, queue_slot};
 
@@ -36,6 +36,8 @@ pub(crate) trait Hearer {
     /// After each move, while transient variables hold what it assigned.
     #[inline]
     fn moved(&mut self, _state: &State) {}
+    #[inline]
+    fn drew(&mut self, _draw: Draw, _value: f64, _now: f64) {}
     #[inline]
     fn open_choice(&mut self, _rivals: [Span; 2]) {}
     #[inline]
@@ -388,6 +390,11 @@ impl<H: Hearer> Watch for Tracker<'_, '_, H> {
             self.hearer.occurred(action, self.step.is_under_way);
         }
         self.hearer.moved(state);
+    }
+
+    #[inline]
+    fn drew(&mut self, draw: Draw, value: f64) {
+        self.hearer.drew(draw, value, self.now.rounded());
     }
 
     #[inline]

@@ -70,6 +70,9 @@ pub(crate) trait Listener {
     fn fired(&mut self, _way: Way, _branch: usize) {}
     #[inline]
     fn dropped(&mut self, _event: EventId) {}
+    /// A timed run drew a delay, other than an exponential one with a constant rate.
+    #[inline]
+    fn drew(&mut self, _timer: TimerId, _distribution: Distribution, _arguments: [f64; 2], _delay: f64) {}
     /// A timed run resolved an open choice at random. These are two of the rivals, the winner
     /// first; a transition stands for itself here whether or not it has a timer.
     #[inline]

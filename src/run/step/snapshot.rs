@@ -2,12 +2,23 @@
 
 use super::machine::Machine;
 use crate::base::expr::LARGEST_INT;
-use crate::chart::{Chart, EventId, StateId, StateKind, VariableId};
+use crate::chart::{Chart, EventId, HistoryId, StateId, StateKind, VariableId};
 
 /// Precedes the bits of a value that is no integer. Integers are written as even numbers.
 const FRACTION: u64 = 1;
 
 impl Machine<'_> {
+    /// Each active or-state, with its active child.
+    pub fn active_children(&self) -> impl Iterator<Item = (StateId, StateId)> {
+        let is_or = |state: &StateId| self.program.nodes[state.index()].kind == StateKind::Or;
+        self.active_states(Chart::ROOT).filter(is_or).map(|state| (state, self.child[state.index()]))
+    }
+
+    /// The states that `history` would enter; none until its parent has been left.
+    pub fn remembered(&self, history: HistoryId) -> &[StateId] {
+        &self.records[history.index()]
+    }
+
     /// Appends the active states, the variables, the histories and the queue.
     pub fn save(&self, bytes: &mut Vec<u8>) {
         self.save_some(bytes, |_| true);
@@ -16,8 +27,8 @@ impl Machine<'_> {
     /// As [`Machine::save`], but writes 0 for the variables that do not matter.
     pub fn save_some(&self, bytes: &mut Vec<u8>, matters: impl Fn(VariableId) -> bool) {
         let nodes = &self.program.nodes;
-        for state in self.active_states(Chart::ROOT).filter(|state| nodes[state.index()].kind == StateKind::Or) {
-            write(bytes, (self.child[state.index()].index() - state.index()) as u64);
+        for (state, child) in self.active_children() {
+            write(bytes, (child.index() - state.index()) as u64);
         }
         for (index, &value) in self.slots[nodes.len()..].iter().enumerate() {
             let whole = value as i64;

@@ -97,15 +97,17 @@ impl<'p> Timed<'p> {
     pub fn start(&mut self, random: &mut impl Rng, listener: &mut impl TimedListener) -> Result<(), Fault> {
         let clock = &mut self.clock;
         (clock.now, clock.steps_in_this_instant) = (Time::ZERO, 0);
-        clock.agenda.clear();
-        for lane in clock.due.drain(..) {
-            clock.lanes[lane].is_listed_as_due = false;
-        }
-        for timer in clock.changed_rates.drain(..) {
-            clock.has_changed[timer.index()] = false;
-        }
+        clock.stop_timers();
         listener.time_is(Time::ZERO);
         self.machine.start(&mut Sampler { program: self.machine.program, clock, random, listener })
+    }
+
+    /// Draws all running timers anew, so that they fit a machine that has been moved.
+    pub fn restart_timers(&mut self, random: &mut impl Rng) -> Result<(), Fault> {
+        self.clock.stop_timers();
+        let mut sampler = Sampler { program: self.machine.program, clock: &mut self.clock, random, listener: &mut () };
+        let timers: Vec<TimerId> = self.machine.running_timers().collect();
+        timers.into_iter().try_for_each(|timer| self.machine.draw(timer, &mut sampler))
     }
 
     /// Queues an event from outside.
@@ -188,6 +190,16 @@ impl<'p> Timed<'p> {
 }
 
 impl Clock {
+    fn stop_timers(&mut self) {
+        self.agenda.clear();
+        for lane in self.due.drain(..) {
+            self.lanes[lane].is_listed_as_due = false;
+        }
+        for timer in self.changed_rates.drain(..) {
+            self.has_changed[timer.index()] = false;
+        }
+    }
+
     #[inline(always)]
     fn count_step(&mut self, program: &Program) -> Result<(), Fault> {
         self.steps_in_this_instant += 1;
@@ -357,7 +369,9 @@ impl<R: Rng, L: Listener> Driver for Sampler<'_, R, L> {
             exactly(now.after_random(summary.mean * rand_distr::Distribution::<f64>::sample(&Exp1, self.random)))
         } else {
             self.clock.lanes[lane].argument = arguments[0];
-            self.deadline(timer, distribution, arguments)
+            let deadline = self.deadline(timer, distribution, arguments);
+            self.listener.drew(timer, distribution, arguments, deadline.time.since(now));
+            deadline
         };
         self.clock.agenda.start(lane, timer, deadline);
     }

@@ -41,6 +41,129 @@ fn a_model_that_is_too_slow_gets_a_warning_and_no_false_interval() {
     }
 }
 
+/// Busy half of the time by day, and never by night.
+const SHIFTS: &str = "and All {\nstate *Idle\nstate Pick\nstate Busy\n--\nstate *Clock\n}
+    Idle -> Pick : after(EXP[1])\nPick -> Busy : [day]\nPick -> Idle : [!day]\nBusy -> Idle : after(EXP[1])";
+
+/// The results for the chart, and for the MoDeST that is generated from it.
+fn on_both_machines(notation: &str, arguments: &[&str]) -> [Results; 2] {
+    let chart = Drawn::new(notation);
+    let model = chart.beside("chart.modest");
+    stochart(["translate", chart.path(), "--to", "modest", "-o", &model]).exits(0);
+    [chart.path(), &model].map(|file| Results::of(&[&[file, "--confidence", "0.999"], arguments].concat()))
+}
+
+#[track_caller]
+fn assert_unsettled(results: &Results, cause: &str) {
+    assert!(results.stderr.contains("W1053") && results.stderr.contains(cause), "{cause}: {results:?}");
+    assert!(results.list[0]["settled"] == false && results.covers(0, 0.0) && results.covers(0, 1.0), "{results:?}");
+}
+
+const FEW_SHORT_RUNS: [&str; 6] = ["-p", "S(isIn(Busy))", "--max-steps", "8000", "--runs", "2"];
+
+#[test]
+fn a_step_that_no_run_makes_is_evidence_against_settling() {
+    for (declarations, switch, cause) in [
+        ("", "Clock -> Clock : after(43200) / day = !day", "`day`"),
+        ("input dusk ~ EXP[1e-8];", "Clock -> Clock : dusk / day = !day", "`day`"),
+        ("", "diamond d\nClock -> d : after(3)\nd -> Clock : 1e9\nd -> Clock : 1 / day = !day", "`day`"),
+        ("int t = 0;", "Clock -> Clock : after(1) / t++; day = t % 86400 < 43200", "`t`"),
+    ] {
+        let chart = format!("declare bool day = true; {declarations}\n{SHIFTS}\n{switch}");
+        on_both_machines(&chart, &FEW_SHORT_RUNS).iter().for_each(|results| assert_unsettled(results, cause));
+    }
+}
+
+#[test]
+fn a_mode_may_lie_in_states_in_a_rate_or_in_a_history() {
+    let work = "Idle -> Busy : after(EXP[1])\nBusy -> Idle : after(EXP[1])";
+    let states = "Idle -> Slow : after(EXP[1e-6])\nSlow -> Idle : after(EXP[1e-6])
+        Slow -> Slower : after(EXP[1])\nSlower -> Slow : after(EXP[3])";
+    let rate = "declare int(1..3) r = 1;\n* -> Idle\nIdle -> Busy : after(EXP[r])\nBusy -> Idle : after(EXP[1])
+        Busy -> Idle : after(EXP[1e-8]) / r = 4 - r";
+    let history = "state *Work {\nstate *Busy\nstate Slow\nstate H as h\n}\nWork -> Pause : after(EXP[1])
+        Pause -> h : after(EXP[1])\nBusy -> Slow : after(EXP[1e-8])\nSlow -> Busy : after(EXP[1e-8])";
+    for (chart, cause) in [(&format!("* -> Idle\n{work}\n{states}")[..], "`Slow"), (rate, "`r`"), (history, "`Slow")] {
+        on_both_machines(chart, &FEW_SHORT_RUNS).iter().for_each(|results| assert_unsettled(results, cause));
+    }
+}
+
+#[test]
+fn a_model_written_by_hand_is_checked_too() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("modes.modest").to_str().unwrap().to_owned();
+    let fast = "process Fast() { alt { :: rate(1) {= on = !on =}; Fast() :: rate(1e-8) tau; Slow() } }";
+    let slow = "process Slow() { alt { :: rate(on ? 3 : 1) {= on = !on =}; Slow() :: rate(1e-8) tau; Fast() } }";
+    let tail = "clock c; real x; do { {= c = 0, x = LogNormal(0, 4) =}; when(c >= x) urgent(c >= x) {= on = true =}; \
+        rate(1) {= on = false =} }";
+    for (model, cause) in [(format!("{fast} {slow} Fast()"), "lasting effect"), (tail.to_owned(), "")] {
+        std::fs::write(&file, format!("bool on; {model}")).unwrap();
+        assert_unsettled(&Results::of(&[&[&file, "-p", "S(on)"], &FEW_SHORT_RUNS[2..]].concat()), cause);
+    }
+}
+
+#[test]
+fn a_slow_switch_within_reach_is_waited_for() {
+    let chart = format!("declare bool day = true;\n{SHIFTS}\nClock -> Clock : after(1200) / day = !day");
+    let results = Results::of(&[Drawn::new(&chart).path(), "-p", "S(isIn(Busy))", "--runs", "8", "--max-steps", "8e5"]);
+    assert!(results.list[0]["settled"] == true && (results.figures(0)[1] - 0.25).abs() < 0.02, "{results:?}");
+}
+
+#[test]
+fn a_long_tail_is_evidence_against_settling_unless_a_timeout_cuts_it_off() {
+    for delay in ["LOGNORM[0, 2.5]", "WEIBULL[0.25, 1]"] {
+        let chart = format!("* -> Repair\nRepair -> Busy : after({delay})\nBusy -> Repair : after(EXP[1])");
+        on_both_machines(&chart, &FEW_SHORT_RUNS).iter().for_each(|results| assert_unsettled(results, ""));
+        let cut = format!("{chart}\nRepair -> Busy : after(2)");
+        for results in on_both_machines(&cut, &FEW_SHORT_RUNS) {
+            assert!(results.list[0]["settled"] == true, "{results:?}");
+        }
+    }
+}
+
+#[test]
+fn rare_steps_that_runs_recover_from_get_no_warning() {
+    let work = "* -> Idle\nIdle -> Busy : after(EXP[1])\nBusy -> Idle : after(EXP[1])";
+    for more in [
+        "Busy -> Down : after(EXP[1e-9])\nDown -> Idle : after(EXP[0.5])",
+        "declare int timeouts = 0;\nBusy -> Idle : after(60) / timeouts++",
+        "declare int n = 0; bool odd;\nIdle -> Idle : after(EXP[1]) [n % 2 == 0 || odd] / n++; odd = !odd",
+    ] {
+        let arguments = ["-p", "S(isIn(Busy))", "--runs", "16"];
+        for results in on_both_machines(&format!("{work}\n{more}"), &arguments) {
+            assert!(!results.stderr.contains("[W105") && results.covers(0, 0.5), "{more}: {results:?}");
+        }
+    }
+}
+
+#[test]
+fn an_interval_allows_for_a_rare_cost_and_a_rare_start() {
+    let work = "Idle -> Busy : after(EXP[1])\nBusy -> Idle : after(EXP[1])";
+    let costly = format!(
+        "declare reward Cost = 1 in Busy, 1e9 on crash;\n* -> Idle\n{work}\nBusy -> Idle : after(EXP[1e-9]) / crash"
+    );
+    assert!(roughly(&costly, &["-p", "S(Cost)", "--runs", "16"]).covers(0, 1.0));
+    let doomed = "diamond d\n* -> Start\nStart -> d : after(1)\nd -> Up : 999\nd -> Dead : 1
+        Up -> Down : after(EXP[1])\nDown -> Up : after(EXP[1e6])";
+    assert!(roughly(doomed, &["-p", "S(isIn(Up))", "--runs", "16"]).covers(0, 0.999));
+}
+
+#[test]
+fn a_time_limit_never_settles_a_value() {
+    let chart = Drawn::new(&format!("declare bool day = true;\n{SHIFTS}\nClock -> Clock : after(1e7) / day = !day"));
+    let run = stochart(["simulate", chart.path(), "-p", "S(isIn(Busy))", "--time-limit", "0.4", "--csv"]);
+    // On a slow machine not even the pilot runs get far enough.
+    assert!(run.stdout.contains(",0.0,1.0,24,not settled") || run.stdout.contains("no run finished"), "{run:?}");
+}
+
+#[test]
+fn a_short_stay_keeps_its_length_late_in_a_run() {
+    let chart = "* -> Up\nUp -> Race : after(EXP[1e-12])\nRace -> Up : after(1e-5)";
+    for results in on_both_machines(chart, &["-p", "S(isIn(Race))", "--overview", "--runs", "8"]) {
+        assert!([0, 2].iter().all(|&row| (results.figures(row)[1] * 1e17 - 1.0).abs() < 0.1), "{results:?}");
+    }
+}
+
 #[test]
 fn a_value_that_grows_for_ever_has_no_bound() {
     let chart = "declare int n = 0;\n* -> A\nA -> A : after(EXP[1]) / n++";

@@ -3,21 +3,25 @@
 mod chances;
 mod probes;
 mod untimed;
+mod view;
 
 use probes::{Gauges, Readings};
 
 use super::job::Chance;
-use super::model::{Fault, Model, Observer, Parts, Probes, Progress, Random};
+use super::model::{Drawn, Fault, Model, Observer, Parts, Probes, Progress, Random, Signal};
+use super::view::View;
 use crate::base::diagnostic::codes::run::OPEN_INPUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
+use crate::base::expr::Distribution;
 use crate::base::time::Time;
 use crate::chart::{Arrivals, Chart, EventId, EventKind, Ref, RewardRef, StateId, Target, TransitionId, VariableId};
-use crate::run::step::{self, Advance, Listener, Program, Scope, Timed, TimedListener, TimerKind, Way, words};
+use crate::run::step::{self, Advance, Listener, Program, Scope, Timed, TimedListener, TimerId, TimerKind, Way, words};
 
 /// A chart and its probes as tables. Runs borrow from it, so the [`Model`] is a reference to it.
 pub(crate) struct ChartModel<'c> {
     chart: &'c Chart,
     program: Program,
+    probes: Probes<Ref, RewardRef>,
     gauges: Gauges,
     /// For each variable, whether it can have any effect on a probe.
     matters: Vec<bool>,
@@ -43,8 +47,8 @@ impl<'c> ChartModel<'c> {
         d.extend(open.into_iter().map(|id| step::open_constant(chart, id)));
         d.extend(open_inputs(chart));
         let program = program.ok().filter(|_| d.error_count() == errors)?;
-        let matters = untimed::variables_that_matter(chart, probes);
-        Some(Self { chart, program, gauges, matters, state_names: words::state_names(chart) })
+        let matters = untimed::variables_that_matter(chart, probes, &mut |_| {});
+        Some(Self { chart, program, probes: probes.clone(), gauges, matters, state_names: words::state_names(chart) })
     }
 
     /// Such as `Up -> Soft | Hard: after(EXP[1])`.
@@ -173,7 +177,7 @@ impl<'m> Model for &'m ChartModel<'_> {
     }
 
     fn untimed_successors(&self, run: &Self::Run, visit: &mut dyn FnMut(&Self::Run)) -> bool {
-        untimed::successors(self, run, visit)
+        untimed::successors(self, run, &|_| true, visit)
     }
 
     fn slots(&self, run: &Self::Run, slots: &mut Vec<f64>) {
@@ -182,6 +186,10 @@ impl<'m> Model for &'m ChartModel<'_> {
         let first_event = slots.len();
         slots.resize(first_event + self.chart.events.len(), 0.0);
         machine.queue().for_each(|event| slots[first_event + event.index()] = 1.0);
+    }
+
+    fn view(&self, signal: Signal) -> Box<dyn View<Self::Run> + '_> {
+        Box::new(view::ChartView::new(self, signal))
     }
 
     fn parts(&self) -> Parts {
@@ -280,6 +288,11 @@ impl<O: Observer> Listener for Relay<'_, O> {
     #[inline(always)]
     fn dropped(&mut self, event: EventId) {
         self.observer.dropped(event.index());
+    }
+
+    #[inline(always)]
+    fn drew(&mut self, timer: TimerId, distribution: Distribution, arguments: [f64; 2], delay: f64) {
+        self.observer.drew(Drawn { timer: timer.index(), distribution, arguments, delay }, self.time.rounded());
     }
 
     fn left_open(&mut self, rivals: [TimerKind; 2]) {

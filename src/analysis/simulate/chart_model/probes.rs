@@ -87,6 +87,11 @@ impl Gauges {
         gauges
     }
 
+    /// Each amount that an event earns, with its reward.
+    pub fn impulses(&self) -> impl Iterator<Item = Earning> {
+        self.event_earnings.iter().flatten().copied()
+    }
+
     pub fn readings(&self) -> Readings {
         let accounts = vec![Account::default(); self.conditional.len()];
         Readings { values: vec![0.0; self.formulas.len()], stale: Mask::MAX, accounts }

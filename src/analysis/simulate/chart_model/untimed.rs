@@ -5,13 +5,18 @@ use crate::analysis::simulate::model::Probes;
 use crate::base::enumeration::Enumeration;
 use crate::base::expr::Distribution;
 use crate::chart::{Action, Arrivals, Chart, EventKind, Expr, Ref, RewardRef, VariableId};
-use crate::run::step::{Driver, Fault, Listener, Machine, TimerId, Values, Way};
+use crate::run::step::{Driver, Fault, Listener, Machine, TimerId, TimerKind, Values, Way};
 
 /// A state with more successors is not explored.
 const MOST_SUCCESSORS: usize = 4096;
 
-/// For each variable, whether a probe, a guard, a weight or a delay reads it, or one that it feeds.
-pub(super) fn variables_that_matter(chart: &Chart, probes: &Probes<Ref, RewardRef>) -> Vec<bool> {
+/// For each variable, whether a probe, a guard, a weight, a rate or a delay reads it, or one that it feeds.
+/// Also visits the expressions that read them so.
+pub(super) fn variables_that_matter(
+    chart: &Chart,
+    probes: &Probes<Ref, RewardRef>,
+    visit: &mut dyn FnMut(&Expr),
+) -> Vec<bool> {
     let cases = || chart.transitions.values().flat_map(|transition| &transition.cases);
     let branches = || cases().flat_map(|case| &case.branches);
     let arrivals = chart.events.values().filter_map(|event| match &event.kind {
@@ -28,6 +33,7 @@ pub(super) fn variables_that_matter(chart: &Chart, probes: &Probes<Ref, RewardRe
     pending.extend(rewards.flatten().flat_map(|(condition, amount)| [condition, amount]));
     pending.extend(cases().map(|case| &case.guard));
     pending.extend(branches().map(|branch| &branch.weight));
+    pending.extend(chart.transitions.values().filter_map(|transition| transition.rate()));
     pending.extend(delays.flat_map(|delay| &delay.arguments));
 
     let defaults = chart.states.values().map(|state| &state.default);
@@ -45,6 +51,7 @@ pub(super) fn variables_that_matter(chart: &Chart, probes: &Probes<Ref, RewardRe
 
     let mut matters = vec![false; chart.variables.len()];
     while let Some(expr) = pending.pop() {
+        visit(expr);
         for (leaf, _) in expr.leaves() {
             if let Ref::Variable(variable) = leaf {
                 matters[variable.index()] = true;
@@ -55,10 +62,20 @@ pub(super) fn variables_that_matter(chart: &Chart, probes: &Probes<Ref, RewardRe
     matters
 }
 
-pub(super) fn successors<'m>(model: &ChartModel<'_>, run: &ChartRun<'m>, visit: &mut dyn FnMut(&ChartRun<'m>)) -> bool {
+/// Leaves out the timers that `can_win` rules out.
+pub(super) fn successors<'m>(
+    model: &ChartModel<'_>,
+    run: &ChartRun<'m>,
+    can_win: &dyn Fn(TimerKind) -> bool,
+    visit: &mut dyn FnMut(&ChartRun<'m>),
+) -> bool {
     let machine = run.timed.machine();
     let stimuli: Vec<Option<TimerId>> = if machine.is_settled() {
-        machine.running_timers().filter(|&timer| machine.is_enabled(timer)).map(Some).collect()
+        machine
+            .running_timers()
+            .filter(|&timer| machine.is_enabled(timer) && can_win(model.program.timer(timer)))
+            .map(Some)
+            .collect()
     } else {
         vec![None]
     };

@@ -1,7 +1,8 @@
 //! The time that a run spends in each state, and how often it fires transitions and drops events.
 
+use super::tails::Tails;
 use crate::analysis::simulate::job::{Column, Scale, Subject};
-use crate::analysis::simulate::model::{Observer, Parts};
+use crate::analysis::simulate::model::{Drawn, Observer, Parts};
 use crate::base::time::Time;
 
 pub(super) struct Census {
@@ -10,6 +11,8 @@ pub(super) struct Census {
     times: Vec<f64>,
     fired: Vec<f64>,
     dropped: Vec<f64>,
+    /// Kept only for pilot runs.
+    pub tails: Option<Tails>,
 }
 
 impl Census {
@@ -19,6 +22,7 @@ impl Census {
             times: vec![0.0; parts.states.len()],
             fired: vec![0.0; parts.transitions.len()],
             dropped: vec![0.0; parts.events.len()],
+            tails: None,
         }
     }
 
@@ -82,5 +86,12 @@ impl Observer for Census {
     #[inline]
     fn dropped(&mut self, event: usize) {
         self.dropped[event] += 1.0;
+    }
+
+    #[inline]
+    fn drew(&mut self, drawn: Drawn, now: f64) {
+        if let Some(tails) = &mut self.tails {
+            tails.note(drawn, now);
+        }
     }
 }

@@ -2,8 +2,7 @@
 
 use super::study::Study;
 use super::walker::{Abort, Walker, area};
-use crate::analysis::simulate::model::{Model, Observer, Progress};
-use crate::analysis::simulate::question::Signal;
+use crate::analysis::simulate::model::{Model, Observer, Progress, Signal};
 use crate::analysis::simulate::reach::Graph;
 
 /// The step at which a run is first looked up in the graph, and again whenever its steps double.

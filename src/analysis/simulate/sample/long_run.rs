@@ -6,9 +6,9 @@ use super::census::Census;
 use super::study::Study;
 use super::walker::{Abort, Walker};
 use crate::analysis::simulate::job::{Column, Horizon};
-use crate::analysis::simulate::model::{Model, Observer, Random};
-use crate::analysis::simulate::question::Signal;
+use crate::analysis::simulate::model::{Model, Observer, Random, Signal};
 use crate::analysis::simulate::reach::Graph;
+use crate::analysis::simulate::statistics::Moments;
 
 pub(super) struct LongRun<'a, M> {
     pub study: &'a Study<'a, M>,
@@ -19,6 +19,8 @@ pub(super) struct LongRun<'a, M> {
     pub signal: Signal,
     pub columns: Vec<Column>,
     pub horizon: Horizon,
+    /// By column, the averages of the pilot runs' last window. Empty if there was none.
+    pub pilot_values: Vec<Moments>,
 }
 
 impl<M: Model> LongRun<'_, M> {

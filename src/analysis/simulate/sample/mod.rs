@@ -9,8 +9,11 @@ mod goal;
 mod long_run;
 mod pilot;
 mod plan;
+mod recovery;
 mod splitting;
 mod study;
+mod tails;
+mod usual;
 mod walker;
 
 use std::ops::Range;
@@ -21,7 +24,7 @@ pub(crate) use study::Study;
 use walker::{Abort, Limits, Stream, Walker};
 
 use super::formula::Formula;
-use super::job::{Job, Share, Tally};
+use super::job::{Doubt, Job, Method, Share, Tally};
 use super::model::{Fault, Model};
 use super::question::{Input, Question};
 use crate::base::diagnostic::Span;
@@ -56,6 +59,9 @@ pub(crate) trait Task: Sync {
 
 pub(crate) trait Sampler: Send + Sync {
     fn job(&self) -> &Job;
+
+    /// For long-run values: what the pilot runs have shown, as a job that is not settled.
+    fn pilot_results(&self) -> Option<(Job, Tally)>;
 
     /// Makes those of the runs of `share` that are its `own`, counting from 0.
     fn sample(&self, share: Share, own: Range<u64>, stop: &AtomicBool) -> Result<Tally, Setback>;
@@ -168,6 +174,18 @@ impl<M: Model> Prepared<'_, M> {
 impl<M: Model> Sampler for Prepared<'_, M> {
     fn job(&self) -> &Job {
         &self.job
+    }
+
+    fn pilot_results(&self) -> Option<(Job, Tally)> {
+        let samples = self.plans.iter().map(|(plan, _)| plan.pilot_sample()).collect::<Option<_>>()?;
+        let mut job = self.job.clone();
+        for method in &mut job.methods {
+            if let Method::LongRun { horizon, .. } = method {
+                horizon.doubt =
+                    horizon.doubt.take().filter(|doubt| *doubt != Doubt::Constant).or(Some(Doubt::Unfinished));
+            }
+        }
+        Some((job, Tally { runs: pilot::RUNS, samples, ..Tally::default() }))
     }
 
     fn sample(&self, share: Share, own: Range<u64>, stop: &AtomicBool) -> Result<Tally, Setback> {

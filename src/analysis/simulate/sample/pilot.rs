@@ -1,21 +1,22 @@
 //! Finds how long a model takes to forget its start.
 //!
 //! A few runs go on side by side through windows of time that double, until two windows in a row
-//! give no reason for doubt. If the steps run out first, the doubt goes into the answer.
+//! give no reason for doubt, and the runs pass the check of `recovery`. If the steps run out first, the doubt goes into the answer.
 
 use super::census::Census;
+use super::recovery::Recovery;
 use super::study::Study;
+use super::tails::Tails;
 use super::walker::{Abort, Limits, Stream, Walker};
-use crate::analysis::simulate::job::{Column, Doubt, Horizon, Subject};
-use crate::analysis::simulate::model::{Model, Progress};
-use crate::analysis::simulate::question::Signal;
+use crate::analysis::simulate::job::{Column, Doubt, Horizon, Subject, Unseen};
+use crate::analysis::simulate::model::{Model, Progress, Signal};
 use crate::analysis::simulate::reach::{Ends, Graph};
-use crate::analysis::simulate::statistics::{Moments, student_quantile};
+use crate::analysis::simulate::statistics::{HeavyTail, Moments, student_quantile};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::simulate::NO_LONG_RUN;
 use crate::base::interval::Interval;
 
-const RUNS: u64 = 24;
+pub(super) const RUNS: u64 = 24;
 
 /// The steps that the first window takes, and that a run should have made in the end.
 const FIRST_STEPS: u64 = 16;
@@ -31,6 +32,9 @@ const SUSPICION_STEPS: u64 = 1 << 15;
 /// value's change relative to its variance. Either means windows of some 20 relaxation times.
 const SHARE_CHANGE: f64 = 0.5;
 const VALUE_CHANGE: f64 = 0.25;
+
+/// The part of the precision that may be lost with the draws of a delay that outlast three warm-ups.
+const TAIL_BIAS: f64 = 0.25;
 
 pub(super) struct Pilot<'a, M> {
     pub study: &'a Study<'a, M>,
@@ -49,6 +53,9 @@ struct Runner<'a, M: Model> {
     node: Option<usize>,
     slots: Vec<f64>,
     has_halted: bool,
+    /// The end of its last window, and the part of the common time at which its windows end.
+    time: f64,
+    pace: f64,
 }
 
 /// Averages over a window.
@@ -60,43 +67,154 @@ struct Window {
 }
 
 impl<M: Model> Pilot<'_, M> {
-    pub fn horizon(&self, limits: Limits, stream: Stream) -> Result<Horizon, Abort> {
-        let limits = Limits { max_steps: (limits.max_steps / STEPS_DIVISOR).max(FIRST_STEPS), ..limits };
-        let columns = Census::columns(&self.study.parts);
-        let mut window = [0.0, self.first_window(limits, stream)?];
+    /// For a warm-up that the user has set.
+    pub fn given(&self, warm_up: f64) -> Horizon {
+        let has_one_end = self.graph.is_complete() && self.ends.parts.len() == 1;
+        let unseen = Unseen { outliers: self.values_in_ends(|_| !has_one_end), ..Unseen::default() };
+        Horizon { warm_up, has_one_end, unseen, ..Horizon::default() }
+    }
+
+    /// Also gives the averages of the last window, by column. `start` stands at the start of a run.
+    pub fn horizon(&self, start: &mut Walker<M>, stream: Stream) -> Result<(Horizon, Vec<Moments>), Abort> {
+        let limits = Limits { max_steps: (start.limits.max_steps / STEPS_DIVISOR).max(FIRST_STEPS), ..start.limits };
+        let first = self.first_window(limits, stream)?;
         let mut runners = Vec::new();
         for number in 0..RUNS {
             let (mut walker, mut census) = (Walker::new(&self.study.model, limits), Census::new(&self.study.parts));
+            census.tails = Some(Tails::default());
             walker.start(stream.run(number), &mut census)?;
+            let (windows, slots) = Default::default();
             runners.push(Runner {
                 walker,
                 census,
-                windows: Default::default(),
+                windows,
                 node: None,
-                slots: Vec::new(),
+                slots,
                 has_halted: false,
+                time: 0.0,
+                pace: 1.0,
             });
         }
-        let mut horizon = Horizon { warm_up: window[1], has_one_end: false, doubt: Some(Doubt::Slow(None)) };
-        let mut calm_windows = 0;
-        while calm_windows < 2 && window[1] < Moments::LARGEST {
-            match runners.iter_mut().try_for_each(|runner| runner.pass(self, &columns, window)) {
-                Err(Abort::CutOff) => break,
-                passed => passed?,
+        let range = self.probe().filter(|_| self.graph.is_complete()).and_then(|probe| hull(self.graph.values(probe)));
+        let mut horizon = Horizon { warm_up: first, doubt: Some(Doubt::Slow(None)), range, ..Horizon::default() };
+        let mut values = Vec::new();
+        match self.lengthen(&mut runners, start, stream, &mut horizon, &mut values) {
+            Err(Abort::Stopped) if !values.is_empty() => {}
+            outcome => outcome?,
+        }
+        Ok((horizon, values))
+    }
+
+    /// Doubles the window, and keeps `horizon` and `values` up to date for whenever it has to stop.
+    fn lengthen(
+        &self,
+        runners: &mut [Runner<M>],
+        start: &mut Walker<M>,
+        stream: Stream,
+        horizon: &mut Horizon,
+        values: &mut Vec<Moments>,
+    ) -> Result<(), Abort> {
+        let columns = Census::columns(&self.study.parts);
+        let (mut window, mut calm_windows, mut tails) = ([0.0, horizon.warm_up], 0, Vec::new());
+        loop {
+            let is_last = match runners.iter_mut().try_for_each(|runner| runner.pass(self, &columns, window[1])) {
+                Err(Abort::CutOff) => true,
+                passed => passed.map(|()| window[1] >= Moments::LARGEST)?,
+            };
+            if !is_last && window[0] > 0.0 {
+                tails = Tails::uncut(runners.iter().filter_map(|runner| runner.census.tails.as_ref()));
+                *values = self.averages(runners);
+                horizon.warm_up = window[0];
+                horizon.has_one_end = self.graph.is_complete()
+                    && self.ends.parts.len() == 1
+                    && runners.iter().all(|runner| runner.node.is_some());
+                horizon.doubt = self.doubt(runners, &columns, &tails, window);
+                calm_windows = if horizon.doubt.is_some() || self.suspects(runners) { 0 } else { calm_windows + 1 };
             }
-            if window[0] > 0.0 {
-                horizon = Horizon {
-                    warm_up: window[0],
-                    has_one_end: self.graph.is_complete()
-                        && self.ends.parts.len() == 1
-                        && runners.iter().all(|runner| runner.node.is_some()),
-                    doubt: self.doubt(&runners, &columns, window[1]),
-                };
-                calm_windows = if horizon.doubt.is_some() || self.suspects(&runners) { 0 } else { calm_windows + 1 };
+            // The measured runs may yet see a constant value change, and then count as settled.
+            if (is_last || calm_windows >= 2) && matches!(horizon.doubt, None | Some(Doubt::Constant)) {
+                match self.recovery(runners, start, stream, horizon.warm_up)? {
+                    Ok(unseen) => {
+                        self.conclude(horizon, unseen, &tails, runners, start);
+                        return Ok(());
+                    }
+                    Err(doubt) => {
+                        horizon.doubt = Some(doubt);
+                        // Runs that met a slow fixed timer in the same phase would seem to drift.
+                        runners
+                            .iter_mut()
+                            .zip(0..)
+                            .for_each(|(runner, index)| runner.pace = 1.0 - f64::from(index) / 64.0);
+                    }
+                }
+            }
+            if is_last {
+                return Ok(());
             }
             window = [window[1], 2.0 * window[1]];
         }
-        Ok(horizon)
+    }
+
+    fn probe(&self) -> Option<usize> {
+        if let Signal::Condition(probe) | Signal::Number(probe) = self.signal { Some(probe) } else { None }
+    }
+
+    fn averages(&self, runners: &[Runner<M>]) -> Vec<Moments> {
+        let over_runs = |read: &dyn Fn(&Window) -> f64| runners.iter().map(|runner| read(&runner.windows[1])).collect();
+        if self.signal != Signal::Time {
+            return vec![over_runs(&|window| window.value)];
+        }
+        (0..runners[0].windows[1].columns.len()).map(|column| over_runs(&|window| window.columns[column])).collect()
+    }
+
+    fn recovery(
+        &self,
+        runners: &[Runner<M>],
+        start: &Walker<M>,
+        stream: Stream,
+        warm_up: f64,
+    ) -> Result<Result<Unseen, Doubt>, Abort> {
+        let mut walker = Walker::new(&self.study.model, start.limits);
+        // Each length gets other random numbers.
+        walker.start(stream.run(warm_up.to_bits()), &mut ())?;
+        let size = 16 + self.study.parts.states.len() + self.study.parts.transitions.len();
+        let runs = runners.iter().map(|runner| (&runner.walker.path, runner.windows[1].value));
+        Recovery::new(walker, self.signal, warm_up, size).check(runs)
+    }
+
+    /// Adds to `horizon` what the measured runs may miss.
+    fn conclude(
+        &self,
+        horizon: &mut Horizon,
+        unseen: Unseen,
+        tails: &[(HeavyTail, u64)],
+        runners: &[Runner<M>],
+        start: &mut Walker<M>,
+    ) {
+        // The pilot's last window is as long as a warm-up, and a run is measured for four.
+        let tails = tails.iter().map(|&(tail, draws)| (tail, 4.0 * draws as f64 / RUNS as f64)).collect();
+        if self.signal == Signal::Time {
+            return horizon.unseen = Unseen { tails, ..Unseen::default() };
+        }
+        let is_unreached =
+            |part: &[usize]| !runners.iter().filter_map(|runner| runner.node).any(|node| part.contains(&node));
+        let outliers: Vec<f64> =
+            [unseen.outliers, self.values_in_ends(is_unreached)].into_iter().flatten().flatten().collect();
+        horizon.unseen = Unseen { outliers: hull(&outliers), tails, ..unseen };
+        let is_fixed_in_graph = self.graph.is_complete()
+            && runners.iter().all(|runner| runner.node.is_some())
+            && self.values_in_ends(|_| true).is_some_and(|[low, high]| low == high);
+        let reachability = self.study.reachability.as_ref().zip(self.probe());
+        horizon.is_fixed = is_fixed_in_graph
+            || reachability
+                .is_some_and(|((known, probes), probe)| known.future(start.slots()).is_constant(&probes[probe]));
+    }
+
+    /// The least and the greatest value in those parts that a run cannot leave and that `count`.
+    fn values_in_ends(&self, counts: impl Fn(&[usize]) -> bool) -> Option<[f64; 2]> {
+        let values = self.graph.values(self.probe()?);
+        let nodes = self.ends.parts.iter().filter(|part| counts(part)).flatten();
+        hull(&nodes.map(|&node| values[node]).collect::<Vec<_>>())
     }
 
     /// A time in which no run makes many steps.
@@ -118,8 +236,14 @@ impl<M: Model> Pilot<'_, M> {
         Ok(if shortest.is_finite() { shortest } else { 1.0 })
     }
 
-    /// The gravest reason to think that runs up to the time `end` are too short.
-    fn doubt(&self, runners: &[Runner<M>], columns: &[Column], end: f64) -> Option<Doubt> {
+    /// The gravest reason to think that runs are too short that have just passed `window`.
+    fn doubt(
+        &self,
+        runners: &[Runner<M>],
+        columns: &[Column],
+        tails: &[(HeavyTail, u64)],
+        window: [f64; 2],
+    ) -> Option<Doubt> {
         if runners.iter().all(|runner| runner.has_halted) {
             return None;
         }
@@ -133,7 +257,11 @@ impl<M: Model> Pilot<'_, M> {
             return Some(Doubt::Drifting);
         }
         if runners.iter().filter_map(|runner| runner.node).any(|node| self.ends.is_transient[node]) {
-            return Some(Doubt::Transient(self.values_at_ends()));
+            return Some(Doubt::Transient(None));
+        }
+        let most = TAIL_BIAS * self.study.settings.finest_precision();
+        if let Some(&(tail, _)) = tails.iter().find(|(tail, _)| tail.share_beyond(3.0 * window[0]) > most) {
+            return Some(Doubt::Tail(tail));
         }
         let changes = |index: usize, runner: &Runner<M>| {
             (runner.windows[1].columns[index] - runner.windows[0].columns[index]).abs() > SHARE_CHANGE
@@ -142,16 +270,7 @@ impl<M: Model> Pilot<'_, M> {
         if let Some((_, state)) = states.find(|&(index, _)| runners.iter().any(|runner| changes(index, runner))) {
             return Some(Doubt::Slow(Some(state.name.clone())));
         }
-        self.unvisited(runners, end).or_else(|| self.doubt_value(runners))
-    }
-
-    /// The lowest of the highest values in the parts that a run cannot leave, and the reverse.
-    fn values_at_ends(&self) -> Option<[f64; 2]> {
-        let (Signal::Condition(probe) | Signal::Number(probe)) = self.signal else { return None };
-        let values = self.graph.values(probe);
-        let range = |part: &Vec<usize>| part.iter().map(|&node| Interval::point(values[node])).reduce(Interval::hull);
-        let ranges = self.ends.parts.iter().filter_map(range).map(|range| [range.high, range.low]);
-        ranges.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).filter(|ends| ends.iter().all(|end| end.is_finite()))
+        self.unvisited(runners, window[1]).or_else(|| self.doubt_value(runners))
     }
 
     fn unvisited(&self, runners: &[Runner<M>], end: f64) -> Option<Doubt> {
@@ -172,7 +291,7 @@ impl<M: Model> Pilot<'_, M> {
     }
 
     fn doubt_value(&self, runners: &[Runner<M>]) -> Option<Doubt> {
-        let (Signal::Condition(probe) | Signal::Number(probe)) = self.signal else { return None };
+        let probe = self.probe()?;
         let (mut change, mut variance, mut square) = (0.0, 0.0, 0.0);
         for Runner { windows: [before, last], .. } in runners {
             change += (last.value - before.value).powi(2);
@@ -213,7 +332,10 @@ impl<M: Model> Pilot<'_, M> {
 }
 
 impl<M: Model> Runner<'_, M> {
-    fn pass(&mut self, pilot: &Pilot<M>, columns: &[Column], window: [f64; 2]) -> Result<(), Abort> {
+    fn pass(&mut self, pilot: &Pilot<M>, columns: &[Column], until: f64) -> Result<(), Abort> {
+        let window = [self.time, until * self.pace];
+        self.time = window[1];
+        self.census.tails.iter_mut().for_each(Tails::start_window);
         let integral = self.walker.integrate(pilot.signal, window, &mut self.census)?;
         let length = window[1] - window[0];
         self.has_halted = integral.has_halted;
@@ -233,6 +355,12 @@ fn drifts<M: Model>(runners: &[Runner<M>], quantile: f64, read: impl Fn(&Window)
     let change = changes.collect::<Moments>().summary(RUNS);
     let size = runners.iter().map(|runner| read(&runner.windows[1]).abs()).sum::<f64>() / RUNS as f64;
     change.mean.abs() > (quantile * change.error).max(0.01 * size)
+}
+
+/// The least and the greatest of `values`, if there are any and all are finite.
+fn hull(values: &[f64]) -> Option<[f64; 2]> {
+    let range = values.iter().copied().map(Interval::point).reduce(Interval::hull)?;
+    values.iter().all(|value| value.is_finite()).then_some([range.low, range.high])
 }
 
 fn timeless(steps: u64) -> Abort {

@@ -7,9 +7,9 @@ use super::pilot::Pilot;
 use super::splitting::Splitting;
 use super::study::Study;
 use super::walker::{Abort, Stream, Walker};
-use crate::analysis::simulate::job::{Column, Horizon, Method, Miss, Sample, Scale, Subject, time_bucket};
-use crate::analysis::simulate::model::{Model, Random};
-use crate::analysis::simulate::question::{Quantity, Signal};
+use crate::analysis::simulate::job::{Column, Method, Miss, Sample, Scale, Subject, time_bucket};
+use crate::analysis::simulate::model::{Model, Random, Signal};
+use crate::analysis::simulate::question::Quantity;
 use crate::analysis::simulate::statistics::{Histogram, Moments};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::simulate::{BAD_TIME, NO_LONG_RUN, NOT_A_NUMBER};
@@ -112,18 +112,26 @@ impl<'a, M: Model> Plan<'a, M> {
         study: &'a Study<'a, M>,
         signal: Signal,
         columns: Vec<Column>,
-        start: &Walker<M>,
+        start: &mut Walker<M>,
         stream: Stream,
     ) -> Result<(Self, Method), Abort> {
         let graph = study.graph(start);
         let ends = graph.ends();
-        let has_one_end = graph.is_complete() && ends.parts.len() == 1;
-        let (horizon, is_transient) = match study.settings.warm_up {
-            Some(warm_up) => (Horizon { warm_up, has_one_end, doubt: None }, vec![false; ends.is_transient.len()]),
-            None => (Pilot { study, graph, ends: &ends, signal }.horizon(start.limits, stream)?, ends.is_transient),
+        let pilot = Pilot { study, graph, ends: &ends, signal };
+        let (horizon, pilot_values) = match study.settings.warm_up {
+            Some(warm_up) => (pilot.given(warm_up), Vec::new()),
+            None => pilot.horizon(start, stream)?,
         };
+        let is_transient = ends.is_transient.iter().map(|&is| is && study.settings.warm_up.is_none()).collect();
         let method = Method::LongRun { columns: columns.clone(), horizon: horizon.clone() };
-        Ok((Self::LongRun(LongRun { study, graph, is_transient, signal, columns, horizon }), method))
+        Ok((Self::LongRun(LongRun { study, graph, is_transient, signal, columns, horizon, pilot_values }), method))
+    }
+
+    /// What the pilot runs of a long-run value have measured.
+    pub fn pilot_sample(&self) -> Option<Sample> {
+        let Self::LongRun(LongRun { pilot_values: values, .. }) = self else { return None };
+        let drifts = vec![Moments::default(); values.len()];
+        (!values.is_empty()).then(|| Sample { values: values.clone(), drifts, ..Sample::default() })
     }
 
     /// The time by which a run ends, if the user has set one.

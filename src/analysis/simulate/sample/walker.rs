@@ -6,15 +6,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rand::{Rng, SeedableRng};
 
 use crate::analysis::simulate::job::keep_choice;
-use crate::analysis::simulate::model::{Fault, Model, Observer, Progress, Random};
-use crate::analysis::simulate::question::Signal;
+use crate::analysis::simulate::model::{Drawn, Fault, Model, Observer, Progress, Random, Signal};
 use crate::base::time::Time;
 
 /// How many steps before a run-time error are shown.
 const TRACE_LENGTH: usize = 20;
 
-/// Steps between two looks at whether to stop.
-const POLL_STEPS: u64 = 4096;
+/// Steps between two looks at whether to stop. One step of a large model can take a millisecond.
+const POLL_STEPS: u64 = 256;
 
 /// A run with a time bound is spared as long as it is on course to get there in this many steps.
 const MOST_BOUNDED_STEPS: f64 = 1e10;
@@ -133,6 +132,14 @@ impl<'a, M: Model> Walker<'a, M> {
         self.plan_attention()
     }
 
+    /// Starts counting steps afresh, from `run`.
+    pub fn go_on_from(&mut self, run: &M::Run) -> Result<(), Abort> {
+        self.other_steps = self.steps_made();
+        self.path.run.clone_from(run);
+        self.path.steps = 0;
+        self.plan_attention()
+    }
+
     /// The steps of all runs so far.
     pub fn steps_made(&self) -> u64 {
         self.other_steps.wrapping_add(self.path.steps)
@@ -223,6 +230,20 @@ impl<'a, M: Model> Walker<'a, M> {
                 return Ok(Integral { total, squares, has_halted: progress == Progress::Halted });
             }
         }
+    }
+
+    /// Makes so many `steps`, unless the run gets to the time `until` first. Gives what `signal` adds on the way.
+    pub fn total_of_steps(&mut self, signal: Signal, steps: u64, until: f64) -> Result<(Progress, f64), Abort> {
+        let (impulses, mut total, mut progress) = (self.impulses(signal), 0.0, Progress::Stepped);
+        for _ in 0..steps {
+            let (level, before) = (self.level(signal), self.time());
+            progress = self.step(until, &mut ())?;
+            total += area(level, if progress == Progress::Stepped { self.time() } else { until.into() }.since(before));
+            if progress != Progress::Stepped {
+                break;
+            }
+        }
+        Ok((progress, total + self.impulses(signal) - impulses))
     }
 
     /// The state of a chart's run, for the analysis of what it can reach.
@@ -320,6 +341,11 @@ impl<O: Observer> Observer for Both<'_, O> {
     fn dropped(&mut self, event: usize) {
         self.0.dropped = Some(event);
         self.1.dropped(event);
+    }
+
+    #[inline]
+    fn drew(&mut self, drawn: Drawn, now: f64) {
+        self.1.drew(drawn, now);
     }
 
     #[cold]

@@ -67,9 +67,10 @@ codes! {
     /// The runs for a long-run value may be too short.
     ///
     /// Pilot runs double in length until the model has forgotten its start, and here they reached
-    /// the limit first. The estimate describes the time that was simulated, and the long-run value
-    /// can lie outside the interval. If the value drifts or never changed, the interval is its whole
-    /// range. Raise `--max-steps`, or give `--warm-up` a time that you know to be enough.
+    /// a limit first. Runs must also recover soon from any delay or branch that they could take, however
+    /// seldom, and be long beside the tails of their delays. The estimate describes the time that was
+    /// simulated, and the interval is the value's whole range. Raise `--max-steps` or `--time-limit`,
+    /// or give `--warm-up` a time that you know to be enough.
     NOT_SETTLED = "W1053";
 
     /// An open choice was resolved at random.
