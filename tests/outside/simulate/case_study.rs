@@ -15,8 +15,8 @@ fn simulate(arguments: &[&str]) -> Results {
 
 #[test]
 fn the_link_and_the_reports_have_their_closed_forms() {
-    simulate(&["-p", "S(isIn(Up) && isIn(Clear))", "-p", "S(receive) / S(report)", "--precision", "0.02%"])
-        .give(&[0.991613, 0.983725]);
+    simulate(&["-p", "S(isIn(Up) && isIn(Clear))", "-p", "1 - S(receive) / S(report)", "--precision", "2%"])
+        .give(&[0.991613, 0.016275]);
 }
 
 #[test]
