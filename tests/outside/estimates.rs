@@ -37,7 +37,10 @@ fn the_public_models_give_their_known_results() {
         let constants: Vec<String> = constants.collect();
         let constants: Vec<&str> = constants.iter().map(String::as_str).collect();
         let model = shared(&format!("public/modest/{}", text(&entry["file"])));
-        let (low, high) = interval(&model, text(&entry["property"]), "7%", &constants);
+        // Near 1, precision counts on the complement, which is a rare event.
+        let is_near_one = entry["min"].as_f64().is_some_and(|least| (0.99..=1.0).contains(&least));
+        let (low, high) =
+            interval(&model, text(&entry["property"]), if is_near_one { "90%" } else { "7%" }, &constants);
         // The known values are rounded to six digits.
         let least = entry["min"].as_f64().map_or(f64::MIN, |least| least * (1.0 - 1e-5));
         let most = entry["max"].as_f64().map_or(f64::MAX, |most| most * (1.0 + 1e-5));
