@@ -167,7 +167,7 @@ fn a_random_file_follows_the_w3c_algorithm_or_gets_a_warning() {
 
 #[test]
 fn so_does_a_random_file_with_delayed_sends() {
-    compare_random_files(Reach::DelayedSends, 1000, 150);
+    compare_random_files(Reach::DelayedSends, 1000, 250);
 }
 
 #[test]

@@ -212,11 +212,13 @@ impl Document {
         transition
     }
 
-    /// May give it a delay, and branches to states inside `outer`.
+    /// May give it a delay or a rate, and branches to states inside `outer`.
     fn extend(&mut self, transition: &mut Transition, outer: usize) {
         if self.rng.random_bool(0.2) {
-            (transition.descriptor, transition.is_internal) = (None, false);
-            transition.timing = ["st:after='EXP[2/s]'", "st:after='3 s'"].choose(&mut self.rng).copied();
+            let timings = ["st:after='EXP[2/s]'", "st:after='3 s'", "st:rate='2/s'", "st:rate='(x % 3)/s'"];
+            let timing = *timings.choose(&mut self.rng).unwrap();
+            (transition.descriptor, transition.timing) = (None, Some(timing));
+            transition.is_internal &= timing.starts_with("st:rate");
         }
         if self.rng.random_bool(0.3) {
             (transition.targets, transition.actions) = (Vec::new(), Vec::new());
