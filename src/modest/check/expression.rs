@@ -1,14 +1,13 @@
 //! The types of MoDeST's expressions, arrays included, and what may stand in which place.
 
-use std::fmt;
-
 use super::Checker;
 use super::scope::{Kind, Meaning, Role};
+use super::shape::Shape;
 use crate::base::diagnostic::codes::expr::WRONG_TYPE;
 use crate::base::diagnostic::codes::modest::{ARGUMENT_COUNT, NOT_CONSTANT, UNSUPPORTED};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::expr::{self, BinaryOp, Distribution, ExprKind, Function, Type};
-use crate::modest::ast::{self, Expr, Name, Parameter, Term};
+use crate::modest::ast::{Expr, Name, Parameter, Term};
 
 /// Where an expression stands.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,47 +22,6 @@ pub(super) enum Place {
     /// The right side of an assignment.
     Assigned,
     Plain,
-}
-
-/// A type without its bounds.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Shape {
-    element: Type,
-    dimensions: usize,
-    /// Whether the value changes while time passes.
-    pub is_clock: bool,
-}
-
-impl From<Type> for Shape {
-    fn from(element: Type) -> Self {
-        Self { element, dimensions: 0, is_clock: false }
-    }
-}
-
-impl fmt::Display for Shape {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", self.element, "[]".repeat(self.dimensions))
-    }
-}
-
-impl Shape {
-    pub fn of(ty: &ast::Type) -> Self {
-        match ty {
-            ast::Type::Bool => Type::Bool.into(),
-            ast::Type::Int | ast::Type::Bounded(_) => Type::Int.into(),
-            ast::Type::Real => Type::Real.into(),
-            ast::Type::Clock => Self { is_clock: true, ..Type::Real.into() },
-            ast::Type::Array(element) => Self::of(element).array(),
-        }
-    }
-
-    fn array(self) -> Self {
-        Self { dimensions: self.dimensions + 1, ..self }
-    }
-
-    fn accepts(self, found: Self) -> bool {
-        self.dimensions == found.dimensions && self.element.accepts(found.element)
-    }
 }
 
 impl<'m> Checker<'m, '_> {

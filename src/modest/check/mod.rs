@@ -6,12 +6,14 @@ mod behaviour;
 mod cycles;
 mod expression;
 mod scope;
+mod shape;
 #[cfg(test)]
 mod tests;
 
 use self::cycles::Dependencies;
-use self::expression::{Place, Shape};
+use self::expression::Place;
 use self::scope::{Kind, Meaning, Role, Scopes};
+use self::shape::Shape;
 use super::ast::{Accumulation, ActionKind, Expr, Item, ItemKind, Model, Name, Parameter, Query, Type};
 use crate::base::diagnostic::codes::modest::{MAIN_BEHAVIOUR, MISPLACED};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::expression::Shape;
+use super::shape::Shape;
 use crate::base::diagnostic::codes::modest::{DUPLICATE, UNDECLARED, UNSUPPORTED};
 use crate::base::diagnostic::{Diagnostic, Span, closest};
 use crate::modest::ast::{Name, Parameter};
