@@ -7,7 +7,7 @@ pub(crate) mod check;
 pub(crate) mod emit;
 pub(crate) mod machine;
 pub(crate) mod parse;
-mod walk;
+pub(crate) mod walk;
 
 /// A variant of the MoDeST language.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

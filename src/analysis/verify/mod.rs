@@ -14,7 +14,6 @@ mod search;
 mod stable;
 mod untime;
 mod verdict;
-mod walk;
 mod words;
 
 pub(crate) use verdict::{Difference, LeftOut, RunTimeError, Undecided, Verdict};

@@ -9,14 +9,14 @@ use petgraph::visit::{Dfs, Walker};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::verdict::LeftOut;
-use super::walk;
 use crate::modest::ast::{Expr, Item, ItemKind, Model, Term, Type};
+use crate::modest::walk;
 
 /// Removes the observers and the properties. Returns their names.
 pub(super) fn remove(model: &mut Model, compared: impl Iterator<Item = String>) -> LeftOut {
     let needed = needed_names(model, compared.collect());
-    walk::each_behaviour(&mut model.items, &mut |behaviour| {
-        if let Some(block) = walk::block(behaviour) {
+    walk::all_behaviours_mut(&mut model.items, &mut |behaviour| {
+        if let Some(block) = walk::block_mut(behaviour) {
             block.retain(|assignment| walk::as_name(&assignment.target).is_none_or(|name| needed.contains(name)));
         }
     });
@@ -35,7 +35,7 @@ pub(super) fn remove(model: &mut Model, compared: impl Iterator<Item = String>) 
         });
     };
     keep_needed(&mut model.items);
-    walk::each_item(&mut model.items, false, &mut |item, _| {
+    walk::items_mut(&mut model.items, false, &mut |item, _| {
         if let ItemKind::Process(process) = item {
             keep_needed(&mut process.locals);
         }
@@ -48,24 +48,26 @@ fn needed_names(model: &mut Model, mut roots: Vec<String>) -> FxHashSet<String> 
     let mut store = |target: &str, value: &Expr, roots: &mut Vec<String>| {
         let can_fail = walk::terms(value).any(|term| matches!(term, Term::Index(_) | Term::Apply(..) | Term::Any(_)));
         roots.extend(can_fail.then(|| target.to_owned()));
-        reads.extend(walk::names(value).map(|read| (target.to_owned(), read.to_owned())));
+        reads.extend(walk::values_read(value).map(|read| (target.to_owned(), read.to_owned())));
     };
-    walk::each_item(&mut model.items, false, &mut |item, _| match item {
+    walk::items_mut(&mut model.items, false, &mut |item, _| match item {
         ItemKind::Variable { name, ty, initial, .. } => {
             roots.extend(matches!(ty, Type::Bounded(_) | Type::Array(_)).then(|| name.text.clone()));
             initial.iter().for_each(|value| store(&name.text, value, &mut roots));
         }
-        ItemKind::Function { body, .. } => roots.extend(walk::names(body).map(str::to_owned)),
+        ItemKind::Function { body, .. } => roots.extend(walk::values_read(body).map(str::to_owned)),
         ItemKind::Process(process) => roots.extend(process.parameters.iter().map(|it| it.name.text.clone())),
         _ => {}
     });
-    walk::each_behaviour(&mut model.items, &mut |behaviour| {
-        roots.extend(walk::expressions(behaviour).into_iter().flat_map(walk::names).map(str::to_owned));
-        for assignment in walk::block(behaviour).into_iter().flatten() {
+    walk::all_behaviours_mut(&mut model.items, &mut |behaviour| {
+        if walk::block(behaviour).is_empty() {
+            walk::expressions(behaviour, &mut |expr| roots.extend(walk::values_read(expr).map(str::to_owned)));
+        }
+        for assignment in walk::block(behaviour) {
             match walk::as_name(&assignment.target) {
                 Some(target) => store(target, &assignment.value, &mut roots),
                 None => {
-                    let read = walk::names(&assignment.target).chain(walk::names(&assignment.value));
+                    let read = walk::values_read(&assignment.target).chain(walk::values_read(&assignment.value));
                     roots.extend(read.map(str::to_owned));
                 }
             }

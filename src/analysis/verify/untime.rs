@@ -8,10 +8,10 @@
 use rustc_hash::FxHashMap;
 
 use super::verdict::Undecided;
-use super::walk;
 use crate::base::diagnostic::Span;
 use crate::base::expr::{BinaryOp, Distribution, ExprKind, Function};
 use crate::modest::ast::{Action, Behaviour, BehaviourKind, Expr, Item, ItemKind, Model, Term, Type};
+use crate::modest::walk;
 
 /// A new variable that makes every timer due. No model can declare this name.
 pub(super) const ALL_DUE: &str = "all due";
@@ -48,8 +48,8 @@ struct Untimer<'a> {
 pub(super) fn untime(model: &mut Model, timers: &[TimerNames]) -> Result<Option<Undecided>, Undecided> {
     let names = timers.iter().enumerate().flat_map(|(index, it)| [(&*it.clock, index), (&*it.delay, index)]);
     let mut untimer = Untimer { timers, by_name: names.collect(), doubt: None, refusal: None };
-    walk::each_item(&mut model.items, false, &mut |item, is_local| untimer.declaration(item, is_local));
-    walk::each_behaviour(&mut model.items, &mut |behaviour| untimer.behaviour(behaviour));
+    walk::items_mut(&mut model.items, false, &mut |item, is_local| untimer.declaration(item, is_local));
+    walk::all_behaviours_mut(&mut model.items, &mut |behaviour| untimer.behaviour(behaviour));
     let kind = ItemKind::Variable { name: ALL_DUE.into(), ty: Type::Bool, initial: None, transient: false };
     model.items.push(Item { spaced: false, comments: Vec::new(), kind });
     untimer.refusal.map_or(Ok(untimer.doubt), Err)
@@ -65,11 +65,11 @@ impl Untimer<'_> {
     }
 
     fn timers_in(&self, expr: &Expr) -> Vec<usize> {
-        walk::names(expr).filter_map(|name| self.by_name.get(name).copied()).collect()
+        walk::values_read(expr).filter_map(|name| self.by_name.get(name).copied()).collect()
     }
 
     fn forbid_timers(&mut self, expr: &Expr) {
-        if let Some(name) = walk::names(expr).find(|name| self.by_name.contains_key(name)) {
+        if let Some(name) = walk::values_read(expr).find(|name| self.by_name.contains_key(name)) {
             self.refuse(expr.span, format!("the model computes with `{name}`"));
         }
     }
@@ -142,7 +142,7 @@ impl Untimer<'_> {
                     }
                 }
             }
-            _ => walk::expressions(behaviour).into_iter().for_each(|expr| self.forbid_timers(expr)),
+            _ => walk::expressions(behaviour, &mut |expr| self.forbid_timers(expr)),
         }
     }
 
@@ -156,7 +156,7 @@ impl Untimer<'_> {
             BehaviourKind::Call { .. } => false,
             _ => true,
         };
-        is_own && walk::heads(behaviour).into_iter().all(|head| self.is_private(head, timer))
+        is_own && walk::heads_mut(behaviour).into_iter().all(|head| self.is_private(head, timer))
     }
 
     /// Whether the guards that an `else` negates may read a timer.
@@ -165,7 +165,7 @@ impl Untimer<'_> {
             BehaviourKind::Else(_) => false,
             BehaviourKind::Call { .. } => true,
             BehaviourKind::When(guard, _) if !self.timers_in(guard).is_empty() => true,
-            _ => walk::heads(behaviour).into_iter().any(|head| self.may_wait(head)),
+            _ => walk::heads_mut(behaviour).into_iter().any(|head| self.may_wait(head)),
         }
     }
 

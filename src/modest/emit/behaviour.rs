@@ -20,7 +20,7 @@ fn fit_one_line(parts: &[String]) -> bool {
 
 /// Whether `body` should start a new line after a prefix of this width. A bare name never does.
 fn overflows(prefix: usize, body: &str) -> bool {
-    let first_line = body.lines().next().unwrap_or_default();
+    let first_line = body.split_once('\n').map_or(body, |(line, _)| line);
     first_line.contains(' ') && !first_line.ends_with('{') && prefix + first_line.len() > WIDTH - 8
 }
 
