@@ -201,7 +201,8 @@ impl Arrows<'_> {
             End::Targets(targets) => targets.iter().filter_map(node).collect(),
             End::Diamond(index) => vec![self.first_diamond + index],
         };
-        let mut label = Some(Text::new(text::wrap(&with_actions(label, &leg.actions), LABEL_WIDTH).join("\n"), span));
+        let mut label =
+            Some(Text::new(text::wrap_label(&with_actions(label, &leg.actions), LABEL_WIDTH).join("\n"), span));
         for target in targets {
             let label = label.take().unwrap_or_else(|| Text::new("(and)", Span::NONE));
             self.sketch.drawing.edges.push(Edge {
