@@ -69,6 +69,13 @@ impl Loader {
         self
     }
 
+    /// Picks one of several charts on a page, as `--chart` does: by its number from 1, the title of
+    /// its frame, or the name of one of its states.
+    pub fn chart(mut self, chart: &str) -> Self {
+        self.request.chart = Some(chart.to_owned());
+        self
+    }
+
     /// Picks the page of a draw.io file, by name or by number from 1.
     pub fn page(mut self, page: &str) -> Self {
         self.request.page = Some(page.to_owned());

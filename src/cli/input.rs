@@ -35,6 +35,10 @@ pub(super) struct InputArgs {
     #[arg(long, value_name = "PAGE")]
     pub page: Option<String>,
 
+    /// One of several charts on a page: its number from 1, its frame's title, or one of its states
+    #[arg(long, value_name = "CHART")]
+    pub chart: Option<String>,
+
     #[command(flatten)]
     pub messages: MessageArgs,
 }
@@ -72,7 +76,7 @@ impl InputArgs {
 
     /// Reads the files and arguments into `sources`.
     pub fn request(&self, sources: &mut Sources) -> Result<Request, Diagnostic> {
-        let mut request = Request { page: self.page.clone(), ..Request::default() };
+        let mut request = Request { page: self.page.clone(), chart: self.chart.clone(), ..Request::default() };
         for (name, value) in self.settings()? {
             request.constants.push(sources.add("-E", format!("{name}={value}")));
         }

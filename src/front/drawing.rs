@@ -13,6 +13,10 @@ pub(crate) struct Drawing {
     pub and_lines: Vec<AndLine>,
     /// It was written as text. Then it has no coordinates, its reader gives its nesting, and notes come last.
     pub is_written: bool,
+    /// The free texts that are known to be no label, as indices into `nodes`.
+    pub remarks: Vec<usize>,
+    /// Boxes that only group things for the eye, each with its title.
+    pub frames: Vec<(String, Rect)>,
 }
 
 #[derive(Clone, Debug)]

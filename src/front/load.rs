@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::diagnostic::codes::normalize::NOT_A_CHART;
+use crate::base::diagnostic::codes::normalize::{NO_SUCH_CHART, NOT_A_CHART};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span, Text};
 use crate::base::expr::Type;
 use crate::chart::lint;
@@ -13,6 +13,7 @@ use crate::front::geometry::{self, Nesting};
 use crate::front::label::{self, Declaration};
 use crate::front::normalize::{self, Input, Part};
 use crate::front::read::{self, Format};
+use crate::front::{free_text, pick};
 
 /// What a chart is made from. Every text is in [`Sources`].
 #[derive(Clone, Debug, Default)]
@@ -27,6 +28,8 @@ pub(crate) struct Request {
     pub queries: Vec<FileId>,
     /// The name or number of the page of a draw.io file, or of one diagram among several in a text.
     pub page: Option<String>,
+    /// Which of several charts on that page: its number, its frame's title or one of its states.
+    pub chart: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -91,8 +94,7 @@ fn run(
     let d = &mut Diagnostics::default();
     let mut seen = FxHashSet::default();
     let files: Vec<&ChartFile> = request.charts.iter().filter(|chart| seen.insert(chart.file)).collect();
-    let mut documents: Vec<Document> =
-        files.iter().map(|chart| read_document(sources, chart, request.page.as_deref(), d)).collect();
+    let mut documents: Vec<Document> = files.iter().map(|chart| read_document(sources, chart, request, d)).collect();
     let text = |&file: &FileId| Text::whole(file, sources.text(file));
 
     // Declarations come before labels, since they decide whether `1/n` divides or sends `n`.
@@ -149,8 +151,8 @@ fn run(
     (resolved.map(|(chart, queries)| Loaded { chart, queries }), documents)
 }
 
-fn read_document(sources: &mut Sources, chart: &ChartFile, page: Option<&str>, d: &mut Diagnostics) -> Document {
-    let file = chart.file;
+fn read_document(sources: &mut Sources, chart: &ChartFile, request: &Request, d: &mut Diagnostics) -> Document {
+    let (file, page) = (chart.file, request.page.as_deref());
     let (mut drawing, mut nesting, mut draft) = (None, None, None);
     match chart.format(sources) {
         Format::Scd => drawing = read::scd::read(sources, file, d),
@@ -159,7 +161,25 @@ fn read_document(sources: &mut Sources, chart: &ChartFile, page: Option<&str>, d
         Format::Text(notation) => (drawing, nesting) = read::text::read(sources, file, notation, page, d).unzip(),
         format @ (Format::Modest | Format::Unknown) => d.push(not_a_chart(sources, chart, format)),
     }
-    let nesting = nesting.or_else(|| geometry::nest(drawing.as_ref()?, d));
+    let mut nesting = nesting.or_else(|| geometry::nest(drawing.as_ref()?, d));
+    let (start, is_alone) = (Span::new(file, 0..0), request.charts.len() == 1);
+    let picked = match (drawing.as_mut().zip(nesting.as_mut()), request.chart.as_deref()) {
+        // Beside other files, one that holds a single chart is not meant.
+        (Some((drawing, nesting)), Some(wanted)) if is_alone || pick::count(drawing, nesting) > 1 => {
+            pick::keep(drawing, nesting, wanted, start)
+        }
+        (Some((drawing, nesting)), _) => pick::several(drawing, nesting).map_or(Ok(()), Err),
+        (None, Some(_)) if is_alone && draft.is_some() => {
+            Err(Diagnostic::new(NO_SUCH_CHART, "an SCXML file holds just one chart")
+                .at(start, "")
+                .help("leave `--chart` out"))
+        }
+        (None, _) => Ok(()),
+    };
+    if d.ok(picked).is_none() {
+        (nesting, draft) = (None, None);
+    }
+    drawing.iter_mut().for_each(|drawing| free_text::adopt_labels(drawing, d));
     Document { file, file_name: chart.file_name.clone(), drawing, nesting, draft }
 }
 

@@ -1,5 +1,7 @@
 //! draw.io files through the binary, and one chart in all three formats.
 
+mod saved;
+
 use std::fs;
 use std::io::Write;
 

@@ -7,6 +7,7 @@ pub mod generate;
 #[path = "../sketch/mod.rs"]
 pub mod sketch;
 
+mod advice;
 mod check;
 mod destinations;
 mod drawio;

@@ -184,8 +184,9 @@ fn the_garage_door_gets_its_floating_labels() {
 }
 
 #[test]
-fn the_equalizer_needs_a_start() {
-    let chart = Page::of("equalizer.drawio", 1).advised("`initial IDLE;`").declare("initial IDLE;").has([9, 0, 0]);
+fn the_equalizer_is_taken_to_start_in_idle() {
+    let chart = Page::of("equalizer.drawio", 1).has([9, 0, 0]);
+    assert!(chart.warnings.contains("is taken to start in `IDLE`"));
     chart.moves_by(15, &["SAVE_MAX_MIN -R_ADDRESS < OUT_BEGIN-> SAVE_MAX_MIN", "DONE --> IDLE"]);
 }
 

@@ -1,5 +1,7 @@
 //! The texts of a run, and places in them.
 
+mod picture;
+
 use std::ops::Range;
 
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
@@ -56,8 +58,11 @@ impl Sources {
     }
 
     /// Adds a file as editors save it: UTF-8, UTF-16 with its mark, what an XML declaration
-    /// says, or Latin-1, which TSCD writes. Its text has `\n` line ends and no BOM.
+    /// says, or Latin-1, which TSCD writes. Its text has `\n` line ends and no BOM. That of a PNG is
+    /// the diagram in it.
     pub fn add_bytes(&mut self, name: impl Into<String>, bytes: &[u8]) -> FileId {
+        let diagram = bytes.starts_with(picture::SIGNATURE).then(|| picture::text(bytes));
+        let bytes = diagram.as_deref().unwrap_or(bytes);
         let (decoded, ..) = encoding(bytes).decode(bytes);
         let text = decoded.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
         if text.contains('\r') {

@@ -100,6 +100,7 @@ impl<'a> Folder<'a> {
             declare: settings.declare.iter().cloned().collect(),
             constants: settings.constants(),
             page: settings.page(),
+            chart: settings.chart(),
             ..InputArgs::default()
         }
     }

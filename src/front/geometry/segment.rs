@@ -30,6 +30,17 @@ impl Segment {
         if share >= 1.0 { self.to } else { self.from.towards(self.to, share.max(0.0)) }
     }
 
+    /// The shortest distance between it and `rect`.
+    pub fn gap_to(self, rect: Rect) -> f64 {
+        if self.clipped(rect).is_some() {
+            return 0.0;
+        }
+        let from_corners = sides(rect).map(|side| self.nearest_to(side.from).distance(side.from));
+        let from_ends = [self.from, self.to]
+            .map(|Point { x, y }| (x - x.clamp(rect.left, rect.right)).hypot(y - y.clamp(rect.top, rect.bottom)));
+        from_corners.into_iter().chain(from_ends).fold(f64::INFINITY, f64::min)
+    }
+
     /// The share of its length at which it crosses `other`.
     pub fn crossing(self, other: Self) -> Option<f64> {
         let (along, across, between) = (self.delta(), other.delta(), Self { to: other.from, ..self }.delta());

@@ -27,7 +27,7 @@ pub(crate) fn format_of(file_name: &str, text: &str) -> Format {
     let may_be_modest = !["scd", "drawio", "scxml", "decl"].contains(&extension.as_str());
     match (xml::root_name(text), Notation::of_extension(&extension)) {
         (Some("scxml"), _) => Format::Scxml,
-        (Some("mxfile" | "mxGraphModel" | "svg"), _) => Format::Drawio,
+        (Some("mxfile" | "mxGraphModel" | "svg" | "png"), _) => Format::Drawio,
         _ if text.trim().is_empty() => Format::Unknown,
         _ if scd::is_tcm(text) => Format::Scd,
         (_, Some(named)) => Format::Text(Notation::of_content(text).unwrap_or(named)),

@@ -23,7 +23,15 @@ pub(crate) struct Settings {
     constants: BTreeMap<String, Value>,
     pub templates: Option<String>,
     page: Option<Value>,
+    chart: Option<Choice>,
     pub literal: bool,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(untagged, expecting = "`chart` is the name or number of one chart on a page; files go into `charts`")]
+enum Choice {
+    Name(String),
+    Number(u64),
 }
 
 impl Settings {
@@ -53,6 +61,13 @@ impl Settings {
     /// Each as `NAME=VALUE`.
     pub fn constants(&self) -> Vec<String> {
         self.constants.iter().map(|(name, value)| format!("{name}={}", unquoted(value))).collect()
+    }
+
+    pub fn chart(&self) -> Option<String> {
+        self.chart.as_ref().map(|choice| match choice {
+            Choice::Name(name) => name.clone(),
+            Choice::Number(number) => number.to_string(),
+        })
     }
 
     pub fn page(&self) -> Option<String> {

@@ -13,9 +13,10 @@ codes! {
     /// a whole copy. For files under version control, turn off File > Properties > Compressed.
     DAMAGED_PAGE = "E1402";
 
-    /// A compressed draw.io page is larger than the limit.
+    /// A draw.io page is larger than the limit.
     ///
-    /// One page may unpack to 512 MiB. Remove embedded pictures, or split the chart into several files.
+    /// One page may unpack to 512 MiB, and its placeholders may add 64 MiB. Remove embedded pictures, or
+    /// split the chart into several files.
     PAGE_TOO_LARGE = "E1403";
 
     /// A cell of a draw.io page is not valid.
@@ -66,8 +67,9 @@ codes! {
 
     /// A line at a state is not read as a transition.
     ///
-    /// It has no arrowhead, or its other end is attached to free text. A transition is an arrow
-    /// between states; an and-line is dashed and has no arrowhead; a remark is linked by a dashed line.
+    /// It has no arrowhead, is attached to free text or a note, or is only a shape that looks like an
+    /// arrow. A transition is a connector between states; an and-line is dashed and has no arrowhead;
+    /// a remark is linked by a dashed line.
     NOT_A_TRANSITION = "W1453";
 
     /// A label belongs to no arrow.
@@ -82,7 +84,7 @@ codes! {
     /// in their order along the arrow, which may not be what you meant. Write one label.
     SEVERAL_LABELS = "W1455";
 
-    /// A hidden layer or shape is left out.
+    /// A hidden layer, shape or text is left out.
     ///
     /// Only what the picture shows is read. Show the layer if it belongs to the chart, or delete it.
     HIDDEN = "W1456";
@@ -105,7 +107,7 @@ codes! {
     /// them all, as a fork; otherwise the point acts as a diamond. It never joins: draw a bar for that.
     BORDER_POINT = "W1459";
 
-    /// Free text with a slash stands in a composite state.
+    /// Free text with a slash stands in a composite state, or an assignment in a basic one.
     ///
     /// It could be an internal transition or an arrow's label, and is read as neither. Only
     /// `entry /` and `exit /` count as free text. Type it into the state or on the arrow.
@@ -115,4 +117,16 @@ codes! {
     ///
     /// Only a dashed line divides a state into parallel regions. Make it dashed, or delete it.
     SOLID_DIVIDER = "W1461";
+
+    /// An arrow from nowhere is taken to mark the start.
+    ///
+    /// Automata are often drawn so. It counts if no dot and no other such arrow stands beside it, and
+    /// it has no label but a word such as `start` or `reset`. Attach its tail to a start dot.
+    START_ARROW = "W1462";
+
+    /// A shape holds something that the picture does not show.
+    ///
+    /// Only the picture is read. Data (Edit Data) with a name such as `guard` or `rate` counts only
+    /// where a placeholder shows it, and a link to another page puts no states into a state.
+    UNSHOWN_DATA = "W1463";
 }

@@ -10,13 +10,14 @@ codes! {
     ///
     /// Draw a dot beside the children, with an edge to the one that starts, or declare it:
     /// `initial Idle;`. An only child needs neither, and nor does a state that every edge enters
-    /// past its border.
+    /// past its border. Where one state is the evident start, it is taken, with warning W0380.
     NO_DEFAULT = "E0302";
 
     /// A state has two defaults.
     ///
     /// One state or region has one dot, or one `initial`. For parts that start together, draw an
-    /// and-state and give each part a region. For a choice, draw one dot with several edges.
+    /// and-state and give each part a region. For a choice, draw one dot with several edges. Of several
+    /// charts on one page, `--chart` picks one.
     TWO_DEFAULTS = "E0303";
 
     /// A default leads out of its state.
@@ -179,6 +180,13 @@ codes! {
     /// also read MoDeST, which they know by its first word or by the extension `.modest`.
     NOT_A_CHART = "E0329";
 
+    /// `--chart` names no single chart of the page.
+    ///
+    /// A chart is a group of outermost shapes that edges join. Give its number in the order of the
+    /// file, counted from 1, the title of the frame around it, or the name of a state that no other
+    /// chart has. An SCXML file holds just one chart.
+    NO_SUCH_CHART = "E0345";
+
     /// A name is spelt differently in the model.
     ///
     /// A name in prose, or a word that MoDeST reserves, becomes a legal identifier. The chart means
@@ -222,10 +230,11 @@ codes! {
     /// region has one. Add a final state to the other regions, or give the edge a trigger.
     NEVER_COMPLETES = "W0356";
 
-    /// Free text stands beside an edge that has no label, or reads like a part of its label.
+    /// Free text is taken for an edge's label, or looks like one and is left out.
     ///
-    /// The text is a comment, and means nothing to the chart. If it is meant as the label, type it
-    /// on the edge itself.
+    /// It becomes the label of an edge that has none, if it stands close to that edge and clearly
+    /// closer than to any other, and no other text does. The message says which was done. Type a
+    /// label on the edge itself, and start a remark with `//`.
     LOOSE_LABEL = "W0357";
 
     /// A dot has no edge.
@@ -261,4 +270,11 @@ codes! {
     /// `EXP[x]` takes a rate, so its mean is `1/x`. For the mean `mttf`, write `EXP[mean=mttf]`. If
     /// it is a rate after all, write `EXP[rate=mttf]`.
     MEAN_AS_RATE = "W0363";
+
+    /// Nothing marks a start, and the evident state is taken for it.
+    ///
+    /// That is the only state to which no edge leads from a state beside it. If every state has such
+    /// an edge, it is the only one named `Start`, `Begin`, `Init` or `Initial`, or else `Idle`, `S0` or
+    /// `q0`. It must lead to all the others that have edges. Mark the start, or declare `initial Idle;`.
+    GUESSED_START = "W0380";
 }

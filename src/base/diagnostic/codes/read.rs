@@ -46,8 +46,8 @@ codes! {
 
     /// A part of a TCM file is ignored.
     ///
-    /// Only the top view is read, and only the classes that TSCD writes. If the marked part belongs
-    /// to the chart, draw it again in TSCD; otherwise delete it.
+    /// Only the top view is read, only the classes that TSCD writes, and no annotation. If the marked part
+    /// belongs to the chart, draw it again in TSCD; otherwise delete it.
     IGNORED = "W0108";
 
     /// A TCM file has a newer format than 1.33.
@@ -79,4 +79,10 @@ codes! {
     /// One file or draw.io page may have 12 million elements, attributes and texts, which is room
     /// for over 100,000 states. Split the chart into several files, which run in parallel.
     XML_TOO_LARGE = "E0113";
+
+    /// An XML file declares an encoding that is not known.
+    ///
+    /// The encodings are those of web browsers, such as `UTF-8`, `ISO-8859-1`, `windows-1251` and
+    /// `Shift_JIS`. Save the file as UTF-8, and declare that.
+    UNKNOWN_ENCODING = "E0114";
 }

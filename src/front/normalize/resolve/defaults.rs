@@ -1,10 +1,17 @@
-//! Defaults: drawn, declared or implied, and the proof that each one that is needed exists.
+//! Defaults: drawn, declared, implied or guessed, and the proof that each one that is needed exists.
+
+mod guess;
+
+use std::cell::LazyCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::guess::{Guess, Moves};
 use super::transitions::anchor;
 use super::{Instance, Resolver};
-use crate::base::diagnostic::codes::normalize::{BAD_HISTORY, DEFAULT_OUTSIDE, NO_DEFAULT, TWO_DEFAULTS};
+use crate::base::diagnostic::codes::normalize::{
+    BAD_HISTORY, DEFAULT_OUTSIDE, GUESSED_START, NO_DEFAULT, TWO_DEFAULTS,
+};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::chart::{Chart, Entry, HistoryId, StateId, StateKind, Target};
 use crate::front::draft;
@@ -130,21 +137,52 @@ impl Resolver<'_> {
             let restored = chart.states[history.parent].children.iter().filter(|_| !history.deep);
             restored.for_each(|&child| demand.need(child, history.span));
         }
-        for (id, cause) in demand.lacking().into_iter().filter(|_| !self.gaps.declarations) {
-            let state = &chart.states[id];
-            let named = state.children.iter().map(|&child| &chart.states[child]).find(|child| !child.name.is_empty());
-            let declare = named.map(|child| format!(", or declare it, as in `initial {};`", child.name));
-            let first_child = state.children.first().map_or(Span::NONE, |&child| chart.states[child].span);
-            let (span, mark) =
-                if self.is_file(id) { (first_child, "this one?") } else { (state.span, "has no default") };
-            d.push(
-                Diagnostic::new(NO_DEFAULT, format!("nothing says in which state {} starts", self.describe(id)))
-                    .at(span, mark)
-                    .at(cause, "entered from here")
-                    .help(format!("draw a dot with an edge to the state that starts{}", declare.unwrap_or_default())),
-            );
+        let moves = LazyCell::new(|| Moves::new(chart));
+        let lacking = demand.lacking(|id| moves.guess(chart, id));
+        // A declaration that could not be read may have named the start.
+        d.extend(
+            lacking
+                .iter()
+                .filter(|_| !self.gaps.declarations)
+                .map(|(id, cause, guess)| self.no_default(*id, *cause, guess)),
+        );
+        for (id, _, guess) in lacking {
+            if let Guess::Evident(child, _) = guess {
+                self.chart.states[id].default = Some(entry_to(child));
+            }
         }
         self.drop_unfinished_defaults();
+    }
+
+    /// The error for the or-state `id`, which `cause` enters, or the warning if its start is evident.
+    fn no_default(&self, id: StateId, cause: Span, guess: &Guess) -> Diagnostic {
+        let (states, outer) = (&self.chart.states, self.describe(id));
+        let advice = |children: &[StateId]| match children.iter().find_map(|&child| self.path_to_declare(child)) {
+            Some(path) => {
+                format!("draw a dot with an edge to the state that starts, or declare it, as in `initial {path};`")
+            }
+            None => "draw a dot with an edge to the state that starts".to_owned(),
+        };
+        if let Guess::Evident(child, evidence) = *guess {
+            return Diagnostic::new(GUESSED_START, format!("{outer} is taken to start in {}", self.describe(child)))
+                .at(states[child].span, evidence)
+                .help(advice(&[child]));
+        }
+        let first_child = states[id].children.first().map_or(Span::NONE, |&child| states[child].span);
+        let (span, mark) =
+            if self.is_file(id) { (first_child, "this one?") } else { (states[id].span, "has no default") };
+        let error = Diagnostic::new(NO_DEFAULT, format!("nothing says in which state {outer} starts"))
+            .at(span, mark)
+            .at(cause, "entered from here")
+            .help(advice(&states[id].children));
+        match *guess {
+            Guess::SeveralCharts(child) if self.is_file(id) => {
+                let (name, option) =
+                    (self.describe(child), "if these are several charts, choose one, as in `--chart 1`");
+                error.note(format!("no edges join {name} to some of the other states; {option}"))
+            }
+            _ => error,
+        }
     }
 
     /// Removes the defaults that nothing takes and that could not be followed to their end, so
@@ -236,14 +274,20 @@ impl<'a> Demand<'a> {
         }
     }
 
-    /// The or-states that are needed and have no default.
-    fn lacking(mut self) -> Vec<(StateId, Span)> {
+    /// The or-states that are needed and have no default, each with the place that needs it.
+    fn lacking(mut self, guess: impl Fn(StateId) -> Guess) -> Vec<(StateId, Span, Guess)> {
         let mut lacking = Vec::new();
         while let Some((id, cause)) = self.pending.pop() {
             let state = &self.chart.states[id];
             match (&state.default, state.kind) {
                 (Some(entry), _) => self.enter(id, &entry.targets, cause),
-                (None, StateKind::Or) => lacking.push((id, cause)),
+                (None, StateKind::Or) => {
+                    let guess = guess(id);
+                    if let Guess::Evident(child, _) = guess {
+                        self.need(child, cause);
+                    }
+                    lacking.push((id, cause, guess));
+                }
                 (None, _) => state.children.iter().for_each(|&region| self.need(region, cause)),
             }
         }

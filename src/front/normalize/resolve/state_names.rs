@@ -104,6 +104,16 @@ impl Resolver<'_> {
         Diagnostic::new(UNKNOWN_STATE, format!("no state is named `{path}`")).help(help)
     }
 
+    /// The shortest text by which `initial` names `state`, in each use of its file.
+    pub(super) fn path_to_declare(&self, state: StateId) -> Option<String> {
+        let is_same = |&other: &StateId| self.chart.states[other].span == self.chart.states[state].span;
+        let mut paths = (1..).map_while(|length| ending(&self.chart, state, length));
+        let path =
+            paths.find(|path| self.states_named(path, None).iter().all(is_same)).filter(|path| !path.contains('"'))?;
+        let is_plain = path.chars().all(|c| c.is_alphanumeric() || " _.'-".contains(c));
+        Some(if is_plain { path } else { format!("\"{path}\"") })
+    }
+
     /// Advice with the shortest unambiguous paths of the first few of `states`.
     fn offer_paths(&self, states: &[StateId], home: Home) -> Option<String> {
         let shortest = |&id: &StateId| {

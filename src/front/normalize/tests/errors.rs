@@ -13,9 +13,13 @@ const HISTORY: &str = "state *Off | Off -> h : go | state On { | state H as h";
 /// What it must report, and a sketch in which `$D`, `$C` and `$H` stand for the three above.
 const SKETCHES: &[(&Code, &str)] = &[
     (NO_STATES, "note nothing yet"),
-    (NO_DEFAULT, "A -> B : go"),
+    (NO_DEFAULT, "A -> B : go | B -> A : back"),
+    (NO_DEFAULT, "A -> C : go | B -> C : go"),
+    (NO_DEFAULT, "A -> B : go | C -> D : go | D -> C : back"),
+    (NO_DEFAULT, "A -> B : go | B -> A : back | B -> Idle : done"),
+    (GUESSED_START, "A -> B : go"),
     (NO_DEFAULT, "state *A | state Box { | state B | state C | } | A -> Box : go | A -> Box : again"),
-    (NO_DEFAULT, "state *A | and Box { | state B | state C | -- | state D | state E | } | A -> B : go"),
+    (NO_DEFAULT, "state *A | and Box { | state B | state C | -- | state D | state F | } | A -> B : go"),
     (NO_DEFAULT, "$H | state A | state B | }"),
     (NO_DEFAULT, "$H | state *A | state Box { | state B | state C | } | } | A -> B : in"),
     (TWO_DEFAULTS, "state *A | state *B"),
@@ -118,8 +122,16 @@ fn each_mistake_in_a_drawing_gives_one_message_with_its_place() {
 
 #[test]
 fn every_code_has_a_case() {
-    let tested_apart =
-        [TOO_MANY_BRANCHES, BAD_SETTING, BAD_COMPOSITION, NOT_A_CHART, LOOSE_LABEL, IGNORED_TEXT, BORROWED_SETTING];
+    let tested_apart = [
+        TOO_MANY_BRANCHES,
+        BAD_SETTING,
+        BAD_COMPOSITION,
+        NOT_A_CHART,
+        NO_SUCH_CHART,
+        LOOSE_LABEL,
+        IGNORED_TEXT,
+        BORROWED_SETTING,
+    ];
     for code in codes::all().filter(|code| code.id[1..3] == NO_STATES.id[1..3]) {
         assert!(SKETCHES.iter().any(|case| case.0 == code) || tested_apart.contains(&code), "{}", code.id);
     }
@@ -171,34 +183,36 @@ fn chains_of_diamonds_have_limits() {
 }
 
 #[test]
-fn text_that_is_no_label_is_warned_of() {
-    use crate::front::drawing::{NodeKind, Rect};
+fn a_label_on_a_diamond_is_warned_of() {
+    use crate::front::drawing::NodeKind;
     let mut sources = Sources::default();
-    let file =
-        sources.add("test", crate::sketch::draw("state *A\nA -> B\ncomment ready\ndiamond d\nB -> d : go\nd -> A"));
-    let mut drawing = crate::front::read::scd::read(&sources, file, &mut Diagnostics::default()).unwrap();
-    let index_of = |kind| drawing.nodes.iter().position(|node| node.kind == kind).unwrap();
-    let (comment, diamond) = (index_of(NodeKind::Comment), index_of(NodeKind::Diamond));
-    let edge = drawing.edges.iter().find(|edge| drawing.nodes[edge.target].text.as_str() == "B").unwrap();
-    let beside = Rect::around(edge.points[0].towards(edge.points[1], 0.5), 20.0, 20.0);
-    let warnings = |drawing: &_| {
-        let mut d = Diagnostics::default();
-        crate::front::normalize::draft(drawing, None, &|_| false, &mut d);
-        d.iter().map(|warning| warning.code).collect::<Vec<_>>()
-    };
-    drawing.nodes[comment].bounds = Rect { left: -900.0, right: -880.0, ..beside };
-    assert!(warnings(&drawing).is_empty());
-    drawing.nodes[comment].bounds = beside;
-    drawing.nodes[diamond].text = crate::base::diagnostic::Text::whole(file, "[n < 3]");
-    assert_eq!(warnings(&drawing), [LOOSE_LABEL, IGNORED_TEXT]);
+    let file = sources.add("test", crate::sketch::draw("state *A\ndiamond d\nA -> d : go\nd -> A"));
+    let mut d = Diagnostics::default();
+    let mut drawing = crate::front::read::scd::read(&sources, file, &mut d).unwrap();
+    let diamond = drawing.nodes.iter_mut().find(|node| node.kind == NodeKind::Diamond).unwrap();
+    diamond.text = crate::base::diagnostic::Text::whole(file, "[n < 3]");
+    crate::front::normalize::draft(&drawing, None, &|_| false, &mut d);
+    assert_eq!(d.iter().map(|warning| warning.code).collect::<Vec<_>>(), [IGNORED_TEXT]);
+}
 
-    // Beside an edge that has a label, only what reads like more of it.
-    for edge in &mut drawing.edges {
-        edge.label = crate::base::diagnostic::Text::whole(file, "go");
-    }
-    for (text, expected) in [("ready", false), ("[spare ok]", true), ("/ alarm", true)] {
-        drawing.nodes[comment].text = crate::base::diagnostic::Text::whole(file, text);
-        assert_eq!(warnings(&drawing).contains(&LOOSE_LABEL), expected, "{text}");
+#[test]
+fn an_evident_start_is_guessed_and_can_be_declared_as_advised() {
+    for (notation, parent, start) in [
+        ("B -> C : go | C -> B : back | A -> B : up | A -> A : again | state Legend", "Root", "-> A"),
+        ("Busy -> Idle : done | Idle -> Busy : job", "Root", "-> Idle"),
+        ("Idle -> Init : reset | Init -> Idle : done", "Root", "-> Init"),
+        ("Init -> Idle : done | Off -> Init : on", "Root", "-> Off"),
+        ("state *A | state Box { | state C | state B | } | A -> Box : go | B -> C : on | C -> A : off", "Box", "-> B"),
+        ("state *A | state Box { | state A as a | state B | } | A -> Box : go | a -> B : on", "Box", "-> A"),
+        ("state On, locked as a | a -> B : go", "Root", "-> On, locked"),
+    ] {
+        let (guessed, problems) = run(&[("test", notation)], &[]);
+        assert_eq!(default_of(&guessed.unwrap().chart, parent), start, "{notation}");
+        let warning = problems.iter().find(|problem| problem.code == GUESSED_START).unwrap();
+        let declaration = warning.help.as_ref().unwrap().split('`').nth(1).unwrap();
+        let (declared, problems) = run(&[("test", notation)], &[("--declare", declaration)]);
+        assert_eq!(default_of(&declared.unwrap().chart, parent), start, "{notation}");
+        assert!(problems.iter().all(|problem| problem.code == RENAMED), "{problems:?}");
     }
 }
 

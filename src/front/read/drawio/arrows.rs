@@ -37,7 +37,7 @@ pub(super) enum End {
 }
 
 impl End {
-    fn figure(self) -> Option<usize> {
+    pub fn figure(self) -> Option<usize> {
         if let Self::Attached(figure) | Self::Touching(figure) = self { Some(figure) } else { None }
     }
 
@@ -148,13 +148,15 @@ impl Arrow {
 /// An entry or exit point passes each arrow on, as a diamond does. If it leads on by several
 /// arrows without labels, it is a fork: each arrow into it gets a bar of its own.
 pub(super) fn pass_through_points(scene: &mut Scene<'_, '_>, arrows: &mut Vec<Arrow>, d: &mut Diagnostics) {
-    let mut points: BTreeMap<usize, [Vec<usize>; 2]> = BTreeMap::new();
+    let mut points: BTreeMap<(usize, usize), [Vec<usize>; 2]> = BTreeMap::new();
     for (number, arrow) in arrows.iter().enumerate() {
-        for (side, &end) in arrow.ends.iter().enumerate().filter(|&(_, &end)| scene.figures[end].point_of.is_some()) {
-            points.entry(end).or_default()[side].push(number);
+        for (side, end) in arrow.ends.into_iter().enumerate() {
+            if let Some(state) = scene.figures[end].point_of {
+                points.entry((end, state)).or_default()[side].push(number);
+            }
         }
     }
-    for (point, [leaving, arriving]) in points {
+    for ((point, state), [leaving, arriving]) in points {
         let is_fork = leaving.len() > 1 && leaving.iter().all(|&arrow| arrows[arrow].label.as_str().is_empty());
         // Otherwise it stays a state on a border, which is an error.
         if leaving.is_empty() || arriving.is_empty() || is_fork && leaving.len() * arriving.len() > BRANCHES {
@@ -166,7 +168,7 @@ pub(super) fn pass_through_points(scene: &mut Scene<'_, '_>, arrows: &mut Vec<Ar
             figure.clone(),
             if is_fork { "all the arrows that leave it, as a fork" } else { "an arrow that leaves it" },
         );
-        let state = figure.point_of.map(|state| scene.figures[state].describe()).unwrap_or_default();
+        let state = scene.figures[state].describe();
         d.push(
             Diagnostic::new(
                 BORDER_POINT,

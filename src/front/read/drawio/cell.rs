@@ -4,10 +4,11 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
+use super::data::{self, Variables};
 use super::html::{self, Label};
 use super::style::Style;
 use crate::base::diagnostic::codes::drawio::{BAD_CELL, HIDDEN};
-use crate::base::diagnostic::{Diagnostic, Diagnostics, Span, Text, TextBuilder};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Span, Text};
 use crate::base::limits::NESTING;
 use crate::front::drawing::{Point, Rect};
 use crate::front::read::xml::Element;
@@ -91,7 +92,7 @@ impl<'a> Source<'_, 'a> {
     }
 }
 
-pub(super) fn cells<'a>(model: &Element<'a>, d: &mut Diagnostics) -> Option<Vec<Cell<'a>>> {
+pub(super) fn cells<'a>(model: &Element<'a>, variables: &mut Variables, d: &mut Diagnostics) -> Option<Vec<Cell<'a>>> {
     let errors = d.error_count();
     let elements = model.children_named("root").flat_map(|root| &root.children);
     let sources: Vec<Source<'_, 'a>> =
@@ -110,7 +111,7 @@ pub(super) fn cells<'a>(model: &Element<'a>, d: &mut Diagnostics) -> Option<Vec<
     let cell = |(number, source): (usize, &Source<'_, 'a>)| {
         let style = Style(source.value("style").unwrap_or_default());
         let lineage = std::iter::successors(Some(number), |&cell| parents[cell]).map(|cell| sources[cell].outer);
-        Cell {
+        Some(Cell {
             id: source.value("id").unwrap_or_default(),
             span: source.outer.span,
             role: match (source.is("edge", "1"), source.is("vertex", "1")) {
@@ -118,17 +119,20 @@ pub(super) fn cells<'a>(model: &Element<'a>, d: &mut Diagnostics) -> Option<Vec<
                 (_, true) => Role::Vertex,
                 _ => Role::Unseen,
             },
-            label: label(*source, &style, lineage),
+            label: d.ok(label(*source, &style, lineage, variables))?,
             style,
             parent: parents[number],
             ends: [link(source, "source"), link(source, "target")],
-            geometry: d.ok(geometry(*source)).unwrap_or_default(),
+            geometry: d.ok(geometry(*source))?,
             frame: Frame::PAGE,
             bounds: Rect::default(),
-        }
+        })
     };
-    let mut cells: Vec<Cell<'a>> = sources.iter().enumerate().map(cell).collect();
+    let mut cells: Vec<Cell<'a>> = sources.iter().enumerate().map(cell).collect::<Option<_>>()?;
     hide(&mut cells, &order, |cell| sources[cell].is("visible", "0"), d);
+    for (cell, &source) in cells.iter_mut().zip(&sources).filter(|(cell, _)| cell.role != Role::Unseen) {
+        drop_unshown(cell, source, d);
+    }
     place(&mut cells, &order);
     (d.error_count() == errors).then_some(cells)
 }
@@ -209,37 +213,31 @@ fn label<'r, 'a: 'r>(
     source: Source<'r, 'a>,
     style: &Style<'_>,
     lineage: impl Iterator<Item = &'r Element<'a>> + Clone,
-) -> Label {
-    let value = source.outer.attribute("label").or(source.inner.attribute("value"));
-    let Some(mut text) = value.filter(|_| !style.is_on("noLabel")).map(|value| value.text()) else {
-        return Label { text: Text::new("", source.outer.span), bold_until: None, struck: None };
-    };
-    if source.outer.attribute("placeholders").is_some_and(|flag| flag.value() == "1") {
-        text = fill_placeholders(&text, |name| lineage.clone().find_map(|cell| Some(cell.attribute(name)?.value())));
-    }
-    html::visible(
+    variables: &mut Variables,
+) -> Result<Label, Diagnostic> {
+    let stored = source.outer.attribute("label").or(source.inner.attribute("value"));
+    let stored = stored.map_or_else(|| Text::new("", source.outer.span), |value| value.text());
+    let text = variables.shown(source.outer, stored, lineage)?;
+    Ok(html::visible(
         &text,
         style.is_on("html"),
-        style.get("fontStyle").and_then(|flags| flags.parse().ok()).unwrap_or_default(),
-    )
+        style.get("fontStyle").and_then(|flags| flags.parse().ok()).unwrap_or(0),
+    ))
 }
 
-/// Replaces each `%name%` by the data of the cell or of one around it.
-fn fill_placeholders<'a>(text: &Text, lookup: impl Fn(&str) -> Option<Cow<'a, str>>) -> Text {
-    /// Keeps a few bytes from growing into a huge text.
-    const LONGEST_VALUE: usize = 200;
-    let (mut filled, mut offset) = (TextBuilder::new(text.span()), 0);
-    while let Some(first) = text.as_str()[offset..].chars().next() {
-        let rest = &text.as_str()[offset..];
-        let name = rest.strip_prefix('%').and_then(|rest| rest.split_once('%')).map(|(name, _)| name);
-        let value =
-            name.and_then(|name| Some((name.len() + 2, lookup(name).filter(|value| value.len() <= LONGEST_VALUE)?)));
-        let (length, piece) =
-            value.as_ref().map_or((first.len_utf8(), &rest[..first.len_utf8()]), |(length, value)| (*length, value));
-        filled.push(piece, text.span_of(offset..offset).start as usize);
-        offset += length;
+/// Drops the texts that the editor does not show, and warns of those and of data that may be meant to act.
+fn drop_unshown(cell: &mut Cell<'_>, source: Source<'_, '_>, d: &mut Diagnostics) {
+    let text = cell.label.text.as_str();
+    let is_label = cell.role == Role::Edge || cell.style.has_name("edgeLabel");
+    if cell.style.is_on("noLabel") || is_label && cell.style.number("textOpacity") == Some(0.0) {
+        d.extend((is_label && !text.is_empty() || text.contains('/')).then(|| {
+            Diagnostic::new(HIDDEN, format!("the hidden text `{}` is left out", html::first_line(text)))
+                .at(cell.label.text.span(), "")
+                .help("remove `noLabel` or `textOpacity` under Edit Style if the text counts, or delete the text")
+        }));
+        cell.label = Label { text: Text::new("", cell.span), bold_until: None, struck: None };
     }
-    filled.finish()
+    d.extend(data::unshown(source.outer, cell.label.text.as_str()));
 }
 
 fn geometry(source: Source<'_, '_>) -> Result<Geometry, Diagnostic> {
@@ -252,7 +250,8 @@ fn geometry(source: Source<'_, '_>) -> Result<Geometry, Diagnostic> {
     };
     let point = |element| pair(element, ["x", "y"]);
     for part in &element.children {
-        match &*part.attribute("as").map(|role| role.value()).unwrap_or_default() {
+        let Some(role) = part.attribute("as") else { continue };
+        match &*role.value() {
             "sourcePoint" => geometry.ends[0] = Some(point(part)?),
             "targetPoint" => geometry.ends[1] = Some(point(part)?),
             "offset" => geometry.offset = point(part)?,

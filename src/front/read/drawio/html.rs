@@ -198,6 +198,10 @@ fn entity(text: &str) -> Option<&str> {
     text[end..].starts_with(';').then(|| &text[..=end])
 }
 
+pub(super) fn first_line(text: &str) -> &str {
+    text.split_once('\n').map_or(text, |(line, _)| line)
+}
+
 /// The parts of texts one after another, each after its separator, still pointing into the file.
 pub(super) fn join<'t>(
     parts: impl Iterator<Item = (&'t str, &'t Text, std::ops::Range<usize>)> + Clone,

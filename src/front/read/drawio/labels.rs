@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::arrows::Arrow;
 use super::cell::{Cell, Role};
-use super::html::join;
+use super::html::{first_line, join};
 use super::route::along;
 use super::scene::Scene;
 use crate::base::diagnostic::codes::drawio::{FLOATING_LABEL, SEVERAL_LABELS};
@@ -79,8 +79,10 @@ fn adopt_floating(scene: &mut Scene<'_, '_>, arrows: &mut [Arrow], d: &mut Diagn
             meaning = format!("is taken for that of the arrow from {from} to {to}");
             (arrows[arrow].label, arrows[arrow].label_at) = (text.clone(), Some(centre));
             scene.figures[figure].kind = None;
+        } else {
+            scene.remarks.push(figure);
         }
-        let first_line = text.as_str().lines().next().unwrap_or_default();
+        let first_line = first_line(text.as_str());
         d.push(
             Diagnostic::new(FLOATING_LABEL, format!("the label `{first_line}` belongs to no arrow, and {meaning}"))
                 .at(text.span(), format!("drawn at {centre}"))

@@ -1,10 +1,12 @@
 //! Tells the lines of a page apart: arrows, and-lines, connectors of notes, and decoration.
 
+use rustc_hash::FxHashSet;
+
 use super::arrows::{self, Arrow, End};
 use super::cell::{Cell, Role};
 use super::route::{along, route};
 use super::scene::{Scene, collapsed};
-use super::shape;
+use super::{shape, starts};
 use crate::base::diagnostic::codes::drawio::{NO_DIRECTION, NOT_A_TRANSITION, SOLID_DIVIDER};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::front::drawing::{AndLine, NodeKind, Point, Rect};
@@ -15,18 +17,27 @@ const OVERHANG: f64 = 15.0;
 /// The ends of both kinds are figures. Each state with an and-line becomes an and-state.
 pub(super) fn sort_out(scene: &mut Scene<'_, '_>, d: &mut Diagnostics) -> (Vec<Arrow>, Vec<AndLine>) {
     let (mut arrows, mut and_lines) = (Vec::new(), Vec::new());
+    let dots = starts::add_dots(scene, d);
+    let is_label = |cell: &&Cell<'_>| cell.role == Role::EdgeLabel && !cell.label.text.as_str().is_empty();
+    let with_label_cell: FxHashSet<usize> =
+        scene.cells.iter().filter(is_label).filter_map(|cell| cell.parent).collect();
     for (number, cell) in scene.cells.iter().enumerate() {
         let points = match cell.role {
             Role::Vertex if cell.style.shape() == "line" && scene.figure_of[number].is_none() => {
                 [0.0, 1.0].map(|x| shape::anchor(cell, Point { x, y: 0.5 })).to_vec()
             }
             Role::Edge => {
-                let (points, ends) = (route(scene.cells, cell), [0, 1].map(|side| arrows::end(scene, cell, side)));
+                let (points, mut ends) = (route(scene.cells, cell), [0, 1].map(|side| arrows::end(scene, cell, side)));
+                if let Some(&dot) = dots.get(&number) {
+                    ends[starts::tail_side(cell)] = End::Attached(dot);
+                }
+                let has_label = !cell.label.text.as_str().is_empty() || with_label_cell.contains(&number);
                 if let Some(prose) = ends.iter().find_map(|end| end.prose(scene)) {
-                    d.extend(arrow_to_text(scene, cell, prose));
+                    d.extend(arrow_to_text(scene, cell, prose, has_label));
+                    scene.remarks.push(prose);
                     continue;
                 }
-                if may_be_arrow(scene, cell, ends) {
+                if may_be_arrow(scene, cell, ends, has_label) {
                     if let Some(is_reversed) = d.ok(direction(scene, cell, ends)) {
                         arrows.extend(Arrow::new(scene, number, ends, points, is_reversed, d));
                     }
@@ -71,13 +82,16 @@ fn is_dot(scene: &Scene<'_, '_>, end: End) -> bool {
     matches!(end, End::Attached(figure) if scene.figures[figure].kind == Some(NodeKind::Dot))
 }
 
-/// A line without a head may be meant as an arrow if it is solid and attached, or joins two nodes.
-fn may_be_arrow(scene: &Scene<'_, '_>, line: &Cell<'_>, ends: [End; 2]) -> bool {
+/// A line without a head may be meant as an arrow if it joins two nodes, or is solid and either attached or labelled.
+fn may_be_arrow(scene: &Scene<'_, '_>, line: &Cell<'_>, ends: [End; 2], has_label: bool) -> bool {
     let is_part_of =
         |part: usize, whole| scene.figures[part].point_of.is_some() || scene.figures[part].within == Some(whole);
     match ends {
         _ if line.style.heads() != [false; 2] || ends.iter().any(|&end| is_dot(scene, end)) => true,
-        _ if !line.style.is_on("dashed") => ends.iter().any(|end| matches!(end, End::Attached(_))),
+        [End::Touching(a), End::Touching(b)] if a != b && !line.style.is_on("dashed") => true,
+        _ if !line.style.is_on("dashed") => {
+            ends.iter().any(|end| matches!(end, End::Attached(_)) || has_label && matches!(end, End::Touching(_)))
+        }
         [End::Attached(a), End::Attached(b)] => a != b && !is_part_of(a, b) && !is_part_of(b, a),
         _ => false,
     }
@@ -120,15 +134,16 @@ fn solid_divider(scene: &Scene<'_, '_>, line: &Cell<'_>, state: usize, points: &
     })
 }
 
-/// A line to a note is a connector. A plain arrow to free text may be meant for a state.
-fn arrow_to_text(scene: &Scene<'_, '_>, line: &Cell<'_>, prose: usize) -> Option<Diagnostic> {
+/// A line to a remark is a connector. A plain arrow to free text, or a labelled one to a note, may be meant for a state.
+fn arrow_to_text(scene: &Scene<'_, '_>, line: &Cell<'_>, prose: usize, has_label: bool) -> Option<Diagnostic> {
     let text = &scene.figures[prose];
-    (text.kind == Some(NodeKind::Comment) && line.style.heads() != [false; 2] && !line.style.is_on("dashed")).then(
-        || {
-            Diagnostic::new(NOT_A_TRANSITION, format!("an arrow is attached to {}, and is left out", text.describe()))
-                .at(line.span, "")
-                .at(text.text.span(), format!("drawn at {}", text.bounds.centre()))
-                .help("attach it to a state if it is a transition, and make it dashed if it is not")
-        },
-    )
+    ((has_label || text.kind == Some(NodeKind::Comment))
+        && line.style.heads() != [false; 2]
+        && !line.style.is_on("dashed"))
+    .then(|| {
+        Diagnostic::new(NOT_A_TRANSITION, format!("an arrow is attached to {}, and is left out", text.describe()))
+            .at(line.span, "")
+            .at(text.text.span(), format!("drawn at {}", text.bounds.centre()))
+            .help("attach it to a state if it is a transition, and make it dashed if it is not")
+    })
 }

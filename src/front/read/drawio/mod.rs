@@ -5,6 +5,7 @@
 
 mod arrows;
 mod cell;
+mod data;
 mod html;
 mod keys;
 mod labels;
@@ -13,6 +14,7 @@ mod page;
 mod route;
 mod scene;
 mod shape;
+mod starts;
 mod style;
 mod texts;
 
@@ -32,7 +34,7 @@ pub(crate) fn read(
         let root = d.ok(xml::parse(file, sources.text(file)))?;
         let content = unpacking.open(&root, d);
         match d.ok(content)? {
-            page::Content::Model(model) => return drawing(model, d),
+            page::Content::Model(model) => return drawing(model, &mut unpacking.variables, d),
             page::Content::Packed { title, xml } => {
                 file = sources.add_bytes(format!("{} ({title})", sources.name(file)), &xml);
             }
@@ -40,19 +42,23 @@ pub(crate) fn read(
     }
 }
 
-fn drawing(model: &Element<'_>, d: &mut Diagnostics) -> Option<Drawing> {
+fn drawing(model: &Element<'_>, variables: &mut data::Variables, d: &mut Diagnostics) -> Option<Drawing> {
     let errors = d.error_count();
-    let cells = cell::cells(model, d)?;
+    let cells = cell::cells(model, variables, d)?;
     let mut scene = scene::Scene::new(&cells, d);
     scene.check_parents(d);
     let (mut arrows, and_lines) = lines::sort_out(&mut scene, d);
     labels::attach(&mut scene, &mut arrows, d);
+    starts::drop_captions(&scene, &mut arrows);
+    starts::find_junctions(&mut scene, &arrows);
     texts::merge_into_states(&mut scene, d);
     texts::refuse_struck_out(&scene, d);
     arrows::pass_through_points(&mut scene, &mut arrows, d);
 
     let mut number = vec![usize::MAX; scene.figures.len()];
     let (mut drawing, mut ids) = (Drawing { and_lines, ..Drawing::default() }, Vec::new());
+    let frames = cells.iter().filter(|cell| shape::is_frame(cell));
+    drawing.frames.extend(frames.map(|frame| (frame.label.text.as_str().to_owned(), frame.bounds)));
     for (index, figure) in scene.figures.into_iter().enumerate() {
         if let Some(kind) = figure.kind {
             number[index] = drawing.nodes.len();
@@ -60,6 +66,7 @@ fn drawing(model: &Element<'_>, d: &mut Diagnostics) -> Option<Drawing> {
             ids.push(figure.id);
         }
     }
+    drawing.remarks.extend(scene.remarks.iter().map(|&figure| number[figure]).filter(|&node| node != usize::MAX));
     drawing.and_lines.iter_mut().for_each(|line| line.state = number[line.state]);
     for arrows::Arrow { id, ends, label, points, label_at, .. } in arrows {
         let [source, target] = ends.map(|end| number[end]);

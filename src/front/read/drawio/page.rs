@@ -6,6 +6,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use flate2::read::DeflateDecoder;
 
+use super::data::Variables;
 use crate::base::diagnostic::codes::drawio::{DAMAGED_PAGE, FIRST_PAGE, NO_SUCH_PAGE, PAGE_TOO_LARGE};
 use crate::base::diagnostic::codes::read::WRONG_KIND;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
@@ -30,11 +31,12 @@ enum Wrapper {
 pub(super) struct Unpacking<'p> {
     wanted: Option<&'p str>,
     opened: Wrapper,
+    pub variables: Variables,
 }
 
 impl<'p> Unpacking<'p> {
     pub fn new(wanted: Option<&'p str>) -> Self {
-        Self { wanted, opened: Wrapper::Nothing }
+        Self { wanted, opened: Wrapper::Nothing, variables: Variables::default() }
     }
 
     pub fn open<'r, 'a>(&mut self, root: &'r Element<'a>, d: &mut Diagnostics) -> Result<Content<'r, 'a>, Diagnostic> {
@@ -44,6 +46,7 @@ impl<'p> Unpacking<'p> {
             _ if self.opened == Wrapper::Page => Err(damaged(root.span, "it holds no `<mxGraphModel>`")),
             ("mxfile", _) => {
                 self.opened = Wrapper::Page;
+                self.variables = Variables::of(root)?;
                 let pages: Vec<_> = root.children_named("diagram").collect();
                 let number = self.choose(&pages, root.span, d)?;
                 let (page, text) = (pages[number], pages[number].text());
@@ -58,8 +61,16 @@ impl<'p> Unpacking<'p> {
             }
             ("svg", Some(content)) if self.opened == Wrapper::Nothing => {
                 self.opened = Wrapper::Picture;
-                Ok(Content::Packed { title: "its diagram".to_owned(), xml: content.value().as_bytes().to_vec() })
+                let text = content.value();
+                let xml = match text.trim() {
+                    plain if plain.starts_with(['<', '%']) => plain.into(),
+                    digits => from_base64(digits, content.span)?,
+                };
+                Ok(Content::Packed { title: "its diagram".to_owned(), xml: without_percents(xml) })
             }
+            ("svg" | "png", _) => Err(Diagnostic::new(WRONG_KIND, "this picture holds no diagram that can be read")
+                .at(root.span, "")
+                .help("give the `.drawio` file, or export it again and tick `Include a copy of my diagram`")),
             (name, _) => Err(Diagnostic::new(WRONG_KIND, format!("XML with the root `<{name}>` is no statechart"))
                 .at(root.span, "expected `<mxfile>`, `<mxGraphModel>` or `<scxml>`")
                 .help("save the chart as a `.drawio` file, or give the SCXML or TSCD file that holds it")),
@@ -98,11 +109,10 @@ impl<'p> Unpacking<'p> {
 
 /// A compressed page is XML that was percent-encoded, deflated, and written in Base64.
 fn unpack(text: &str, page: Span, limit: usize) -> Result<Vec<u8>, Diagnostic> {
-    if text.starts_with('<') {
-        return Ok(text.into());
+    if text.starts_with(['<', '%']) {
+        return Ok(without_percents(text.into()));
     }
-    let digits: Vec<u8> = text.trim_end_matches('=').bytes().filter(|byte| !byte.is_ascii_whitespace()).collect();
-    let deflated = STANDARD_NO_PAD.decode(digits).map_err(|_| damaged(page, "its text is not Base64"))?;
+    let deflated = from_base64(text, page)?;
     let inflated = || DeflateDecoder::new(&deflated[..]).take(limit as u64 + 1);
     let broken = |_| damaged(page, "its compressed data is broken or cut short");
     // Measured first, so that a page past the limit takes no memory.
@@ -114,7 +124,16 @@ fn unpack(text: &str, page: Span, limit: usize) -> Result<Vec<u8>, Diagnostic> {
     }
     let mut xml = Vec::with_capacity(size);
     inflated().read_to_end(&mut xml).map_err(broken)?;
-    Ok(if xml.starts_with(b"<") { xml } else { percent_encoding::percent_decode(&xml).collect() })
+    Ok(without_percents(xml))
+}
+
+fn from_base64(text: &str, place: Span) -> Result<Vec<u8>, Diagnostic> {
+    let digits: Vec<u8> = text.trim_end_matches('=').bytes().filter(|byte| !byte.is_ascii_whitespace()).collect();
+    STANDARD_NO_PAD.decode(digits).map_err(|_| damaged(place, "its text is not Base64"))
+}
+
+fn without_percents(xml: Vec<u8>) -> Vec<u8> {
+    if xml.starts_with(b"<") { xml } else { percent_encoding::percent_decode(&xml).collect() }
 }
 
 fn damaged(page: Span, cause: &str) -> Diagnostic {

@@ -17,10 +17,8 @@ pub(super) fn route(cells: &[Cell<'_>], line: &Cell<'_>) -> Vec<Point> {
         Some(match (number("X"), number("Y")) {
             (Some(across), Some(down)) => {
                 let point = anchor(cell, Point { x: across, y: down });
-                let point = Point {
-                    x: point.x + number("Dx").unwrap_or_default(),
-                    y: point.y + number("Dy").unwrap_or_default(),
-                };
+                let point =
+                    Point { x: point.x + number("Dx").unwrap_or(0.0), y: point.y + number("Dy").unwrap_or(0.0) };
                 (Rect::around(point, 0.0, 0.0), Some((across - 0.5).abs() >= (down - 0.5).abs()))
             }
             _ => (extent(cell), None),

@@ -2,7 +2,7 @@
 
 use super::cell::{Cell, Role};
 use super::shape::{self, Shape};
-use crate::base::diagnostic::codes::drawio::{COLLAPSED, NOT_A_STATE, ODD_SHAPE, PARENT_DISAGREES};
+use crate::base::diagnostic::codes::drawio::{COLLAPSED, NOT_A_STATE, NOT_A_TRANSITION, ODD_SHAPE, PARENT_DISAGREES};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Text};
 use crate::base::limits::NESTING;
 use crate::front::drawing::{NodeKind, Point, Rect};
@@ -13,6 +13,9 @@ const MOST_IN_ONE_PLACE: usize = 2 * NESTING;
 
 /// The least scale at which a collapsed container's content still nests as it was drawn.
 const LEAST_SCALE: f64 = 0.04;
+
+/// How far from a state a block arrow may be and still seem to be a transition.
+const ARROW_REACH: f64 = 60.0;
 
 #[derive(Clone)]
 pub(super) struct Figure {
@@ -49,6 +52,8 @@ pub(super) struct Scene<'c, 'a> {
     pub figures: Vec<Figure>,
     /// For each cell, its figure.
     pub figure_of: Vec<Option<usize>>,
+    /// The free texts that are known to be no label.
+    pub remarks: Vec<usize>,
     index: Index,
 }
 
@@ -87,7 +92,7 @@ impl<'c, 'a> Scene<'c, 'a> {
             });
         }
         let index = Index::new(figures.iter().map(|figure| figure.bounds).enumerate());
-        let mut scene = Self { cells, figures, figure_of, index };
+        let mut scene = Self { cells, figures, figure_of, remarks: Vec::new(), index };
         scene.find_surroundings(&shapes);
         d.extend(
             (0..shapes.len()).filter(|&figure| shapes[figure] == Shape::Other).filter_map(|figure| scene.doubt(figure)),
@@ -154,6 +159,14 @@ impl<'c, 'a> Scene<'c, 'a> {
             let help = "draw a state as a rounded box; take dots, diamonds and notes from the UML palette";
             return (!shape::is_box_or_oval(cell))
                 .then(|| Diagnostic::new(ODD_SHAPE, message).at(cell.span, place).help(help));
+        }
+        if cell.style.shape().to_lowercase().contains("arrow") && self.states_in(figure.bounds).next().is_none() {
+            let states = self.index.touching(figure.bounds.grown(ARROW_REACH)).take(MOST_IN_ONE_PLACE);
+            return states.map(|state| &self.figures[state]).any(Figure::is_state).then(|| {
+                Diagnostic::new(NOT_A_TRANSITION, "a shape that looks like an arrow is left out")
+                    .at(cell.span, place)
+                    .help("for a transition, drag a connector from one state to the other, and delete the shape")
+            });
         }
         self.states_in(figure.bounds).next().map(|_| {
             Diagnostic::new(NOT_A_STATE, "a figure around states is not taken for a state")

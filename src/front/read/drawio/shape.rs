@@ -1,6 +1,6 @@
 //! What a vertex is, by its style, size and text.
 
-use super::cell::Cell;
+use super::cell::{Cell, Role};
 use crate::front::drawing::{NodeKind, Point, Rect};
 
 /// The largest width of a dot, or of an entry point.
@@ -22,7 +22,7 @@ pub(super) fn shape(cell: &Cell<'_>) -> Shape {
     let (short, long) = (size.x.min(size.y), size.x.max(size.y));
     let is_invisible = style.get("strokeColor") == Some("none") && style.get("fillColor") == Some("none");
     // A palette's shapes are called `mxgraph.flowchart.decision` and the like.
-    let name = style.shape().rsplit('.').next().unwrap_or_default();
+    let name = style.shape().rsplit_once('.').map_or(style.shape(), |(_, name)| name);
     Shape::Node(match name {
         // The keywords of StateSmith, a code generator whose diagrams are common.
         _ if is_statesmith_frame(cell) => return Shape::Decoration,
@@ -57,6 +57,10 @@ pub(super) fn is_statesmith_frame(cell: &Cell<'_>) -> bool {
     cell.label.text.as_str().starts_with("$STATEMACHINE")
 }
 
+pub(super) fn is_frame(cell: &Cell<'_>) -> bool {
+    cell.role == Role::Vertex && (cell.style.shape() == "umlFrame" || is_statesmith_frame(cell))
+}
+
 /// Whether a figure of [`Shape::Other`] is one that people draw states with.
 pub(super) fn is_box_or_oval(cell: &Cell<'_>) -> bool {
     matches!(cell.style.shape(), "" | "rect" | "rectangle" | "ellipse" | "folder")
@@ -77,7 +81,7 @@ pub(super) fn anchor(cell: &Cell<'_>, shares: Point) -> Point {
         _ => (x, y),
     };
     let (x, y, centre) = (x * cell.bounds.width(), y * cell.bounds.height(), cell.bounds.centre());
-    let (sine, cosine) = cell.style.number("rotation").unwrap_or_default().to_radians().sin_cos();
+    let (sine, cosine) = cell.style.number("rotation").unwrap_or(0.0).to_radians().sin_cos();
     Point { x: centre.x + x * cosine - y * sine, y: centre.y + x * sine + y * cosine }
 }
 

@@ -33,9 +33,9 @@ impl Style<'_> {
     pub fn is_solid(&self) -> bool {
         let Some(fill) = self.get("fillColor") else { return false };
         // `light-dark(#000000,#ffffff)` starts with the colour on white.
-        let digits = fill.trim_start_matches("light-dark(").strip_prefix('#').unwrap_or_default();
+        let digits = fill.trim_start_matches("light-dark(").strip_prefix('#').and_then(|digits| digits.get(..6));
         let is_dark =
-            digits.len() >= 6 && digits.bytes().take(6).step_by(2).all(|digit| (b'0'..=b'4').contains(&digit));
+            digits.is_some_and(|digits| digits.bytes().step_by(2).all(|digit| (b'0'..=b'4').contains(&digit)));
         let is_plain = matches!(fill, "none" | "default") || fill.eq_ignore_ascii_case("#ffffff");
         is_dark
             || matches!(fill, "strokeColor" | "black" | "#000")
@@ -46,6 +46,9 @@ impl Style<'_> {
     pub fn heads(&self) -> [bool; 2] {
         let is_head =
             |marker: &str| !matches!(marker, "none" | "" | "oval" | "circle" | "dash" | "diamond" | "diamondThin");
+        if self.shape() == "link" {
+            return [false; 2];
+        }
         [self.get("startArrow").is_some_and(is_head), self.get("endArrow").is_none_or(is_head)]
     }
 }

@@ -196,7 +196,10 @@ fn no_arrow_is_dropped_in_silence() {
         ("endArrow=none", ["a", "300,20"], format!("a b; {}", NOT_A_TRANSITION.id)),
         (DASHED, ["a", "b"], format!("a b; {}", NOT_A_TRANSITION.id)),
         ("", ["a", "t"], format!("a b; {}", NOT_A_TRANSITION.id)),
-        ("", ["n", "a"], "a b".to_owned()),
+        ("", ["n", "a"], format!("a b; {}", NOT_A_TRANSITION.id)),
+        ("shape=link", ["a", "b"], NO_DIRECTION.id.to_owned()),
+        ("endArrow=none", ["100,20", "300,20"], format!("a b; {}", NOT_A_TRANSITION.id)),
+        ("noLabel=1", ["a", "b"], format!("a b; a->b; {}", HIDDEN.id)),
         (DASHED, ["a", "n"], "a b".to_owned()),
         ("dashed=1", ["40,100", "a"], "a b".to_owned()),
     ] {
@@ -263,6 +266,68 @@ fn an_entry_point_forks_for_each_arrow_into_it() {
     );
     let arrows = "x-go>Bar; y-run>Bar; Bar->a; Bar->b; Bar->a; Bar->b";
     assert_eq!(around_two(&cells), format!("S(a | b) Bar x y Bar; {arrows}; {}", BORDER_POINT.id));
+}
+
+#[test]
+fn an_arrow_can_mark_the_start() {
+    let guessed = format!("a b Dot; Dot->a; {}", START_ARROW.id);
+    for (text, style, ends, expected) in [
+        ("", "startArrow=circle;startFill=1", ["-80,20", "a"], "a b Dot; Dot->a"),
+        ("/ n = 1", "startArrow=oval", ["-80,20", "a"], "a b Dot; Dot-/ n = 1>a"),
+        ("", "startArrow=open;endArrow=oval", ["a", "-80,20"], "a b Dot; Dot->a"),
+        ("", "startArrow=oval", ["b", "a"], "a b; b->a"),
+        ("", "", ["-80,20", "a"], &guessed),
+        ("Reset", "", ["-80,20", "a"], &guessed),
+        ("go", "", ["-80,20", "a"], LOOSE_END.id),
+        ("", "", ["280,20", "a"], LOOSE_END.id),
+    ] {
+        assert_eq!(beside_two(&[line(text, style, ends)]), expected, "{text} {style}");
+    }
+    let word = [vertex("t", "start", "text", "", [-120, 0, 60, 40]), line("", "", ["t", "a"])];
+    assert_eq!(beside_two(&word), guessed);
+    let two = [line("", "", ["-80,20", "a"]), line("", "", ["480,20", "b"])];
+    assert_eq!(beside_two(&two), [LOOSE_END.id; 2].join("; "));
+    assert_eq!(around_two(&[line("", "startArrow=oval", ["25,70", "a"])]), "S(a b Dot); Dot->a");
+}
+
+#[test]
+fn a_filled_circle_on_the_way_is_a_junction() {
+    let circle = |id, y| vertex(id, "", "ellipse;fillColor=strokeColor", "", [200, y, 20, 20]);
+    let with = |more: &[String]| beside_two(&[&[circle("j", 0), line("go", "", ["a", "j"])], more].concat());
+    let branches = [line("[ok]", "", ["j", "a"]), line("[else]", "", ["j", "b"])];
+    assert_eq!(with(&branches), "a b Diamond; a-go>Diamond; Diamond-[ok]>a; Diamond-[else]>b");
+    let merge = [line("", "", ["j", "b"]), circle("s", 99), line("", "", ["s", "a"])];
+    assert_eq!(with(&merge), "a b Diamond Dot; a-go>Diamond; Diamond->b; Dot->a");
+    // The only circle is the start, to which no arrow may return.
+    assert_eq!(with(&merge[..1]), "a b Dot; a-go>Dot; Dot->b");
+}
+
+#[test]
+fn data_counts_where_the_editor_shows_it() {
+    let unshown = format!("Up; {}", UNSHOWN_DATA.id);
+    for (attributes, expected) in [
+        ("label='Old' placeholders='1' placeholder='n' n='New'", "New"),
+        ("label='Old' placeholder='n' n='New'", "Old"),
+        ("label='Old' placeholders='1' placeholder='missing'", ""),
+        ("label='%name% %count% %other% %%name%' placeholders='1'", "Pump 3 %other% %name%"),
+        ("label='%name%' placeholders='1' name='Own'", "Own"),
+        ("label='%name%'", "%name%"),
+        ("label='Up' entry='n++'", &unshown),
+        ("label='Up' link='data:page/id,2'", &unshown),
+        ("label='Up %entry%' placeholders='1' entry='n++' owner='me'", "Up n++"),
+    ] {
+        let state = format!("<object id='o' {attributes}><mxCell style='rounded=1' vertex='1' parent='1'/></object>");
+        let file =
+            format!(r#"<mxfile vars='{{"name":"Pump","count":3}}'><diagram>{}</diagram></mxfile>"#, model(&[state]));
+        assert_eq!(seen_in(&file, None), expected, "{attributes}");
+    }
+}
+
+#[test]
+fn what_only_looks_like_behaviour_is_warned_of() {
+    let block = vertex("x", "go", "shape=singleArrow", "", [120, 0, 160, 40]);
+    assert_eq!(beside_two(&[block]), format!("a b; {}", NOT_A_TRANSITION.id));
+    assert_eq!(beside_two(&[vertex("t", "n = 1", "text", "", [10, 20, 80, 20])]), format!("a b; {}", TEXT_IN_STATE.id));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::cell::Role;
-use super::html::join;
+use super::html::{first_line, join};
 use super::scene::{Figure, Scene};
 use super::shape::is_statesmith_frame;
 use crate::base::diagnostic::codes::drawio::{STRUCK_OUT, TEXT_IN_STATE};
@@ -76,7 +76,7 @@ pub(super) fn refuse_struck_out(scene: &Scene<'_, '_>, d: &mut Diagnostics) {
         let is_read =
             matches!(cell.role, Role::Edge | Role::EdgeLabel) || figure.is_some_and(|figure| !is_remark(figure));
         d.extend(cell.label.struck.filter(|_| is_read).map(|span| {
-            let line = cell.label.text.as_str().lines().next().unwrap_or_default();
+            let line = first_line(cell.label.text.as_str());
             Diagnostic::new(STRUCK_OUT, format!("the text `{line}` is struck out, wholly or in part"))
                 .at(span, "struck out from here")
                 .help("delete what no longer holds, or remove the line through it")
@@ -84,11 +84,13 @@ pub(super) fn refuse_struck_out(scene: &Scene<'_, '_>, d: &mut Diagnostics) {
     }
 }
 
-/// In a composite state, free text with a slash could be an internal transition or an arrow's label.
+/// Free text with a slash in a composite state could be an internal transition or an arrow's label.
+/// In a basic state, an assignment lacks its trigger.
 fn stray_action(scene: &Scene<'_, '_>, figure: &Figure) -> Option<Diagnostic> {
     let (state, text) = (&scene.figures[figure.within?], figure.text.as_str());
+    let acts = text.contains('/') || !state.is_composite && (text.contains('=') || text.contains("++"));
     let is_free_text = figure.kind == Some(NodeKind::Comment) && !scene.cells[figure.cell].style.has_name("edgeLabel");
-    (is_free_text && text.contains('/') && !starts_with_word(text, "declarations")).then(|| {
+    (is_free_text && acts && !text.starts_with("//") && !starts_with_word(text, "declarations")).then(|| {
         Diagnostic::new(TEXT_IN_STATE, format!("{} in {} is taken for a remark", figure.describe(), state.describe()))
             .at(figure.text.span(), format!("drawn at {}", figure.bounds.centre()))
             .help("type an internal transition into the state's own text, a label on its arrow, and a remark in a note")

@@ -70,7 +70,7 @@ fn shape_of_each(records: &Records, d: &mut Diagnostics) -> Vec<Option<usize>> {
 
 /// Shapes come last in a file, so one that is cut between two sections shows here.
 fn missing_shapes(subjects: &[Subject], shapes: &[Option<usize>]) -> Option<Diagnostic> {
-    let needs_shape = |subject: &Subject| !matches!(subject.role, Role::Unknown | Role::NoteConnector);
+    let needs_shape = |subject: &Subject| !matches!(subject.role, Role::Unknown | Role::NoteConnector(_));
     let mut missing = subjects.iter().zip(shapes).filter(|(subject, shape)| shape.is_none() && needs_shape(subject));
     let (first, _) = missing.next()?;
     let others = match missing.count() {
@@ -86,16 +86,20 @@ fn assemble(subjects: Vec<Subject>, chosen: &[Option<usize>], mut shapes: Vec<Sh
     let nodes: FxHashMap<u64, (usize, NodeKind)> =
         subjects.iter().filter_map(kind_of).enumerate().map(|(index, (id, kind))| (id, (index, kind))).collect();
     let node = |id: Id| nodes.get(&id.value).copied().ok_or_else(|| dangling(id, "a node"));
+    let end = |id: Id| match node(id)? {
+        (_, NodeKind::Note | NodeKind::Comment) => Err(dangling(id, "a state, a dot, a diamond or a bar")),
+        found => Ok(found),
+    };
     let mut drawing = Drawing::default();
     for (subject, shape) in subjects.into_iter().zip(chosen) {
         let key = subject.id.to_string();
         match (subject.role, shape.map(|index| &mut shapes[index])) {
             (Role::Node(kind), Some(shape)) => {
-                let bounds = d.ok(bounds(kind, shape)).unwrap_or_default();
-                drawing.nodes.push(Node { key, kind, text: subject.name, bounds });
+                let bounds = d.ok(bounds(kind, shape));
+                drawing.nodes.extend(bounds.map(|bounds| Node { key, kind, text: subject.name, bounds }));
             }
             (Role::Transition(source, target), Some(shape)) => {
-                if let (Some((source, _)), Some((target, _))) = (d.ok(node(source)), d.ok(node(target))) {
+                if let (Some((source, _)), Some((target, _))) = (d.ok(end(source)), d.ok(end(target))) {
                     let (points, label_at) = (std::mem::take(&mut shape.points), shape.position);
                     drawing.edges.push(Edge { key, source, target, label: subject.name, points, label_at });
                 }
@@ -116,6 +120,11 @@ fn assemble(subjects: Vec<Subject>, chosen: &[Option<usize>], mut shapes: Vec<Sh
                 ),
                 None => {}
             },
+            (Role::NoteConnector(ends), _) => {
+                drawing
+                    .remarks
+                    .extend(ends.iter().flatten().filter_map(|id| nodes.get(&id.value)).map(|&(node, _)| node));
+            }
             (Role::Unknown, Some(_)) => d.push(
                 Diagnostic::new(UNKNOWN_CLASS, "the drawing holds a kind of object that statecharts do not have")
                     .at(subject.span, "unknown class")

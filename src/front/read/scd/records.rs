@@ -1,7 +1,7 @@
 //! The sections of a statechart as subjects and shapes, which still refer to each other by id.
 
 use super::syntax::{Field, Section, Token};
-use crate::base::diagnostic::codes::read::{BAD_FIELD, NEWER_FORMAT, WRONG_KIND};
+use crate::base::diagnostic::codes::read::{BAD_FIELD, IGNORED, NEWER_FORMAT, WRONG_KIND};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span, Text};
 use crate::front::drawing::{NodeKind, Point, flatten_cubic};
 
@@ -28,7 +28,8 @@ pub(super) enum Role {
     Node(NodeKind),
     Transition(Id, Id),
     AndLine(Id, Id),
-    NoteConnector,
+    /// With those of its ends that it names.
+    NoteConnector([Option<Id>; 2]),
     Unknown,
 }
 
@@ -68,6 +69,7 @@ pub(super) fn check_kind(section: &Section<'_, '_>) -> Result<(), Diagnostic> {
 impl Records {
     pub fn add(&mut self, section: &Section<'_, '_>, d: &mut Diagnostics) -> Result<(), Diagnostic> {
         let ends = || Ok((end(section, "Subject1", "Node1")?, end(section, "Subject2", "Node2")?));
+        d.extend(annotated_behaviour(section));
         let role = match section.class.text {
             "Storage" => {
                 d.extend(newer_format(section));
@@ -92,7 +94,9 @@ impl Records {
             "Comment" => Role::Node(NodeKind::Comment),
             "SCDTransitionEdge" => ends().map(|(source, target)| Role::Transition(source, target))?,
             "SCDAndEdge" => ends().map(|(source, target)| Role::AndLine(source, target))?,
-            "CommentLink" | "NoteBoxPath" | "NoteBoxLink" => Role::NoteConnector,
+            "CommentLink" | "NoteBoxPath" | "NoteBoxLink" => Role::NoteConnector(
+                [("Subject1", "Node1"), ("Subject2", "Node2")].map(|(key, old)| end(section, key, old).ok()),
+            ),
             _ => match id_field(section, "Subject")? {
                 Some(subject) => {
                     self.shapes.push(shape(section, subject)?);
@@ -107,6 +111,21 @@ impl Records {
         self.subjects.push(Subject { id, span: section.span(), name: name(section)?, role });
         Ok(())
     }
+}
+
+/// An annotation is prose that the drawing does not show.
+fn annotated_behaviour(section: &Section<'_, '_>) -> Option<Diagnostic> {
+    let annotation = section.all("Annotation").next()?.values.first()?.unescaped();
+    let acts = |line: &str| {
+        let line: String = line.to_lowercase().split_whitespace().collect();
+        line.trim_end_matches(':') == "declarations"
+            || ["entry/", "exit/", "after("].iter().any(|start| line.starts_with(start))
+    };
+    annotation.as_str().lines().any(acts).then(|| {
+        Diagnostic::new(IGNORED, "an annotation is only a remark")
+            .at(annotation.span(), "left out")
+            .help("type actions into the state, a delay on its edge, and declarations into a note")
+    })
 }
 
 fn newer_format(section: &Section<'_, '_>) -> Option<Diagnostic> {

@@ -11,7 +11,7 @@ use quick_xml::events::attributes::{AttrError, Attributes};
 use quick_xml::{Error, Reader, escape};
 use rustc_hash::FxHashMap;
 
-use crate::base::diagnostic::codes::read::{BAD_XML, CUT_SHORT, ENTITY, XML_TOO_DEEP, XML_TOO_LARGE};
+use crate::base::diagnostic::codes::read::{BAD_XML, CUT_SHORT, ENTITY, UNKNOWN_ENCODING, XML_TOO_DEEP, XML_TOO_LARGE};
 use crate::base::diagnostic::{Diagnostic, FileId, Span, Text, TextBuilder};
 use crate::base::limits::NESTING;
 
@@ -85,7 +85,7 @@ impl<'a> Attribute<'a> {
     pub fn text(&self) -> Text {
         let mut text = TextBuilder::new(self.span);
         for (offset, piece) in pieces(self.escaped) {
-            text.push(&piece.unwrap_or_default(), self.span.start as usize + offset);
+            text.push(&piece.unwrap_or_else(Cow::Borrowed), self.span.start as usize + offset);
         }
         text.finish()
     }
@@ -93,7 +93,7 @@ impl<'a> Attribute<'a> {
     /// As [`Attribute::text`], without places.
     pub fn value(&self) -> Cow<'a, str> {
         if self.escaped.contains(SPECIAL) {
-            Cow::Owned(pieces(self.escaped).filter_map(|(_, piece)| piece.ok()).collect())
+            Cow::Owned(pieces(self.escaped).map(|(_, piece)| piece.unwrap_or_else(Cow::Borrowed)).collect())
         } else {
             Cow::Borrowed(self.escaped)
         }
@@ -151,7 +151,11 @@ pub(crate) fn parse(file: FileId, text: &str) -> Result<Element<'_>, Diagnostic>
                     escape::unescape(reference).map_err(|_| bad_reference(reference, tree.span(range.clone())))?;
                 tree.add_text(meaning, range)?;
             }
-            Event::Comment(_) | Event::Decl(_) | Event::PI(_) | Event::DocType(_) => {}
+            Event::Decl(declaration) => {
+                let label = declaration.encoding().and_then(Result::ok);
+                label.map_or(Ok(()), |label| check_encoding(&label, tree.span(range)))?;
+            }
+            Event::Comment(_) | Event::PI(_) | Event::DocType(_) => {}
             Event::Eof => return tree.root.take().ok_or_else(|| tree.cut_short(text.len())),
         }
     }
@@ -339,6 +343,18 @@ impl<'a> Tree<'a> {
     }
 }
 
+/// A file in an unknown encoding has been decoded as Latin-1, so its names may be garbled.
+fn check_encoding(label: &str, declaration: Span) -> Result<(), Diagnostic> {
+    // Python's spellings of the two encodings that are read without being declared.
+    let is_default = ["latin-1", "latin_1", "utf_8", "utf-8-sig"].contains(&&*label.to_lowercase());
+    if is_default || encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()).is_some() {
+        return Ok(());
+    }
+    Err(Diagnostic::new(UNKNOWN_ENCODING, format!("the encoding `{label}` is not known"))
+        .at(declaration, "")
+        .help("save the file as UTF-8, and write `encoding=\"UTF-8\"`"))
+}
+
 fn bad_xml(span: Span, message: &str, help: &str) -> Diagnostic {
     Diagnostic::new(BAD_XML, message).at(span, "").help(help)
 }
@@ -360,7 +376,7 @@ pub(crate) fn root_name(text: &str) -> Option<&str> {
     loop {
         let start = reader.buffer_position() as usize;
         if let Ok(Event::Start(_) | Event::Empty(_) | Event::Eof) | Err(_) = reader.read_event() {
-            let tag = text.get(start + 1..).unwrap_or_default();
+            let Some(tag) = text.get(start + 1..) else { return Some("") };
             let name = tag.split(|c: char| c.is_whitespace() || c == '>' || c == '/').next()?;
             return name.rsplit(':').next();
         }
