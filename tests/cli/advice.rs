@@ -25,7 +25,7 @@ fn follow(code: &str, advice: &str, faulty: &Loader, mended: &Loader) {
 /// The codes in the catalogue whose digits start with `prefix`.
 fn codes(prefix: &str) -> Vec<String> {
     let catalogue = stochart(["explain"]).exits(0).stdout;
-    let words = catalogue.lines().filter_map(|line| line.split_whitespace().next());
+    let words = catalogue.lines().filter_map(|line| line.split(':').next());
     words
         .filter(|word| word.len() == 5 && word.starts_with(['E', 'W']) && word[1..].starts_with(prefix))
         .map(str::to_owned)

@@ -87,6 +87,7 @@ impl<'a> Experiment<'a> {
         });
         let constants = order.points.iter().flat_map(|point| &point.all).flat_map(|(name, value)| [&name[..], value]);
         let options = [&request.page, &order.importance].map(|option| option.as_deref().unwrap_or_default());
+        let options = options.into_iter().chain(request.chart.as_deref());
         shard::fingerprint(charts.chain(request.declarations.iter().copied().map(text)).chain(constants).chain(options))
     }
 }

@@ -23,4 +23,6 @@ pub(crate) const GUESSES: &[&Code] = &[
     codes::MIXED_UNITS,
     codes::BORROWED_SETTING,
     codes::OUTERMOST_HISTORY,
+    codes::GUESSED_START,
+    codes::LOOSE_LABEL,
 ];
