@@ -11,7 +11,7 @@ use crate::back::generate::{self, Target};
 use crate::base::diagnostic::{Diagnostics, Sources};
 use crate::front::load;
 use crate::modest::Dialect;
-use crate::tools::report::{self, Report};
+use crate::tools::report::{self, Meanings, Report};
 
 /// Shares that nobody asked for need only be good enough for a colour.
 const SHADING_PRECISION: f64 = 0.05;
@@ -41,6 +41,11 @@ impl Experiment<'_> {
             }
             None => Ok(request.charts.iter().map(|given| sources.text(given.file)).collect()),
         };
+        let asked = request.queries.iter().map(|&file| sources.text(file).trim());
+        let meanings = match &loaded {
+            Some(loaded) => Meanings::of_chart(&loaded.chart, asked.zip(&loaded.queries)),
+            None => Meanings::of_modest(sources, request.charts[0].file),
+        };
         let (mut answers, mut unshaded) = (simulation.answers.clone(), None);
         if is_chart && answers.iter().all(|answer| answer.subject == Subject::Property) {
             let order = Order { points: vec![first_point], importance: None, overview: Overview::Alone, request };
@@ -57,6 +62,7 @@ impl Experiment<'_> {
             chart: loaded.as_ref().map(|loaded| (&loaded.chart, &documents[..])),
             modest,
             answers: &answers,
+            meanings,
         });
         Page { html, unshaded }
     }

@@ -21,7 +21,7 @@ pub(super) fn sections(model: &str) -> Vec<Section> {
     let mut sections = vec![Section::default()];
     let (mut comments, mut depth) = (String::new(), 0_isize);
     for line in model.split_inclusive('\n') {
-        let code = line.split("//").next().unwrap_or_default();
+        let code = line.split_once("//").map_or(line, |(code, _)| code);
         if depth == 0 && line.starts_with("//") {
             comments.push_str(line);
             continue;

@@ -3,6 +3,7 @@
 //! Computes no statistics: it shows what it is given.
 
 mod listing;
+mod meaning;
 mod plot;
 
 use rustc_hash::FxHashMap;
@@ -16,6 +17,7 @@ use crate::front::load::Document;
 use crate::tools::render::text::{fill_template, percentage, printable};
 use crate::tools::render::{self, Picture};
 use listing::Section;
+pub(crate) use meaning::Meanings;
 use plot::{Plot, Sample, Series};
 
 /// Of an overview, only so many states get a curve.
@@ -34,6 +36,26 @@ pub(crate) struct Report<'a> {
     pub modest: Result<String, String>,
     /// The overview among them shades the diagram, at the first point of a sweep.
     pub answers: &'a [Answer],
+    pub meanings: Meanings,
+}
+
+impl Report<'_> {
+    /// What the name of a declared property stands for.
+    fn formula(&self, answer: &Answer) -> Option<String> {
+        self.meanings.get(&answer.property())?.formula.clone()
+    }
+
+    fn unit(&self, answer: &Answer) -> Option<String> {
+        match answer.subject {
+            Subject::Property => self.meanings.get(&answer.name)?.unit.clone(),
+            Subject::State(_) => Some(meaning::SHARE.to_owned()),
+            Subject::Transition(_) | Subject::Dropped(_) => Some(format!("per {}", self.chart?.0.time_unit)),
+        }
+    }
+
+    fn title(&self, answer: &Answer) -> String {
+        self.formula(answer).map_or_else(|| answer.property(), |formula| format!("{} = {formula}", answer.name))
+    }
 }
 
 /// What the template reads.
@@ -46,9 +68,9 @@ struct Page<'a> {
     constants: Vec<&'a str>,
     tables: Vec<Table<'a>>,
     /// Markup, in which all text is already escaped.
-    diagram: String,
-    /// Empty if the diagram is not shaded.
-    shading: String,
+    diagram: Option<String>,
+    /// The caption of the diagram's shades.
+    shading: Option<String>,
     plots: Vec<PlotGroup>,
     listing: Vec<Section>,
     no_listing: &'a str,
@@ -72,6 +94,8 @@ struct Table<'a> {
 #[derive(Serialize)]
 struct Row<'a> {
     property: String,
+    formula: Option<String>,
+    unit: Option<String>,
     point: Vec<&'a str>,
     /// The estimate and its bounds.
     figures: [String; 3],
@@ -92,26 +116,29 @@ pub(crate) fn page(report: &Report) -> String {
     let tables = [(false, &asked), (true, &overview)].map(|(is_overview, groups)| Table {
         is_overview,
         is_open: asked.is_empty(),
-        rows: groups.iter().flat_map(|(_, answers)| answers).map(|answer| row(answer)).collect(),
+        rows: groups.iter().flat_map(|(_, answers)| answers).map(|answer| row(report, answer)).collect(),
     });
     // A sweep that asks for nothing is about the states' shares.
     let of_states =
         overview.iter().filter(|(_, answers)| asked.is_empty() && matches!(answers[0].subject, Subject::State(_)));
     let swept = asked.iter().chain(of_states.take(MOST_PLOTS));
-    let time_unit = report.chart.map(|(chart, _)| format!(" ({})", chart.time_unit)).unwrap_or_default();
+    let time_axis = report.chart.map_or("time".to_owned(), |(chart, _)| format!("time ({})", chart.time_unit));
     let constants =
         report.answers.first().iter().flat_map(|first| &first.point).map(|(name, _)| name.as_str()).collect();
     let sweeps = PlotGroup {
         id: "sweep",
         heading: "Sweep",
         caption: "Each point is an estimate, and its bar the interval.",
-        plots: swept.filter_map(|(property, answers)| sweep(property, answers)).collect(),
+        plots: swept.filter_map(|(_, answers)| sweep(report, answers)).collect(),
     };
     let distributions = PlotGroup {
         id: "times",
         heading: "Time to the goal",
         caption: "The share of all runs that had reached the goal by each time.",
-        plots: asked.iter().filter_map(|(name, answers)| distribution(name, answers, &time_unit)).collect(),
+        plots: asked
+            .iter()
+            .filter_map(|(_, answers)| distribution(&report.title(answers[0]), answers, &time_axis))
+            .collect(),
     };
     let page = Page {
         title: &report.title,
@@ -119,7 +146,7 @@ pub(crate) fn page(report: &Report) -> String {
         confidence: percentage(report.confidence),
         constants,
         tables: tables.into_iter().filter(|table| !table.rows.is_empty()).collect(),
-        diagram: diagram.unwrap_or_default(),
+        diagram,
         shading,
         plots: [sweeps, distributions].into_iter().filter(|group| !group.plots.is_empty()).collect(),
         listing,
@@ -144,14 +171,15 @@ fn grouped<'a>(
     groups
 }
 
-fn row(answer: &Answer) -> Row<'_> {
+fn row<'a>(report: &Report, answer: &'a Answer) -> Row<'a> {
     let point = answer.point.iter().map(|(_, value)| value.as_str()).collect();
     let remarks = answer.remarks().join(", ");
-    Row { property: answer.property(), point, figures: figures(answer), runs: answer.runs, remarks }
+    let (formula, unit) = (report.formula(answer), report.unit(answer));
+    Row { property: answer.property(), formula, unit, point, figures: figures(answer), runs: answer.runs, remarks }
 }
 
 /// Each state's share of time at the first point, and a caption that says how far to trust them.
-fn shares(answers: &[Answer]) -> (FxHashMap<StateId, f64>, String) {
+fn shares(answers: &[Answer]) -> (FxHashMap<StateId, f64>, Option<String>) {
     let at_first = answers.iter().filter(|answer| answer.point == answers[0].point && answer.estimate.is_finite());
     let of_states: Vec<(StateId, &Answer)> =
         at_first
@@ -168,7 +196,7 @@ fn shares(answers: &[Answer]) -> (FxHashMap<StateId, f64>, String) {
         };
         format!("Long-run share of time{at}{doubt}")
     });
-    (of_states.iter().map(|&(state, answer)| (state, answer.estimate)).collect(), caption.unwrap_or_default())
+    (of_states.iter().map(|&(state, answer)| (state, answer.estimate)).collect(), caption)
 }
 
 /// Such as "p = 0.1, N = 3", without the constant at `skipped`.
@@ -178,11 +206,11 @@ fn describe_point(answer: &Answer, skipped: Option<usize>) -> String {
 }
 
 /// The estimate against the first constant that varies, with a line for each setting of the others.
-fn sweep(property: &str, answers: &[&Answer]) -> Option<Plot> {
+fn sweep(report: &Report, answers: &[&Answer]) -> Option<Plot> {
     let first = answers.first()?;
     let axis = (0..first.point.len())
         .find(|&index| answers.iter().any(|answer| answer.point.get(index) != first.point.get(index)))?;
-    let value = |answer: &Answer| answer.point.get(axis).map(|(_, value)| value.clone()).unwrap_or_default();
+    let value = |answer: &Answer| answer.point[axis].1.clone();
     let values: Vec<String> = grouped(answers.iter().copied(), value).into_iter().map(|(value, _)| value).collect();
     // Values such as `true` or `1/3` stand at equal distances, in the order given.
     let are_numbers = values.iter().all(|value| value.parse().is_ok_and(f64::is_finite));
@@ -202,10 +230,16 @@ fn sweep(property: &str, answers: &[&Answer]) -> Option<Plot> {
         Series { name, samples: samples.collect() }
     });
     let categories = if are_numbers { &[][..] } else { &values };
-    plot::plot(property, [&first.point[axis].0, "estimate"], categories, series.collect())
+    let unit = report.unit(first);
+    plot::plot(
+        &report.title(first),
+        [&first.point[axis].0, unit.as_deref().unwrap_or("estimate")],
+        categories,
+        series.collect(),
+    )
 }
 
-fn distribution(property: &str, answers: &[&Answer], time_unit: &str) -> Option<Plot> {
+fn distribution(title: &str, answers: &[&Answer], time_axis: &str) -> Option<Plot> {
     let series = answers.iter().filter(|answer| !answer.times.is_empty()).map(|answer| {
         let hits: u64 = answer.times.iter().map(|&(_, count)| count).sum();
         let (mut steps, mut drawn, mut reached) = (vec![(0.0, 0)], 0, 0);
@@ -220,5 +254,5 @@ fn distribution(property: &str, answers: &[&Answer], time_unit: &str) -> Option<
             steps.into_iter().map(|(x, count)| Sample { x, y: count as f64 / answer.runs as f64, interval: None });
         Series { name: describe_point(answer, None), samples: samples.collect() }
     });
-    plot::plot(property, [&format!("time{time_unit}"), "share of runs at the goal"], &[], series.collect())
+    plot::plot(title, [time_axis, "share of runs at the goal"], &[], series.collect())
 }

@@ -33,6 +33,8 @@ pub(super) struct Plot {
     lines_left_out: usize,
     /// Those whose value is infinite or unknown.
     points_left_out: usize,
+    /// Those that reach beyond the axis.
+    intervals_cut: usize,
 }
 
 #[derive(Serialize)]
@@ -54,8 +56,15 @@ struct Curve {
 struct Mark {
     x: String,
     y: String,
-    low: String,
-    high: String,
+    low: End,
+    high: End,
+}
+
+#[derive(Serialize)]
+struct End {
+    at: String,
+    /// Whether the interval goes on beyond the axis.
+    is_cut: bool,
 }
 
 /// Maps values to pixels. It is logarithmic if all are positive and they span two powers of ten.
@@ -69,8 +78,9 @@ struct Axis {
 }
 
 impl Axis {
-    /// `values` decide the kind of axis; it covers `also` too, as far as it can.
-    fn new(values: &[f64], also: &[f64], pixels: [f64; 2]) -> Self {
+    /// `values` decide the kind of axis; it covers their `intervals` too, but for those so wide
+    /// that they would flatten the curve.
+    fn new(values: &[f64], intervals: &[(f64, f64)], pixels: [f64; 2]) -> Self {
         let ends = |values: &mut dyn Iterator<Item = f64>| {
             values
                 .filter(|value| value.is_finite())
@@ -78,8 +88,16 @@ impl Axis {
         };
         let (low, high) = ends(&mut values.iter().copied());
         let is_logarithmic = low > 0.0 && high >= 100.0 * low;
+        let scaled = |value: f64| if is_logarithmic { value.log10() } else { value };
+        let (low, high) = (scaled(low), scaled(high));
+        let mut widths: Vec<f64> = intervals.iter().map(|&(low, high)| scaled(high) - scaled(low)).collect();
+        widths.retain(|width| width.is_finite());
+        widths.sort_by(f64::total_cmp);
+        let median_width = widths.get(widths.len().saturating_sub(1) / 2).copied().unwrap_or(0.0);
+        let room = median_width.max((high - low) / 2.0);
+        let bounds = intervals.iter().flat_map(|&(low, high)| [scaled(low), scaled(high)]);
         let (mut low, mut high) =
-            ends(&mut values.iter().chain(also).map(|&value| if is_logarithmic { value.log10() } else { value }));
+            ends(&mut bounds.filter(|bound| (low - room..=high + room).contains(bound)).chain([low, high]));
         if high - low <= 1e-12 * high.abs() {
             let room = if low == 0.0 { 1.0 } else { low.abs() / 10.0 };
             (low, high) = (if low == 0.0 { 0.0 } else { low - room }, high + room);
@@ -101,11 +119,19 @@ impl Axis {
         }
     }
 
-    /// A value beyond the axis, such as the open end of an interval, stands at its end.
-    fn pixel(&self, value: f64) -> String {
+    /// 0 at the start of the axis, and 1 at its end.
+    fn share(&self, value: f64) -> f64 {
         let value = if self.is_logarithmic { value.max(0.0).log10() } else { value };
-        let share = ((value - self.first) / (self.last - self.first)).clamp(0.0, 1.0);
-        number(self.pixels[0] + share * (self.pixels[1] - self.pixels[0]))
+        (value - self.first) / (self.last - self.first)
+    }
+
+    /// A value beyond the axis stands at its end.
+    fn pixel(&self, value: f64) -> String {
+        number(self.pixels[0] + self.share(value).clamp(0.0, 1.0) * (self.pixels[1] - self.pixels[0]))
+    }
+
+    fn end(&self, value: f64) -> End {
+        End { at: self.pixel(value), is_cut: (self.share(value) - 0.5).abs() > 0.5 + 1e-6 }
     }
 
     fn ticks(&self) -> Vec<Tick> {
@@ -140,8 +166,8 @@ pub(super) fn plot(
     let samples = || series.iter().flat_map(|series| &series.samples);
     samples().next()?;
     let (xs, ys): (Vec<f64>, Vec<f64>) = samples().map(|sample| (sample.x, sample.y)).unzip();
-    let bounds: Vec<f64> = samples().filter_map(|sample| sample.interval).flat_map(<[f64; 2]>::from).collect();
-    let (across, upward) = (Axis::new(&xs, &[], ACROSS), Axis::new(&ys, &bounds, UPWARD));
+    let intervals: Vec<(f64, f64)> = samples().filter_map(|sample| sample.interval).collect();
+    let (across, upward) = (Axis::new(&xs, &[], ACROSS), Axis::new(&ys, &intervals, UPWARD));
 
     let curves = series.iter().enumerate().map(|(index, Series { name, samples })| {
         let points: Vec<String> =
@@ -149,11 +175,14 @@ pub(super) fn plot(
         let marks = samples.iter().filter_map(|&Sample { x, y, interval }| {
             // An unknown end is an open one.
             let (low, high) = interval.map(|(low, high)| (low.max(f64::MIN), high.min(f64::MAX)))?;
-            Some(Mark { x: across.pixel(x), y: upward.pixel(y), low: upward.pixel(low), high: upward.pixel(high) })
+            Some(Mark { x: across.pixel(x), y: upward.pixel(y), low: upward.end(low), high: upward.end(high) })
         });
         let class = format!("colour{} dash{}", index % 6, index % 4);
         Curve { name: name.clone(), class, points: points.join(" "), marks: marks.collect() }
     });
+    let curves: Vec<Curve> = curves.collect();
+    let marks = curves.iter().flat_map(|curve| &curve.marks);
+    let intervals_cut = marks.filter(|mark| mark.low.is_cut || mark.high.is_cut).count();
     let named = categories.iter().enumerate().step_by(categories.len().div_ceil(MOST_TICKS as usize).max(1));
     let named = named.map(|(index, text)| Tick { at: across.pixel(index as f64), text: text.clone() });
     Some(Plot {
@@ -162,9 +191,10 @@ pub(super) fn plot(
         y_name: upward.name(y_name),
         x_ticks: if categories.is_empty() { across.ticks() } else { named.collect() },
         y_ticks: upward.ticks(),
-        curves: curves.collect(),
+        curves,
         lines_left_out,
         points_left_out,
+        intervals_cut,
     })
 }
 
