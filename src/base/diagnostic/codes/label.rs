@@ -42,9 +42,11 @@ codes! {
 
     /// A property cannot be read.
     ///
-    /// The forms are `P(<> e)`, `P(<>[T<=t] e)`, `X(T, e)`, `X(Reward, e)`, `S(e)`, `S(Reward)`,
-    /// `At(t, e)`, `Avg(t, e)`, and one of these divided by another. `P`, `X` and `S` also take `min`
-    /// or `max`, as in `Pmax(<> e)`.
+    /// The measures are `P(<> e)`, `P([] e)`, `P(a U e)`, `X(T, e)`, `X(Reward, e)`, `S(e)`, `S(Reward)`,
+    /// `At(t, e)`, `Avg(t, e)`, `Total(t, e)`, `Total(t, Reward)` and `Quantile(0.99, e)`. A bound on the
+    /// time follows `<>`, `[]` or `U`, as in `P(a U[T<=10] e)`. `P`, `X` and `S` also take `min` or `max`,
+    /// as in `Pmax(<> e)`. Measures, constants and earlier properties can be joined by arithmetic, and
+    /// one threshold may follow: `1 - S(e) <= 1e-3`.
     PROPERTY = "E0207";
 
     /// A delay cannot be read.
