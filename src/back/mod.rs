@@ -1,6 +1,7 @@
 //! From a [`Chart`](crate::chart::Chart) to a model.
 
 pub(crate) mod bouter;
+mod complement;
 pub(crate) mod generate;
 pub(crate) mod jani;
 mod names;

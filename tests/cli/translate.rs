@@ -219,6 +219,29 @@ fn properties_wait_for_the_end_of_a_step_or_are_named_as_left_out() {
 }
 
 #[test]
+fn modest_gets_only_the_properties_that_the_toolset_is_known_to_read_alike() {
+    let model = "declare int(0..1) n = 0; reward R = 2 in A;\nstate *A\nA -> B : after(EXP[1]) / n = 1";
+    for (query, written) in [
+        (
+            "P(n == 0 U[T<=2] n == 1) >= 50%",
+            Some("Pmin((!(isInA || isInB) || n == 0) U[T<=2] ((isInA || isInB) && n == 1)) >= 0.5"),
+        ),
+        ("1 - Smin(isIn(A))", Some("Smax(!isInA)")),
+        ("S(n)", None),
+        ("S(R)", None),
+        ("P(<>[T>=1] n == 1)", None),
+        ("Total(1, R)", None),
+        ("Quantile(0.5, n == 1)", None),
+        ("2 * X(T, n == 1)", None),
+    ] {
+        let translation = chart(&format!("declare property Q = {query};\n{model}")).to_modest(Dialect::Modest).unwrap();
+        let line = written.map_or(format!("// @property Q = {query}"), |written| format!("property Q = {written};"));
+        assert!(translation.text.lines().any(|it| it == line), "{line} is not in\n{}", translation.text);
+        assert_eq!(translation.warnings.iter().any(|warning| warning.code() == "W0507"), written.is_none(), "{query}");
+    }
+}
+
+#[test]
 fn a_failed_run_and_a_clash_with_an_input_leave_files_alone() {
     let folder = tempfile::tempdir().unwrap();
     let (drawing, output) = (folder.path().join("a.scd"), folder.path().join("a.modest"));

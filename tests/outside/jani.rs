@@ -1,5 +1,7 @@
 //! JANI against Momba and Storm, and Storm against both simulators.
 
+mod properties;
+
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;

@@ -2,9 +2,10 @@
 
 use super::build::{Sections, expression, is_in, item, name};
 use super::plan::Plan;
+use crate::back::complement::opposite_share;
 use crate::base::diagnostic::codes::translate::PROPERTY_LEFT_OUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::base::expr::{BinaryOp, Measure};
+use crate::base::expr::{self, BinaryOp, Measure};
 use crate::chart::{self, RewardRef};
 use crate::modest::Dialect;
 use crate::modest::ast::{Accumulation, Expr, Item, ItemKind, Property, Query, Type};
@@ -16,7 +17,10 @@ pub(super) fn declare(plan: &Plan<'_>, sections: &mut Sections, diagnostics: &mu
     };
     let mut items: Vec<Item> = plan.counters.names.iter().map(counter).collect();
     for property in &plan.chart.properties {
-        if let Some(query) = query(plan, &property.query).filter(|_| plan.dialect == Dialect::Modest) {
+        let turned = opposite_share(plan.chart, &property.query);
+        if let Some(query) =
+            query(plan, turned.as_ref().unwrap_or(&property.query)).filter(|_| plan.dialect == Dialect::Modest)
+        {
             items.push(item(ItemKind::Property(Box::new(Property { name: property.ident.as_str().into(), query }))));
         } else if plan.dialect == Dialect::Modest {
             let message = format!("Modest has no known notation for the property `{}`", property.name);
@@ -49,8 +53,10 @@ fn query(plan: &Plan<'_>, query: &chart::Query) -> Option<Query> {
                 goal: goal(reached),
             }
         }
-        Measure::LongRun(value) => Measure::LongRun(expression(chart, value)),
-        Measure::LongRunReward(reward) => Measure::LongRun(rate(*reward)?),
+        // The Toolset adds up the number in a bare `Smax` over steps as well as over time.
+        Measure::LongRun(value) if chart.has_type(value, expr::Type::Bool) => {
+            Measure::LongRun(expression(chart, value))
+        }
         _ => return None,
     };
     let threshold = query.threshold.as_ref().map(|(op, number)| (*op, expression(chart, number)));

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
-use super::json::{bounded, not};
-use super::locations::FAILED;
+use super::json::{any, bounded, not};
+use super::locations::{FAILED, UNUSED};
 
 /// Simultaneous assignments, and the location that they lead to.
 #[derive(Clone)]
@@ -43,6 +43,10 @@ pub(super) struct Automaton {
     /// The conditions under which time passes, and the values of rewards meanwhile.
     resting: Option<(String, Value, Vec<Assignment>)>,
     temporaries: usize,
+    /// The variables that some edge assigns.
+    assigned: FxHashSet<String>,
+    /// The guards of the edges that have a rate.
+    delays: Vec<Value>,
 }
 
 impl Automaton {
@@ -108,7 +112,10 @@ impl Automaton {
                 self.actions.insert(action.to_owned());
                 edge["action"] = action.into();
             }
-            Label::Rate(rate) => edge["rate"] = json!({"exp": rate}),
+            Label::Rate(rate) => {
+                self.delays.push(guard.clone());
+                edge["rate"] = json!({"exp": rate});
+            }
         }
         if guard != true {
             edge["guard"] = json!({"exp": guard});
@@ -120,12 +127,31 @@ impl Automaton {
                 destination["probability"] = json!({"exp": probability});
             }
             if !jump.assignments.is_empty() {
+                self.assigned.extend(jump.assignments.iter().map(|(name, _)| name.clone()));
                 destination["assignments"] = assignments(&jump.assignments);
             }
             destination
         };
         edge["destinations"] = jumps.into_iter().map(destination).collect();
         self.edges.push(edge.to_string());
+    }
+
+    /// Lets time pass in `location` when no delay runs. Storm pays no reward in a state without edges.
+    pub fn idle_in(&mut self, location: &str) {
+        let is_idle = not(any(std::mem::take(&mut self.delays)));
+        self.full_edge(location, Label::Rate(1.into()), is_idle, vec![(None, to(location))]);
+    }
+
+    /// Assigns each variable that no edge assigns to itself. Storm reads such a one as 0 in a property.
+    pub fn assign_every_variable(&mut self, label: Label<'_>) {
+        let is_zero = |value: &Value| *value == false || value.as_f64() == Some(0.0);
+        let names = self.variables.iter().filter(|variable| !is_zero(&variable["initial-value"]));
+        let unassigned =
+            names.filter_map(|variable| variable["name"].as_str()).filter(|name| !self.assigned.contains(*name));
+        let same: Vec<Assignment> = unassigned.map(|name| set(name, name)).collect();
+        if !same.is_empty() {
+            self.full_edge(UNUSED, label, true.into(), vec![(None, Jump { assignments: same, ..to(UNUSED) })]);
+        }
     }
 
     /// A new location that only one jump leads to.

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::automaton::{Automaton, Jump};
 use super::json::{bounded, type_name};
-use super::layout::Layout;
+use super::layout::{Kind, Layout};
+use super::locations::STABLE;
 use crate::chart::{Chart, HistoryId, StateId, Variable};
 
 /// Builds the automaton, part by part. Each file beside this one adds the methods for one part.
@@ -29,6 +30,19 @@ impl<'c> Builder<'c> {
     pub fn new(layout: &'c Layout<'c>) -> Self {
         let (automaton, steering) = (Automaton::default(), Steering::default());
         Self { chart: layout.chart, layout, automaton, steering, resumptions: Vec::new() }
+    }
+
+    /// Adds what depends on all the edges.
+    pub fn finish(self) -> Automaton {
+        let Self { layout, mut automaton, .. } = self;
+        layout.rewards.variables.iter().for_each(|(name, _)| automaton.declare_reward(name));
+        if automaton.can_fail() {
+            automaton.declare(&layout.names.failed, "bool".into(), false);
+        }
+        if layout.kind == Kind::Markov && layout.rewards.variables.iter().any(|(_, earned)| earned.rate.is_some()) {
+            automaton.idle_in(STABLE);
+        }
+        automaton
     }
 
     pub fn declare_chart_variables(&mut self) {

@@ -2,11 +2,27 @@
 
 use serde_json::{Value, json};
 
+use super::automaton::{Assignment, set};
 use super::json::{all, any, binary, not, unary};
-use super::layout::Layout;
+use super::layout::{Layout, Rewards};
 use crate::back::selection::{Condition, Signal};
 use crate::base::expr::{BinaryOp, Expr, ExprKind, Function, Type};
-use crate::chart::{self, Ref};
+use crate::chart::{self, EventId, Ref};
+
+impl Rewards {
+    /// What the edge that sends `event`, or with which it arrives, must assign.
+    pub fn count(&self, layout: &Layout<'_>, event: EventId) -> Vec<Assignment> {
+        self.variables
+            .iter()
+            .filter_map(|(name, earned)| Some(set(name, layout.expr(earned.on_events.get(&event)?))))
+            .collect()
+    }
+
+    /// The values of the variables while time passes.
+    pub fn rates(&self, layout: &Layout<'_>) -> Vec<Assignment> {
+        self.variables.iter().filter_map(|(name, earned)| Some(set(name, layout.expr(earned.rate.as_ref()?)))).collect()
+    }
+}
 
 impl Layout<'_> {
     pub fn expr(&self, expr: &chart::Expr) -> Value {

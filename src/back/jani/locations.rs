@@ -11,6 +11,8 @@ pub(super) const DONE: &str = "done";
 pub(super) const STABLE: &str = "stable";
 /// Where a run stays after a run-time error.
 pub(super) const FAILED: &str = "failed";
+/// Nothing leads here.
+pub(super) const UNUSED: &str = "unused";
 
 pub(super) fn case_location(case: &Case) -> String {
     format!("trans_{}", case.key)

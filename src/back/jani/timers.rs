@@ -7,8 +7,8 @@ use super::builder::Builder;
 use super::json::{all, binary, not};
 use super::layout::{Timer, TimerId, TimerState};
 use super::locations::STABLE;
-use crate::base::expr::Distribution;
-use crate::chart::{Delay, Ref, TransitionId};
+use crate::base::expr::{BinaryOp, Distribution, Function};
+use crate::chart::{Delay, Expr, Ref, TransitionId};
 
 impl Builder<'_> {
     pub(super) fn declare_timers(&mut self) {
@@ -40,13 +40,7 @@ impl Builder<'_> {
             checks.push(self.is_valid(delay));
             match state {
                 TimerState::Clock { clock, deadline } => {
-                    let mut arguments: Vec<Value> =
-                        delay.arguments.iter().map(|argument| layout.expr(argument)).collect();
-                    let draw = match delay.distribution {
-                        Distribution::Fixed => arguments.swap_remove(0),
-                        distribution => json!({"distribution": distribution.name(), "args": arguments}),
-                    };
-                    assignments.extend([set(deadline, draw), set(clock, 0)]);
+                    assignments.extend([set(deadline, self.draw(delay)), set(clock, 0)]);
                 }
                 TimerState::Rate { due, copies } => {
                     assignments.extend(due.iter().map(|due| set(due, false)));
@@ -56,6 +50,28 @@ impl Builder<'_> {
         }
         let started = self.automaton.before(assignments, next);
         self.checked(all(checks), started)
+    }
+
+    /// JANI's distributions must have a spread, so a delay that has none is written as its one value.
+    fn draw(&self, delay: &Delay) -> Value {
+        let (layout, arguments) = (self.layout, &delay.arguments);
+        let first = || arguments[0].clone();
+        let (spread, only) = match delay.distribution {
+            Distribution::Fixed => return layout.expr(&arguments[0]),
+            Distribution::Normal => (arguments[1].clone(), first()),
+            Distribution::LogNormal => (arguments[1].clone(), Expr::call(Function::Exp, vec![first()])),
+            Distribution::Uniform => (arguments[1].clone().binary(BinaryOp::Subtract, first()), first()),
+            _ => (Expr::int(1), Expr::int(0)),
+        };
+        let arguments: Vec<Value> = arguments.iter().map(|argument| layout.expr(argument)).collect();
+        let sample = json!({"distribution": delay.distribution.name(), "args": arguments});
+        match spread.value(&mut |_| None) {
+            Some(0.0) => layout.expr(&only),
+            _ if self.chart.lower_bound(&spread, &layout.constants) > Some(0.0) => sample,
+            _ => {
+                json!({"op": "ite", "if": binary(layout.expr(&spread), ">", 0), "then": sample, "else": layout.expr(&only)})
+            }
+        }
     }
 
     /// Resets what a cancelled timer would leave behind, which would multiply the states.

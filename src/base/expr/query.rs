@@ -70,6 +70,20 @@ impl Optimum {
     }
 }
 
+impl BinaryOp {
+    /// The comparison that holds with its sides swapped.
+    #[must_use]
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::Greater => Self::Less,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+            symmetric => symmetric,
+        }
+    }
+}
+
 impl<L, R> From<Measure<L, R>> for Query<L, R> {
     fn from(measure: Measure<L, R>) -> Self {
         Self { optimum: None, measure, threshold: None }
@@ -105,7 +119,10 @@ impl<L, R> Query<L, R> {
 
     /// The optimum to write where one is needed. A threshold must hold however choices are resolved.
     pub fn worst_case(&self) -> Optimum {
-        let is_floor = matches!(self.threshold, Some((BinaryOp::Greater | BinaryOp::GreaterOrEqual, _)));
+        let is_floor = self.threshold.as_ref().is_some_and(|(op, number)| match op {
+            BinaryOp::Equal => number.value(&mut |_| None) == Some(1.0),
+            _ => matches!(op, BinaryOp::Greater | BinaryOp::GreaterOrEqual),
+        });
         self.optimum.unwrap_or(if is_floor { Optimum::Min } else { Optimum::Max })
     }
 

@@ -38,7 +38,7 @@ pub(super) fn query<'a>(grammar: &ChartGrammar<'_>, input: &'a str) -> Parsed<'a
     if let Some((after, mut op)) = comparison::<ChartGrammar<'_>>(grammar.skip(rest)) {
         let (after, mut number) = calculation(grammar, after)?;
         if (constant(&value).is_some() && constant(&number).is_none()) || value.leaves().next().is_none() {
-            (value, op, number) = (number, mirrored(op), value);
+            (value, op, number) = (number, op.mirrored(), value);
         }
         let whole = &start[..start.len() - after.len()];
         let help = "compare their difference, as in `S(a) - S(b) <= 0`";
@@ -60,17 +60,6 @@ fn constant(formula: &Formula) -> Option<Expr> {
         Operand::Result(_) => Err(()),
     };
     formula.try_map(&mut operand).ok()
-}
-
-/// The comparison that holds with its sides swapped.
-fn mirrored(op: BinaryOp) -> BinaryOp {
-    match op {
-        BinaryOp::Less => BinaryOp::Greater,
-        BinaryOp::Greater => BinaryOp::Less,
-        BinaryOp::LessOrEqual => BinaryOp::GreaterOrEqual,
-        BinaryOp::GreaterOrEqual => BinaryOp::LessOrEqual,
-        symmetric => symmetric,
-    }
 }
 
 impl Measures for ChartGrammar<'_> {

@@ -11,10 +11,11 @@ use serde_json::Value;
 pub(super) use self::rewards::Rewards;
 pub(super) use self::timers::{Timer, TimerId, TimerState};
 use super::json::is;
+use crate::back::complement::{opposite_share, opposite_threshold};
 use crate::back::names::ChartNames;
 use crate::back::selection::Selection;
 use crate::base::expr::Distribution;
-use crate::chart::{Chart, StateId, StateKind, Stimulus, TransitionId};
+use crate::chart::{Chart, Property, Query, StateId, StateKind, Stimulus, TransitionId};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -34,6 +35,8 @@ pub(super) struct Layout<'c> {
     pub owned: Vec<Vec<TransitionId>>,
     pub held_timers: Vec<Vec<TransitionId>>,
     pub timers: BTreeMap<TimerId, Timer<'c>>,
+    /// What each of the chart's properties is written as.
+    pub queries: Vec<Query>,
     pub rewards: Rewards,
     pub regions: FxHashMap<StateId, Region>,
     pub memories: BTreeMap<StateId, Memory>,
@@ -98,6 +101,10 @@ impl<'c> Layout<'c> {
             (parent, Memory { last, was_left: named("has_left", parent) })
         };
         let memories = chart.history_parents().into_iter().map(memory).collect();
+        let plain = |query: &Query| opposite_share(chart, query).or_else(|| opposite_threshold(query));
+        let queries =
+            chart.properties.iter().map(|Property { query, .. }| plain(query).unwrap_or_else(|| query.clone()));
+        let queries: Vec<Query> = queries.collect();
         let lines_up = chart.can_queue_several();
         let [in_step, failed, trigger, leaving, sent, resume] =
             ["in_step", "has_failed", "trigger", "leaving", "sent", "resume"].map(|name| namer.fresh(name));
@@ -108,7 +115,8 @@ impl<'c> Layout<'c> {
             owned: chart.owned(),
             held_timers: chart.timers(),
             timers: Timer::all(chart, kind == Kind::Timed, &selection, namer),
-            rewards: Rewards::new(chart, namer),
+            rewards: Rewards::new(chart, queries.iter().map(|query| &query.measure), namer),
+            queries,
             selection,
             regions,
             memories,

@@ -7,4 +7,12 @@ codes! {
     /// it. Checked alone, a Markov automaton takes any action that it can before time passes, so
     /// no delay ever runs out. Declare `input NAME ~ EXP[rate];` or `input NAME never;`.
     OPEN_INPUT = "W1101";
+
+    /// A property needs a Markov chain, but the model is a Markov automaton.
+    ///
+    /// Storm checks `At`, `Avg`, `Total` and a lower bound on the time only in a continuous-time
+    /// Markov chain. A chart becomes one if its delays are exponential and it is seen to leave no
+    /// choice open. The note says what stood in the way. The model is right as it is, and its other
+    /// properties can be checked.
+    NO_MARKOV_CHAIN = "W1102";
 }
