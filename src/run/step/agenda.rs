@@ -117,7 +117,7 @@ impl Agenda {
             self.replay();
             self.stale = lane;
         }
-        let leaf = self.leaf(self.stale);
+        let leaf = self.leaf(lane);
         &mut self.nodes[leaf]
     }
 
@@ -135,24 +135,39 @@ impl Agenda {
         path.take_while(|&node| node > 1).any(|node| self.nodes[node ^ 1].key <= time.to_bits())
     }
 
+    /// Plays the matches of the stale lane again, and returns the winner of all.
     #[inline(always)]
     fn replay(&mut self) -> Entry {
         let mut node = self.leaf(self.stale);
-        let mut best = self.nodes[node];
+        let nodes = &mut self.nodes[..];
+        let mut best = nodes[node];
         // The length is a power of two. Masking changes no index, but spares the bounds checks.
-        let mask = self.nodes.len() - 1;
+        let mask = nodes.len() - 1;
         while node > 1 {
-            let rival = self.nodes[(node ^ 1) & mask];
-            self.nodes[node & mask] = best;
+            let rival = nodes[(node ^ 1) & mask];
             if rival.key == best.key {
-                std::hint::cold_path();
-                let [ours, theirs] = [best, rival].map(|entry| self.details[entry.lane()][0]);
-                best = if theirs < ours { rival } else { best };
-            } else {
-                let is_beaten = rival.key < best.key;
-                best.key = select_unpredictable(is_beaten, rival.key, best.key);
-                best.owner = select_unpredictable(is_beaten, rival.owner, best.owner);
+                return self.replay_with_remainders();
             }
+            nodes[node & mask] = best;
+            let is_beaten = rival.key < best.key;
+            best.key = select_unpredictable(is_beaten, rival.key, best.key);
+            best.owner = select_unpredictable(is_beaten, rival.owner, best.owner);
+            node /= 2;
+        }
+        best
+    }
+
+    /// As [`Agenda::replay`], where two deadlines round to the same float.
+    #[cold]
+    #[inline(never)]
+    fn replay_with_remainders(&mut self) -> Entry {
+        let mut node = self.leaf(self.stale);
+        let mut best = self.nodes[node];
+        while node > 1 {
+            self.nodes[node] = best;
+            let rival = self.nodes[node ^ 1];
+            let [ours, theirs] = [best, rival].map(|entry| (entry.key, self.details[entry.lane()][0]));
+            best = if theirs < ours { rival } else { best };
             node /= 2;
         }
         best
