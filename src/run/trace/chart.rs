@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Line, Progress, Traced, Value, no_such_input};
 use crate::base::diagnostic::codes::run::{NO_SUCH_INPUT, OPEN_CHOICE};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::time::Time;
 use crate::chart::{Arrivals, Chart, EventId, EventKind, TransitionId};
 use crate::run::step::{Advance, Cause, Listener, Program, Timed, TimedListener, TimerKind, Way, words};
 
@@ -141,6 +142,10 @@ impl Traced for ChartTrace<'_> {
         Ok(())
     }
 
+    fn time(&self) -> Time {
+        self.run.time()
+    }
+
     fn line(&self) -> Line {
         let (chart, machine) = (self.chart, self.run.machine());
         let event_name = |event: EventId| chart.events[event].name.clone();
@@ -160,6 +165,7 @@ impl Traced for ChartTrace<'_> {
         let variables = chart.variables.iter().filter(|(_, variable)| !variable.is_hidden);
         Line {
             time: self.run.now(),
+            waited: None,
             trigger,
             is_dropped: matches!(self.last, Some(Advance::Stepped(Cause::Dropped(_)))),
             paths: if paths == active { Vec::new() } else { paths },

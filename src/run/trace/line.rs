@@ -4,13 +4,18 @@ use serde::Serialize;
 
 use crate::base::expr::Type;
 
+/// From this time on, a row shows only five digits of it.
+pub(super) const LATE: f64 = 1e7;
+
 /// The start of a run, one step, or a dropped event.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Line {
     /// In the model's unit.
     pub time: f64,
-    /// An event, an action or `after(…)`; none at the start and for a triggerless step.
+    /// The time since the line before, where that is too short to show in a late `time`.
+    pub waited: Option<f64>,
+    /// An event, an action, `after(…)` or `rate(…)`; none at the start and for a triggerless step.
     pub trigger: Option<String>,
     /// The trigger enabled nothing, so there was no step.
     pub is_dropped: bool,
@@ -60,6 +65,8 @@ impl std::fmt::Display for Value {
 #[derive(Serialize)]
 struct Wire<'a> {
     time: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    waited: Option<f64>,
     trigger: Option<&'a str>,
     active: &'a [String],
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
@@ -77,6 +84,7 @@ impl Line {
         let variables = self.variables.iter().map(|(name, value)| (name.clone(), serde_json::json!(value)));
         let wire = Wire {
             time: self.time,
+            waited: self.waited,
             trigger: self.trigger.as_deref(),
             active: &self.active,
             paths: &self.paths,
@@ -98,8 +106,12 @@ impl Line {
             vec![if self.is_dropped { "(dropped)".to_owned() } else { states.join(", ") }, changes.join(", ")];
         parts.extend((!self.sent.is_empty()).then(|| format!("sends {}", self.sent.join(", "))));
         parts.retain(|part| !part.is_empty());
-        let is_ordinary = self.time == 0.0 || (1e-3..1e7).contains(&self.time);
-        let time = if is_ordinary { format!("{:.4}", self.time) } else { format!("{:.4e}", self.time) };
+        let is_ordinary = self.time == 0.0 || (1e-3..LATE).contains(&self.time);
+        let time = match self.waited {
+            Some(waited) => format!("+{waited:.4e}"),
+            None if is_ordinary => format!("{:.4}", self.time),
+            None => format!("{:.4e}", self.time),
+        };
         format!("{time:>12}  {trigger:<24}  {}", parts.join("; ")).trim_end().to_owned() + "\n"
     }
 }

@@ -10,6 +10,7 @@ pub use line::{Line, Value};
 
 use crate::base::diagnostic::codes::run::NO_SUCH_INPUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::time::Time;
 
 /// Lines of a run that nothing else would end.
 pub(crate) const USUAL_LENGTH: usize = 100;
@@ -30,6 +31,8 @@ pub(crate) trait Traced: Clone {
     /// Offers an input to the stable machine; the next `advance` deals with it. One that the model
     /// does not have gets a warning, such as [`no_such_input`].
     fn input(&mut self, name: &str, d: &mut Diagnostics) -> Result<(), Diagnostic>;
+
+    fn time(&self) -> Time;
 
     /// What `start` or the last `advance` that stepped has done.
     fn line(&self) -> Line;
@@ -76,7 +79,7 @@ pub(crate) fn run<E>(
         return Ok(Err(error.note("at the start of the run")));
     }
     show(&machine.line())?;
-    let mut pace = Pace { options, events: &options.events, now: 0.0, lines: 0, lines_in_instant: 0 };
+    let mut pace = Pace { options, events: &options.events, now: Time::ZERO, lines: 0, lines_in_instant: 0 };
     loop {
         match pace.next(&mut machine, d) {
             Ok(Ok(line)) => show(&line)?,
@@ -90,7 +93,7 @@ struct Pace<'a> {
     options: &'a Options,
     /// Those that have yet to arrive.
     events: &'a [String],
-    now: f64,
+    now: Time,
     lines: usize,
     lines_in_instant: usize,
 }
@@ -106,7 +109,7 @@ impl Pace<'_> {
         }
         let has_enough = until.is_none() && steps.is_none() && self.lines >= USUAL_LENGTH + self.options.events.len();
         loop {
-            let horizon = if has_enough || !self.events.is_empty() { self.now } else { until.unwrap_or(f64::INFINITY) };
+            let horizon = if has_enough || !self.events.is_empty() { self.now.rounded() } else { until.unwrap_or(f64::INFINITY) };
             let progress = machine.advance(horizon, d).map_err(|error| error.note(self.whereabouts()))?;
             match (progress, self.events) {
                 (Progress::Stepped, _) => break,
@@ -118,23 +121,24 @@ impl Pace<'_> {
                 (Progress::Waiting, []) => return Ok(Err(until.map_or(End::Enough, End::Until))),
             }
         }
-        let line = machine.line();
-        self.lines_in_instant = if line.time > self.now { 1 } else { self.lines_in_instant + 1 };
-        (self.now, self.lines) = (line.time, self.lines + 1);
+        let (mut line, waited) = (machine.line(), machine.time().since(self.now));
+        line.waited = (line.time >= line::LATE && 0.0 < waited && waited < 1e-4 * line.time).then_some(waited);
+        self.lines_in_instant = if waited > 0.0 { 1 } else { self.lines_in_instant + 1 };
+        (self.now, self.lines) = (machine.time(), self.lines + 1);
         Ok(Ok(line))
     }
 
     fn whereabouts(&self) -> String {
-        format!("in the step after the last one shown, which was at time {}", self.now)
+        format!("in the step after the last one shown, which was at time {}", self.now.rounded())
     }
 
     fn rehearse_instant(&self, mut machine: impl Traced) -> Result<(), Diagnostic> {
         let mut unseen = 0;
         loop {
-            match machine.advance(self.now, &mut Diagnostics::default()) {
+            match machine.advance(self.now.rounded(), &mut Diagnostics::default()) {
                 Ok(Progress::Stepped) => unseen += 1,
                 Err(error) if unseen > LONG_INSTANT => {
-                    return Err(error.note(format!("at time {}, after {unseen} more steps than are shown", self.now)));
+                    return Err(error.note(format!("at time {}, after {unseen} more steps than are shown", self.now.rounded())));
                 }
                 _ => return Ok(()),
             }

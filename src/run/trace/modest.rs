@@ -12,6 +12,7 @@ use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::modest::machine::{Advance, Label};
 use crate::run::modest::stepper::{Hearer, Run, Stepper};
 use crate::run::modest::symbols::Stepping;
+use crate::base::time::Time;
 use crate::run::modest::{ModelFile, open_delay};
 
 #[derive(Clone)]
@@ -161,6 +162,10 @@ impl Traced for ModestTrace<'_> {
         Ok(())
     }
 
+    fn time(&self) -> Time {
+        self.run.state().time()
+    }
+
     fn line(&self) -> Line {
         let (stepper, run) = (&self.stepper, &self.run);
         let paths: Vec<String> = stepper.active(run).map(|state| self.names.states[state].to_owned()).collect();
@@ -170,6 +175,7 @@ impl Traced for ModestTrace<'_> {
         };
         Line {
             time: run.state().now(),
+            waited: None,
             trigger: self.trigger(),
             is_dropped: self.refused.is_some() || run.step.is_dropped,
             paths: if paths == active { Vec::new() } else { paths },
