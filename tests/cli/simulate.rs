@@ -8,6 +8,7 @@ mod rare;
 mod rates;
 mod shards;
 mod support;
+mod time;
 mod values;
 
 use support::{Drawn, Results};
@@ -23,4 +24,14 @@ fn run(notation: &str, arguments: &[&str]) -> Run {
 fn roughly(notation: &str, arguments: &[&str]) -> Results {
     let precision = if arguments.contains(&"--precision") { &[][..] } else { &["--precision", "10%"] };
     Results::of(&[&[Drawn::new(notation).path(), "--confidence", "0.999"], precision, arguments].concat())
+}
+
+/// The chart, and its translations.
+fn forms(chart: &Drawn) -> [String; 3] {
+    let translated = |dialect: &str| {
+        let model = chart.beside(&format!("{dialect}.modest"));
+        crate::common::stochart(["translate", chart.path(), "--to", dialect, "-o", &model]).exits(0);
+        model
+    };
+    [chart.path().to_owned(), translated("motor"), translated("modest")]
 }

@@ -1,17 +1,8 @@
 //! `rate(r) [g]` against closed forms, on the chart and on its MoDeST in both dialects.
 
+use super::forms;
 use super::support::{Drawn, Results};
 use crate::common::stochart;
-
-/// The chart, and its translations.
-fn forms(chart: &Drawn) -> [String; 3] {
-    let translated = |dialect: &str| {
-        let model = chart.beside(&format!("{dialect}.modest"));
-        stochart(["translate", chart.path(), "--to", dialect, "-o", &model]).exits(0);
-        model
-    };
-    [chart.path().to_owned(), translated("motor"), translated("modest")]
-}
 
 #[track_caller]
 fn check(notation: &str, property: &str, value: f64) {
