@@ -143,7 +143,7 @@ impl<'p> Timed<'p> {
                 Err(outcome) => return Ok(outcome),
             };
         }
-        if time.since(sampler.clock.now) > 0.0 {
+        if time.rounded() > sampler.clock.now.rounded() || time.since(sampler.clock.now) > 0.0 {
             (sampler.clock.now, sampler.clock.steps_in_this_instant) = (time, 0);
             sampler.listener.time_is(time);
         } else {
@@ -204,6 +204,7 @@ impl Clock {
     fn count_step(&mut self, program: &Program) -> Result<(), Fault> {
         self.steps_in_this_instant += 1;
         if self.steps_in_this_instant > STEPS_IN_AN_INSTANT + program.rules.len() {
+            std::hint::cold_path();
             Err(Fault::Timeless)
         } else {
             Ok(())
@@ -284,8 +285,17 @@ impl<R: Rng, L: Listener> Sampler<'_, R, L> {
         }
     }
 
-    /// Kept out of line, so that the common case stays small.
+    /// Kept out of line, so that the common case, a constant exponential rate, stays small.
     #[inline(never)]
+    fn draw_any(&mut self, timer: TimerId, distribution: Distribution, arguments: [f64; 2]) {
+        let lane = self.program.summaries[timer.index()].lane as usize;
+        let deadline = self.deadline(timer, distribution, arguments);
+        self.listener.drew(timer, distribution, arguments, deadline.time.since(self.clock.now));
+        self.clock.lanes[lane].argument = arguments[0];
+        self.clock.agenda.start(lane, timer, deadline);
+    }
+
+    #[inline]
     fn deadline(&mut self, timer: TimerId, distribution: Distribution, arguments: [f64; 2]) -> Deadline {
         let now = self.clock.now;
         let fixed = |delay: Time| Deadline::fixed(now + delay, delay.rounded());
@@ -363,17 +373,12 @@ impl<R: Rng, L: Listener> Driver for Sampler<'_, R, L> {
     #[inline(always)]
     fn draw(&mut self, timer: TimerId, distribution: Distribution, arguments: [f64; 2]) {
         let summary = &self.program.summaries[timer.index()];
-        let lane = summary.lane as usize;
-        let now = self.clock.now;
-        let deadline = if summary.mean.to_bits() != 0 {
-            exactly(now.after_random(summary.mean * rand_distr::Distribution::<f64>::sample(&Exp1, self.random)))
-        } else {
-            self.clock.lanes[lane].argument = arguments[0];
-            let deadline = self.deadline(timer, distribution, arguments);
-            self.listener.drew(timer, distribution, arguments, deadline.time.since(now));
-            deadline
-        };
-        self.clock.agenda.start(lane, timer, deadline);
+        if summary.mean.to_bits() == 0 {
+            return self.draw_any(timer, distribution, arguments);
+        }
+        let delay = summary.mean * rand_distr::Distribution::<f64>::sample(&Exp1, self.random);
+        let clock = &mut *self.clock;
+        clock.agenda.start(summary.lane as usize, timer, exactly(clock.now.after_random(delay)));
     }
 
     #[inline(always)]

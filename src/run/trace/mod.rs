@@ -109,7 +109,8 @@ impl Pace<'_> {
         }
         let has_enough = until.is_none() && steps.is_none() && self.lines >= USUAL_LENGTH + self.options.events.len();
         loop {
-            let horizon = if has_enough || !self.events.is_empty() { self.now.rounded() } else { until.unwrap_or(f64::INFINITY) };
+            let horizon =
+                if has_enough || !self.events.is_empty() { self.now.rounded() } else { until.unwrap_or(f64::INFINITY) };
             let progress = machine.advance(horizon, d).map_err(|error| error.note(self.whereabouts()))?;
             match (progress, self.events) {
                 (Progress::Stepped, _) => break,
@@ -138,7 +139,9 @@ impl Pace<'_> {
             match machine.advance(self.now.rounded(), &mut Diagnostics::default()) {
                 Ok(Progress::Stepped) => unseen += 1,
                 Err(error) if unseen > LONG_INSTANT => {
-                    return Err(error.note(format!("at time {}, after {unseen} more steps than are shown", self.now.rounded())));
+                    return Err(
+                        error.note(format!("at time {}, after {unseen} more steps than are shown", self.now.rounded()))
+                    );
                 }
                 _ => return Ok(()),
             }

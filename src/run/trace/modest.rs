@@ -9,10 +9,10 @@ use rustc_hash::FxHashSet;
 use super::{Line, Progress, Traced, Value, no_such_input};
 use crate::base::diagnostic::codes::run::{NO_SUCH_INPUT, OPEN_CHOICE};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
+use crate::base::time::Time;
 use crate::modest::machine::{Advance, Label};
 use crate::run::modest::stepper::{Hearer, Run, Stepper};
 use crate::run::modest::symbols::Stepping;
-use crate::base::time::Time;
 use crate::run::modest::{ModelFile, open_delay};
 
 #[derive(Clone)]
