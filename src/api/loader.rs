@@ -76,7 +76,7 @@ impl Loader {
         self
     }
 
-    /// Picks the page of a draw.io file, by name or by number from 1.
+    /// Picks the page of a draw.io file, or one of several diagrams in a text, by name or by number from 1.
     pub fn page(mut self, page: &str) -> Self {
         self.request.page = Some(page.to_owned());
         self

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use crate::common::{Run, run, stochart};
 use crate::report::browser::Browser;
+use crate::shared;
 
 fn on(command: &str, file: &Path, options: &[&str]) -> Run {
     stochart([command, file.to_str().unwrap()].iter().chain(options))
@@ -28,6 +29,62 @@ fn nesting(file: &Path) -> BTreeMap<String, Value> {
 
 fn arrows(file: &Path) -> usize {
     on("render", file, &[]).stdout.matches("class=\"edge").count()
+}
+
+/// For each file that is refused: a part of the advice, and what following it replaces with what.
+const MENDED: [(&str, &str, &[(&str, &str)]); 4] = [
+    ("negotiation.puml", "start the line with `'`", &[("!include", "'!include")]),
+    (
+        "http_client.mmd",
+        "for alternatives, draw separate edges",
+        &[("state close_fork <<fork>>", ""), ("pending --> close_fork : close", ""), ("close_fork -->", "pending -->")],
+    ),
+    (
+        "task.md",
+        "for alternatives, draw separate edges",
+        &[
+            ("state join_state <<join>>", ""),
+            ("state join_state <<fork>>", ""),
+            ("RUNNING --> join_state", ""),
+            ("join_state -->", "RUNNING -->"),
+        ],
+    ),
+    (
+        "code_lock.mmd",
+        "for a guard in prose, write `[\"Correct code * do_unlock()",
+        &[("Incorrect code", "[Incorrect code]"), ("Correct code", "[\"Correct code"), ("10 s", "10 s\"]")],
+    ),
+];
+
+#[test]
+fn public_diagrams_are_read_as_the_tools_read_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut all, mut loaded) = (0, 0);
+    for language in ["plantuml", "mermaid"] {
+        let public = shared(&format!("public/{language}"));
+        let entries: Vec<Value> = serde_json::from_slice(&fs::read(public.join("expected.json")).unwrap()).unwrap();
+        for expected in entries {
+            let name = expected["file"].as_str().unwrap();
+            let original = public.join(name);
+            let checked = on("check", &original, &[]);
+            let mut file = original.clone();
+            if checked.code != Some(0) {
+                let (_, advice, changes) = MENDED.iter().find(|row| row.0 == name).expect(&checked.stderr);
+                assert!(checked.stderr.contains(advice), "{}", checked.stderr);
+                let text =
+                    changes.iter().fold(fs::read_to_string(&file).unwrap(), |text, (old, new)| text.replace(old, new));
+                file = folder.path().join(name);
+                fs::write(&file, text).unwrap();
+            }
+            (all, loaded) = (all + 1, loaded + usize::from(file == original));
+            assert_eq!(json!(nesting(&file)), expected["states"], "{name}");
+            // A chart with errors is drawn too, unless its lines cannot be read.
+            let count = Some(arrows(&original)).filter(|&count| count > 0).unwrap_or_else(|| arrows(&file));
+            assert_eq!(count, expected["arrows"], "{name}");
+        }
+    }
+    println!("{loaded} of {all} load at once");
+    assert!(all >= 22 && 4 * loaded >= 3 * all, "{loaded} of {all}");
 }
 
 /// The fixtures with one of `extensions`, and a starter for each in `folder`.
