@@ -277,7 +277,7 @@ pub(crate) struct Visited {
 
 impl Visited {
     /// Whether runs stood before `chance`, and none took it.
-    fn passed_up(&self, chance: &Chance) -> bool {
+    fn is_untried(&self, chance: &Chance) -> bool {
         let took_any = |first, last| self.ways.range::<[usize; 3], _>(first..=last).next().is_some();
         match chance.kind {
             ChanceKind::Timer { transition, ref sources } => {
@@ -321,7 +321,7 @@ impl Tally {
         let mut names = Vec::new();
         for (method, sample) in job.methods.iter().zip(&self.samples) {
             if let Method::Splitting { chances, .. } = method {
-                let untried = chances.iter().filter(|chance| sample.visited.passed_up(chance));
+                let untried = chances.iter().filter(|chance| sample.visited.is_untried(chance));
                 names.extend(untried.map(|chance| chance.name.as_str()));
             }
         }

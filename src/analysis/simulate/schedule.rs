@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use super::job::{Job, Settings, Share, Tally, checkpoint_after};
 use super::model::Fault;
-use super::sample::{Sampler, Setback, Task};
+use super::sample::{Interruption, Sampler, Task};
 use super::stopping;
 use crate::base::diagnostic::Span;
 use crate::base::threads;
@@ -74,7 +74,7 @@ struct Round {
 }
 
 #[derive(Default)]
-struct Ledger {
+struct JobState {
     record: Record,
     is_preparing: bool,
     rounds: VecDeque<Round>,
@@ -88,7 +88,7 @@ struct Ledger {
 
 #[derive(Default)]
 struct State {
-    ledgers: Vec<Ledger>,
+    jobs: Vec<JobState>,
     fault: Option<Fault>,
     is_over: bool,
     sampling_threads: usize,
@@ -113,15 +113,16 @@ struct Scheduler<'a> {
 
 /// Runs `tasks` until each has had enough, `machine.watch` says to stop, or one has a fault.
 pub(crate) fn run(tasks: &[&dyn Task], settings: &Settings, machine: Machine) -> Result<Findings, Fault> {
-    let ledger =
-        |task: &&dyn Task| Ledger { record: Record { job: task.heading(), ..Record::default() }, ..Ledger::default() };
+    let entry = |task: &&dyn Task| JobState {
+        record: Record { job: task.heading(), ..Record::default() },
+        ..JobState::default()
+    };
     let scheduler = Scheduler {
         slots: tasks.iter().map(|&task| Slot { task, sampler: OnceLock::new(), stop: false.into() }).collect(),
         settings,
         share: machine.share.unwrap_or(Share::WHOLE),
         keeps_rounds: machine.share.is_some(),
-        state: State { ledgers: tasks.iter().map(ledger).collect(), is_over: tasks.is_empty(), ..State::default() }
-            .into(),
+        state: State { jobs: tasks.iter().map(entry).collect(), is_over: tasks.is_empty(), ..State::default() }.into(),
         changed: Condvar::new(),
     };
     std::thread::scope(|scope| {
@@ -136,7 +137,7 @@ pub(crate) fn run(tasks: &[&dyn Task], settings: &Settings, machine: Machine) ->
         scheduler.supervise(|status| !workers.iter().any(|worker| worker.is_finished()) && (machine.watch)(status));
     });
     let state = std::mem::take(&mut *scheduler.lock());
-    let mut records: Vec<Record> = state.ledgers.into_iter().map(|ledger| ledger.record).collect();
+    let mut records: Vec<Record> = state.jobs.into_iter().map(|entry| entry.record).collect();
     for (record, Slot { task, sampler, .. }) in records.iter_mut().zip(&scheduler.slots) {
         let is_empty = record.tally.runs == 0 && machine.share.is_none();
         if let Some((job, tally)) = sampler.get().filter(|_| is_empty).and_then(|sampler| sampler.pilot_results()) {
@@ -160,8 +161,8 @@ impl Scheduler<'_> {
             if state.is_over {
                 return;
             }
-            let done = state.ledgers.iter().map(|ledger| ledger.done).sum::<f64>() / state.ledgers.len() as f64;
-            let status = Status { done, runs: state.ledgers.iter().map(|ledger| ledger.made).sum() };
+            let done = state.jobs.iter().map(|entry| entry.done).sum::<f64>() / state.jobs.len() as f64;
+            let status = Status { done, runs: state.jobs.iter().map(|entry| entry.made).sum() };
             drop(state);
             if !goes_on(status) {
                 self.end(&mut self.lock());
@@ -178,8 +179,8 @@ impl Scheduler<'_> {
     fn work(&self) {
         let mut state = self.lock();
         while !state.is_over {
-            let turn = |&(_, ledger): &(usize, &Ledger)| (ledger.taken >= FIRST_RUNS).then_some(ledger.spent);
-            let next = state.ledgers.iter().enumerate().filter(|(_, ledger)| self.has_work(ledger)).min_by_key(turn);
+            let turn = |&(_, entry): &(usize, &JobState)| (entry.taken >= FIRST_RUNS).then_some(entry.spent);
+            let next = state.jobs.iter().enumerate().filter(|(_, entry)| self.has_work(entry)).min_by_key(turn);
             state = match next {
                 Some((job, _)) => match self.slots[job].sampler.get() {
                     Some(sampler) => self.sample(state, job, sampler.as_ref()),
@@ -190,14 +191,14 @@ impl Scheduler<'_> {
         }
     }
 
-    fn has_work(&self, ledger: &Ledger) -> bool {
-        let is_all_taken = self.settings.runs == Some(ledger.checkpoint)
-            && ledger.rounds.back().is_none_or(|round| round.untaken.is_empty());
-        !(ledger.is_preparing || ledger.record.is_finished || is_all_taken)
+    fn has_work(&self, entry: &JobState) -> bool {
+        let is_all_taken = self.settings.runs == Some(entry.checkpoint)
+            && entry.rounds.back().is_none_or(|round| round.untaken.is_empty());
+        !(entry.is_preparing || entry.record.is_finished || is_all_taken)
     }
 
     fn prepare<'s>(&'s self, mut state: MutexGuard<'s, State>, job: usize) -> MutexGuard<'s, State> {
-        state.ledgers[job].is_preparing = true;
+        state.jobs[job].is_preparing = true;
         drop(state);
         let slot = &self.slots[job];
         let prepared = slot.task.prepare(&slot.stop);
@@ -206,17 +207,17 @@ impl Scheduler<'_> {
             // A stop cuts analyses short, so another shard could have planned otherwise.
             Ok(_) if state.is_over && self.keeps_rounds => {}
             Ok(sampler) => {
-                let ledger = &mut state.ledgers[job];
-                ledger.record.job = slot.sampler.get_or_init(|| sampler).job().clone();
-                ledger.record.tally = Tally::new(&ledger.record.job);
-                ledger.is_preparing = false;
+                let entry = &mut state.jobs[job];
+                entry.record.job = slot.sampler.get_or_init(|| sampler).job().clone();
+                entry.record.tally = Tally::new(&entry.record.job);
+                entry.is_preparing = false;
                 self.changed.notify_all();
             }
-            Err(Setback::Fault(_, fault)) => {
+            Err(Interruption::Fault(_, fault)) => {
                 state.fault.get_or_insert(fault);
                 self.end(&mut state);
             }
-            Err(Setback::Stopped) => {}
+            Err(Interruption::Stopped) => {}
         }
         state
     }
@@ -227,7 +228,7 @@ impl Scheduler<'_> {
         job: usize,
         sampler: &dyn Sampler,
     ) -> MutexGuard<'s, State> {
-        let (checkpoint, own) = self.take_piece(&mut state.ledgers[job]);
+        let (checkpoint, own) = self.take_piece(&mut state.jobs[job]);
         let began = Instant::now();
         state.sampling_threads += 1;
         state.sampling_since.get_or_insert(began);
@@ -239,16 +240,16 @@ impl Scheduler<'_> {
             let stretch = state.sampling_since.take().map_or(Duration::ZERO, |since| since.elapsed());
             state.sampling_time += stretch;
         }
-        let ledger = &mut state.ledgers[job];
-        ledger.spent += began.elapsed();
-        ledger.made += own.end - own.start;
-        let Some(round) = ledger.rounds.iter_mut().find(|round| round.checkpoint == checkpoint) else { return state };
+        let entry = &mut state.jobs[job];
+        entry.spent += began.elapsed();
+        entry.made += own.end - own.start;
+        let Some(round) = entry.rounds.iter_mut().find(|round| round.checkpoint == checkpoint) else { return state };
         match sampled {
             Ok(tally) => round.tally.merge(&tally),
-            Err(Setback::Fault(run, fault)) => {
+            Err(Interruption::Fault(run, fault)) => {
                 round.fault = round.fault.take().into_iter().chain([(run, fault)]).min_by_key(|&(run, _)| run);
             }
-            Err(Setback::Stopped) => return state,
+            Err(Interruption::Stopped) => return state,
         }
         round.unfinished -= own.end - own.start;
         self.count_rounds(&mut state, job);
@@ -256,45 +257,45 @@ impl Scheduler<'_> {
     }
 
     /// The checkpoint of a round, and some of its runs; none if the share has no run in it.
-    fn take_piece(&self, ledger: &mut Ledger) -> (u64, Range<u64>) {
-        let open = ledger.rounds.pop_back_if(|round| !round.untaken.is_empty());
+    fn take_piece(&self, entry: &mut JobState) -> (u64, Range<u64>) {
+        let open = entry.rounds.pop_back_if(|round| !round.untaken.is_empty());
         let mut round = open.unwrap_or_else(|| {
-            let checkpoint = checkpoint_after(ledger.checkpoint, self.settings);
+            let checkpoint = checkpoint_after(entry.checkpoint, self.settings);
             let untaken =
-                self.share.of(std::mem::replace(&mut ledger.checkpoint, checkpoint))..self.share.of(checkpoint);
-            let (unfinished, tally) = (untaken.end - untaken.start, Tally::new(&ledger.record.job));
+                self.share.of(std::mem::replace(&mut entry.checkpoint, checkpoint))..self.share.of(checkpoint);
+            let (unfinished, tally) = (untaken.end - untaken.start, Tally::new(&entry.record.job));
             Round { checkpoint, untaken, unfinished, tally, fault: None }
         });
-        let fitting = (ledger.made as f64 * PIECE.div_duration_f64(ledger.spent)) as u64;
+        let fitting = (entry.made as f64 * PIECE.div_duration_f64(entry.spent)) as u64;
         let own = round.untaken.start..round.untaken.end.min(round.untaken.start.saturating_add(fitting.max(1)));
         round.untaken.start = own.end;
-        ledger.taken += own.end - own.start;
+        entry.taken += own.end - own.start;
         let checkpoint = round.checkpoint;
-        ledger.rounds.push_back(round);
+        entry.rounds.push_back(round);
         (checkpoint, own)
     }
 
     /// Counts the rounds that are complete and next in order, until the job has had enough.
     fn count_rounds(&self, state: &mut State, job: usize) {
-        let ledger = &mut state.ledgers[job];
-        while let Some(round) = ledger.rounds.pop_front_if(|round| round.unfinished == 0) {
+        let entry = &mut state.jobs[job];
+        while let Some(round) = entry.rounds.pop_front_if(|round| round.unfinished == 0) {
             if let Some((_, fault)) = round.fault {
-                ledger.rounds.clear();
+                entry.rounds.clear();
                 state.fault.get_or_insert(fault);
                 return self.end(state);
             }
-            let record = &mut ledger.record;
+            let record = &mut entry.record;
             record.tally.merge(&round.tally);
             record.rounds.extend(self.keeps_rounds.then_some(round.tally));
             let done = stopping::progress(&record.job, &record.tally, round.checkpoint, self.settings, self.share);
-            ledger.done = done.unwrap_or(1.0);
+            entry.done = done.unwrap_or(1.0);
             if done.is_none() {
                 record.is_finished = true;
-                ledger.rounds.clear();
+                entry.rounds.clear();
                 self.slots[job].stop.store(true, Ordering::Relaxed);
             }
         }
-        if state.ledgers.iter().all(|ledger| ledger.record.is_finished) {
+        if state.jobs.iter().all(|entry| entry.record.is_finished) {
             self.end(state);
         }
     }

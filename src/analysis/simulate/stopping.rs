@@ -16,10 +16,10 @@ const LEAST_SPLIT_HITS: u64 = 200;
 const LEAST_STEPS: f64 = 1e6;
 
 /// The runs for a goal that is known to be out of reach.
-const TOKEN_RUNS: u64 = 1000;
+const IMPOSSIBLE_RUNS: u64 = 1000;
 /// The runs, or steps, after which a value that has only ever been 0 is given up.
-const MOST_FRUITLESS_RUNS: u64 = 10_000_000;
-const MOST_FRUITLESS_STEPS: u64 = 300_000_000;
+const MOST_ZERO_RUNS: u64 = 10_000_000;
+const MOST_ZERO_STEPS: u64 = 300_000_000;
 
 /// A shard cannot see the others' runs. It aims at this much of the half-width that its part calls
 /// for, and at no more than the second number, so that `combine` finds enough runs.
@@ -67,13 +67,13 @@ pub(crate) fn progress(job: &Job, tally: &Tally, checkpoint: u64, settings: &Set
     }
     let estimates = estimates(job, tally, settings.confidence);
     let tolerances = tolerances(job, &estimates, aim);
-    let open = estimates.iter().zip(tolerances).filter(|&(estimate, tolerance)| !is_futile(estimate, tolerance));
+    let open = estimates.iter().zip(tolerances).filter(|&(estimate, tolerance)| !gains_little(estimate, tolerance));
     // If no estimate can gain from more runs, the job is over.
     let by_width = open.map(|(estimate, tolerance)| part_done(estimate, tolerance)).reduce(f64::min)?;
-    if is_fruitless(tally, &estimates) {
+    if is_always_zero(tally, &estimates) {
         let is_impossible = matches!(job.methods[0], Method::Binomial { is_impossible: true });
-        let is_spent = checkpoint >= MOST_FRUITLESS_RUNS || work >= MOST_FRUITLESS_STEPS as f64;
-        if (is_impossible && checkpoint >= TOKEN_RUNS) || (settings.gives_up && is_spent) {
+        let is_spent = checkpoint >= MOST_ZERO_RUNS || work >= MOST_ZERO_STEPS as f64;
+        if (is_impossible && checkpoint >= IMPOSSIBLE_RUNS) || (settings.gives_up && is_spent) {
             return None;
         }
     }
@@ -142,7 +142,7 @@ fn part_done(estimate: &Estimate, tolerance: f64) -> f64 {
 
 /// Whether more runs would gain little: the value is infinite, or the width comes from cut-off
 /// runs or from doubts.
-fn is_futile(estimate: &Estimate, tolerance: f64) -> bool {
+fn gains_little(estimate: &Estimate, tolerance: f64) -> bool {
     let noise = estimate.noise.half_width();
     let slack = estimate.interval.half_width() - noise;
     estimate.noise.low == f64::INFINITY
@@ -151,7 +151,7 @@ fn is_futile(estimate: &Estimate, tolerance: f64) -> bool {
 }
 
 /// Whether a property, or a part of a ratio, has been 0 in every run.
-fn is_fruitless(tally: &Tally, estimates: &[Estimate]) -> bool {
+fn is_always_zero(tally: &Tally, estimates: &[Estimate]) -> bool {
     let is_zero = |estimate: &Estimate| estimate.value == 0.0 || estimate.value.is_nan();
     let was_cut_off = tally.samples.iter().any(|sample| sample.cut_off > 0);
     !was_cut_off && estimates.iter().all(is_zero)

@@ -17,9 +17,11 @@ pub(super) fn chances(chart: &Chart) -> Vec<Chance> {
         }
         for (index, case) in transition.cases.iter().enumerate().filter(|(_, case)| case.branches.len() > 1) {
             for (place, branch) in case.branches.iter().enumerate().filter(|(_, branch)| !is_zero(&branch.weight)) {
-                let target = branch.targets.first().map(|&target| chart.target_name(target)).unwrap_or_default();
-                let name =
-                    format!("the branch from `{}` to `{target}`", chart.states[transition.holder].display_name());
+                let target = branch
+                    .targets
+                    .first()
+                    .map_or("itself".to_owned(), |&target| format!("`{}`", chart.target_name(target)));
+                let name = format!("the branch from `{}` to {target}", chart.states[transition.holder].display_name());
                 chances.push(Chance { name, kind: ChanceKind::Branch([id.index(), index, place]) });
             }
         }

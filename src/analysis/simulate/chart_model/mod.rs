@@ -5,7 +5,7 @@ mod probes;
 mod untimed;
 mod view;
 
-use probes::{Gauges, Readings};
+use probes::{ProbeTables, Readings};
 
 use super::job::Chance;
 use super::model::{Drawn, Fault, Model, Observer, Parts, Probes, Progress, Random, Signal};
@@ -22,7 +22,7 @@ pub(crate) struct ChartModel<'c> {
     chart: &'c Chart,
     program: Program,
     probes: Probes<Ref, RewardRef>,
-    gauges: Gauges,
+    tables: ProbeTables,
     /// For each variable, whether it can have any effect on a probe.
     matters: Vec<bool>,
     state_names: Vec<String>,
@@ -39,7 +39,7 @@ impl<'c> ChartModel<'c> {
     pub fn new(chart: &'c Chart, probes: &Probes<Ref, RewardRef>, d: &mut Diagnostics) -> Option<Self> {
         let errors = d.error_count();
         let mut scope = Scope::new(chart);
-        let gauges = Gauges::new(chart, probes, &mut scope);
+        let tables = ProbeTables::new(chart, probes, &mut scope);
         let mut open = scope.open_constants();
         let program = Program::new(chart).map_err(|more| open.extend(more));
         open.sort_unstable();
@@ -48,7 +48,7 @@ impl<'c> ChartModel<'c> {
         d.extend(open_inputs(chart));
         let program = program.ok().filter(|_| d.error_count() == errors)?;
         let matters = untimed::variables_that_matter(chart, probes, &mut |_| {});
-        Some(Self { chart, program, probes: probes.clone(), gauges, matters, state_names: words::state_names(chart) })
+        Some(Self { chart, program, probes: probes.clone(), tables, matters, state_names: words::state_names(chart) })
     }
 
     /// Such as `Up -> Soft | Hard: after(EXP[1])`.
@@ -98,14 +98,14 @@ impl<'m> Model for &'m ChartModel<'_> {
     type Run = ChartRun<'m>;
 
     fn new_run(&self) -> Self::Run {
-        ChartRun { timed: Timed::new(&self.program), readings: self.gauges.readings() }
+        ChartRun { timed: Timed::new(&self.program), readings: self.tables.readings() }
     }
 
     fn start(&self, run: &mut Self::Run, random: &mut Random, observer: &mut impl Observer) -> Result<(), Fault> {
         run.readings.reset();
         let mut relay = Relay { model: self, readings: &mut run.readings, observer, time: Time::ZERO };
         run.timed.start(random, &mut relay).map_err(|fault| self.fault(&run.timed, &fault))?;
-        self.gauges.refresh(&mut run.readings, run.timed.machine());
+        self.tables.refresh(&mut run.readings, run.timed.machine());
         Ok(())
     }
 
@@ -142,7 +142,7 @@ impl<'m> Model for &'m ChartModel<'_> {
                 Err(fault) => return Err(self.fault(&run.timed, &fault)),
             }
         }
-        self.gauges.refresh(&mut run.readings, run.timed.machine());
+        self.tables.refresh(&mut run.readings, run.timed.machine());
         Ok(Progress::Stepped)
     }
 
@@ -153,12 +153,12 @@ impl<'m> Model for &'m ChartModel<'_> {
 
     #[inline(always)]
     fn value(&self, run: &Self::Run, probe: usize) -> f64 {
-        self.gauges.value(probe, &run.readings, run.timed.machine().values())
+        self.tables.value(probe, &run.readings, run.timed.machine().values())
     }
 
     #[inline]
     fn reward_rate(&self, run: &Self::Run, reward: usize) -> f64 {
-        self.gauges.rate(reward, &run.readings, run.timed.machine().values())
+        self.tables.rate(reward, &run.readings, run.timed.machine().values())
     }
 
     #[inline]
@@ -254,29 +254,29 @@ impl<O: Observer> TimedListener for Relay<'_, O> {
 impl<O: Observer> Listener for Relay<'_, O> {
     #[inline(always)]
     fn sent(&mut self, event: EventId) {
-        self.model.gauges.count(event, self.readings);
+        self.model.tables.count(event, self.readings);
     }
 
     #[inline(always)]
     fn arrived(&mut self, event: EventId) {
-        self.model.gauges.count(event, self.readings);
+        self.model.tables.count(event, self.readings);
     }
 
     #[inline(always)]
     fn entered(&mut self, state: StateId) {
-        self.model.gauges.state_changed(state, true, self.readings);
+        self.model.tables.state_changed(state, true, self.readings);
         self.observer.entered(state.index(), self.time);
     }
 
     #[inline(always)]
     fn left(&mut self, state: StateId) {
-        self.model.gauges.state_changed(state, false, self.readings);
+        self.model.tables.state_changed(state, false, self.readings);
         self.observer.left(state.index(), self.time);
     }
 
     #[inline(always)]
     fn assigned(&mut self, variable: VariableId, _value: f64) {
-        self.model.gauges.variable_changed(variable, self.readings);
+        self.model.tables.variable_changed(variable, self.readings);
     }
 
     #[inline(always)]

@@ -10,7 +10,7 @@ type Mask = u64;
 /// A reward's index, and an amount.
 type Earning = (usize, f64);
 
-pub(super) struct Gauges {
+pub(super) struct ProbeTables {
     formulas: Vec<Formula>,
     /// Whether a change of state can concern any of this. A probe that is one slot is read directly.
     follows_states: bool,
@@ -23,16 +23,16 @@ pub(super) struct Gauges {
     conditional: Vec<Option<usize>>,
 }
 
-/// What the gauges show in one run.
+/// What the probes read in one run.
 #[derive(Clone)]
 pub(super) struct Readings {
     values: Vec<f64>,
     stale: Mask,
-    accounts: Vec<Account>,
+    rewards: Vec<RewardState>,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Account {
+struct RewardState {
     rate: f64,
     /// What rounding has taken from `rate`, which would otherwise drift over billions of steps.
     rate_error: f64,
@@ -40,7 +40,7 @@ struct Account {
     impulses: f64,
 }
 
-impl Gauges {
+impl ProbeTables {
     pub fn new(chart: &Chart, probes: &Probes<Ref, RewardRef>, scope: &mut Scope<'_>) -> Self {
         let mut values = probes.values.clone();
         let conditional = probes.rewards.iter().map(|&reward| {
@@ -51,7 +51,7 @@ impl Gauges {
                 values.len() - 1
             })
         });
-        let mut gauges = Self {
+        let mut tables = Self {
             conditional: conditional.collect(),
             formulas: values.iter().map(|value| scope.formula(value)).collect(),
             follows_states: false,
@@ -60,31 +60,31 @@ impl Gauges {
             state_earnings: vec![Vec::new(); chart.states.len()],
             event_earnings: vec![Vec::new(); chart.events.len()],
         };
-        for (probe, value) in values.iter().enumerate().filter(|&(probe, _)| !gauges.formulas[probe].is_direct()) {
+        for (probe, value) in values.iter().enumerate().filter(|&(probe, _)| !tables.formulas[probe].is_direct()) {
             for (leaf, _) in value.leaves() {
                 match leaf {
-                    Ref::IsIn(state) => gauges.state_readers[state.index()] |= 1 << (probe % 64),
-                    Ref::Variable(variable) => gauges.variable_readers[variable.index()] |= 1 << (probe % 64),
+                    Ref::IsIn(state) => tables.state_readers[state.index()] |= 1 << (probe % 64),
+                    Ref::Variable(variable) => tables.variable_readers[variable.index()] |= 1 << (probe % 64),
                     Ref::Constant(_) => {}
                 }
             }
         }
         for (index, reward) in probes.rewards.iter().enumerate() {
             match *reward {
-                RewardRef::Count(event) => gauges.event_earnings[event.index()].push((index, 1.0)),
+                RewardRef::Count(event) => tables.event_earnings[event.index()].push((index, 1.0)),
                 RewardRef::Declared(id) => {
                     for (state, amount) in &chart.rewards[id].in_states {
-                        gauges.state_earnings[state.index()].push((index, scope.constant(amount)));
+                        tables.state_earnings[state.index()].push((index, scope.constant(amount)));
                     }
                     for (event, amount) in &chart.rewards[id].on_events {
-                        gauges.event_earnings[event.index()].push((index, scope.constant(amount)));
+                        tables.event_earnings[event.index()].push((index, scope.constant(amount)));
                     }
                 }
             }
         }
-        gauges.follows_states = gauges.state_readers.iter().any(|&readers| readers != 0)
-            || gauges.state_earnings.iter().any(|earnings| !earnings.is_empty());
-        gauges
+        tables.follows_states = tables.state_readers.iter().any(|&readers| readers != 0)
+            || tables.state_earnings.iter().any(|earnings| !earnings.is_empty());
+        tables
     }
 
     /// Each amount that an event earns, with its reward.
@@ -93,8 +93,8 @@ impl Gauges {
     }
 
     pub fn readings(&self) -> Readings {
-        let accounts = vec![Account::default(); self.conditional.len()];
-        Readings { values: vec![0.0; self.formulas.len()], stale: Mask::MAX, accounts }
+        let rewards = vec![RewardState::default(); self.conditional.len()];
+        Readings { values: vec![0.0; self.formulas.len()], stale: Mask::MAX, rewards }
     }
 
     #[inline(always)]
@@ -108,7 +108,7 @@ impl Gauges {
     fn follow_state(&self, state: StateId, is_active: bool, readings: &mut Readings) {
         readings.stale |= self.state_readers[state.index()];
         for &(reward, amount) in &self.state_earnings[state.index()] {
-            readings.accounts[reward].change_rate(amount, is_active);
+            readings.rewards[reward].change_rate(amount, is_active);
         }
     }
 
@@ -120,7 +120,7 @@ impl Gauges {
     #[inline(always)]
     pub fn count(&self, event: EventId, readings: &mut Readings) {
         for &(reward, amount) in &self.event_earnings[event.index()] {
-            readings.accounts[reward].impulses += amount;
+            readings.rewards[reward].impulses += amount;
         }
     }
 
@@ -150,7 +150,7 @@ impl Gauges {
     /// What a reward earns in a unit of time.
     #[inline]
     pub fn rate(&self, reward: usize, readings: &Readings, values: Values<'_>) -> f64 {
-        let Account { rate, rate_error, .. } = readings.accounts[reward];
+        let RewardState { rate, rate_error, .. } = readings.rewards[reward];
         rate + rate_error + self.conditional[reward].map_or(0.0, |probe| self.value(probe, readings, values))
     }
 }
@@ -158,16 +158,16 @@ impl Gauges {
 impl Readings {
     pub fn reset(&mut self) {
         self.stale = Mask::MAX;
-        self.accounts.fill(Account::default());
+        self.rewards.fill(RewardState::default());
     }
 
     #[inline]
     pub fn impulses(&self, reward: usize) -> f64 {
-        self.accounts[reward].impulses
+        self.rewards[reward].impulses
     }
 }
 
-impl Account {
+impl RewardState {
     fn change_rate(&mut self, amount: f64, is_earning: bool) {
         self.earning_states = if is_earning { self.earning_states + 1 } else { self.earning_states - 1 };
         let change = if is_earning { amount } else { -amount };

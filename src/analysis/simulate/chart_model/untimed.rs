@@ -92,7 +92,7 @@ pub(super) fn successors<'m>(
                 _ if tried > MOST_SUCCESSORS => return false,
                 Ok(()) => {
                     next.readings.reset();
-                    model.gauges.refresh(&mut next.readings, next.timed.machine());
+                    model.tables.refresh(&mut next.readings, next.timed.machine());
                     visit(&next);
                 }
                 // Another run with the same key may get past this point.

@@ -81,12 +81,12 @@ impl<'m> View<ChartRun<'m>> for ChartView<'m> {
     }
 
     fn resume(&self, run: &mut ChartRun<'m>, random: &mut Random) -> bool {
-        let (gauges, machine) = (&self.model.gauges, run.timed.machine());
+        let (tables, machine) = (&self.model.tables, run.timed.machine());
         run.readings.reset();
         for state in self.model.chart.states.ids().filter(|&state| machine.values().is_in(state)) {
-            gauges.state_changed(state, true, &mut run.readings);
+            tables.state_changed(state, true, &mut run.readings);
         }
-        gauges.refresh(&mut run.readings, machine);
+        tables.refresh(&mut run.readings, machine);
         run.timed.restart_timers(random).is_ok()
     }
 
@@ -103,7 +103,7 @@ impl<'m> View<ChartRun<'m>> for ChartView<'m> {
     }
 
     fn impulses(&self) -> Interval {
-        let amounts = self.model.gauges.impulses().filter(|&(reward, _)| self.signal == Signal::Reward(reward));
+        let amounts = self.model.tables.impulses().filter(|&(reward, _)| self.signal == Signal::Reward(reward));
         amounts.map(|(_, amount)| Interval::point(amount)).fold(Interval::point(0.0), Interval::hull)
     }
 }

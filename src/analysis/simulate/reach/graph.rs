@@ -22,7 +22,7 @@ pub(crate) struct Graph {
 }
 
 /// The bottom strongly connected components: the parts of a graph that a run cannot leave.
-pub(crate) struct Ends {
+pub(crate) struct BottomComponents {
     pub parts: Vec<Vec<usize>>,
     /// By node: whether it lies outside those parts and leads to one.
     pub is_transient: Vec<bool>,
@@ -109,16 +109,16 @@ impl Graph {
     }
 
     /// By node, whether `goal` can be reached; `None` if that depends on the unexplored part.
-    pub fn prospects(&self, goal: usize) -> Vec<Option<bool>> {
+    pub fn reaches_goal(&self, goal: usize) -> Vec<Option<bool>> {
         let to_frontier = self.leading_to(self.frontier.iter().copied());
         let verdict = |(to_goal, to_frontier): (bool, bool)| (to_goal || !to_frontier).then_some(to_goal);
         self.leading_to(self.goals(goal)).into_iter().zip(to_frontier).map(verdict).collect()
     }
 
-    /// Whether some way from the start loses all prospect of `goal` before reaching it.
+    /// Whether some way from the start comes to where `goal` is out of reach, before reaching it.
     pub fn can_miss(&self, goal: usize) -> bool {
         let before_goal = self.before(goal);
-        before_goal.iter().zip(self.prospects(goal)).any(|(&is_met, prospect)| is_met && prospect == Some(false))
+        before_goal.iter().zip(self.reaches_goal(goal)).any(|(&is_met, can_reach)| is_met && can_reach == Some(false))
     }
 
     /// Whether all that can happen before `goal` has been explored.
@@ -144,7 +144,7 @@ impl Graph {
         marks
     }
 
-    pub fn ends(&self) -> Ends {
+    pub fn ends(&self) -> BottomComponents {
         let is_open = self.leading_to(self.frontier.iter().copied());
         let components = kosaraju_scc(&self.steps);
         let mut component_of = vec![0; self.nodes.len()];
@@ -159,7 +159,7 @@ impl Graph {
         let parts: Vec<Vec<usize>> = bottom.map(|part| part.iter().map(|node| node.index()).collect()).collect();
         let mut is_transient = self.leading_to(parts.iter().flatten().copied());
         parts.iter().flatten().for_each(|&node| is_transient[node] = false);
-        Ends { parts, is_transient }
+        BottomComponents { parts, is_transient }
     }
 }
 

@@ -8,4 +8,4 @@ mod graph;
 
 pub(crate) use crate::chart::reachability::Reachability;
 pub(crate) use distance::Distance;
-pub(crate) use graph::{Ends, Graph};
+pub(crate) use graph::{BottomComponents, Graph};

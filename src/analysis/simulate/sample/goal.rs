@@ -29,16 +29,24 @@ pub(super) struct Goal<'a, M> {
     pub from: f64,
     pub within: f64,
     pub holding: Option<usize>,
-    prospects: Vec<Option<bool>>,
+    reaches_goal: Vec<Option<bool>>,
 }
 
 impl<'a, M: Model> Goal<'a, M> {
     pub fn new(study: &'a Study<'a, M>, graph: &'a Graph, probe: usize) -> Self {
-        Self { study, graph, probe, from: 0.0, within: f64::INFINITY, holding: None, prospects: graph.prospects(probe) }
+        Self {
+            study,
+            graph,
+            probe,
+            from: 0.0,
+            within: f64::INFINITY,
+            holding: None,
+            reaches_goal: graph.reaches_goal(probe),
+        }
     }
 
     pub fn use_graph(&mut self, graph: &'a Graph) {
-        (self.graph, self.prospects) = (graph, graph.prospects(self.probe));
+        (self.graph, self.reaches_goal) = (graph, graph.reaches_goal(self.probe));
     }
 
     /// How the run ends where it stands, if it does.
@@ -92,15 +100,15 @@ impl<'a, M: Model> Goal<'a, M> {
     fn is_out_of_reach(&self, walker: &mut Walker<M>, steps: u64) -> bool {
         let study = self.study;
         let node = self.graph.find(&study.model, &walker.path.run, &mut walker.key);
-        let prospect = node.and_then(|node| self.prospects[node]);
+        let can_reach = node.and_then(|node| self.reaches_goal[node]);
         let affords_reachability = study
             .reachability
             .as_ref()
             .is_some_and(|(reachability, _)| steps >= STEPS_FOR_RULE * reachability.size() as u64);
-        let search = |walker: &Walker<M>| study.explore(walker, (steps / 8).min(1 << 22)).prospects(self.probe)[0];
-        prospect == Some(false)
+        let search = |walker: &Walker<M>| study.explore(walker, (steps / 8).min(1 << 22)).reaches_goal(self.probe)[0];
+        can_reach == Some(false)
             || (affords_reachability && self.reachability_rules_out(walker))
-            || (prospect.is_none() && steps >= FIRST_SEARCH && search(walker) == Some(false))
+            || (can_reach.is_none() && steps >= FIRST_SEARCH && search(walker) == Some(false))
     }
 
     fn reachability_rules_out(&self, walker: &mut Walker<M>) -> bool {

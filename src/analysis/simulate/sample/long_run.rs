@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::census::Census;
+use super::occupancy::Occupancy;
 use super::study::Study;
 use super::walker::{Abort, Walker};
 use crate::analysis::simulate::job::{Column, Horizon};
@@ -33,15 +33,15 @@ impl<M: Model> LongRun<'_, M> {
             let at_rest = halves[1].has_halted.then(|| walker.level(self.signal));
             return Ok(halves.map(|half| vec![at_rest.unwrap_or(half.total / (first[1] - first[0]))]));
         }
-        let mut census = Census::new(&self.study.parts);
-        let [first, second] = self.warm_up(walker, random, &mut census)?;
-        census.close(&[], [0.0, first[0]]);
-        walker.integrate(Signal::Time, first, &mut census)?;
-        let before = census.close(&self.columns, first);
-        Ok(if walker.integrate(Signal::Time, second, &mut census)?.has_halted {
-            [census.at_rest(&self.columns), census.at_rest(&self.columns)]
+        let mut occupancy = Occupancy::new(&self.study.parts);
+        let [first, second] = self.warm_up(walker, random, &mut occupancy)?;
+        occupancy.close(&[], [0.0, first[0]]);
+        walker.integrate(Signal::Time, first, &mut occupancy)?;
+        let before = occupancy.close(&self.columns, first);
+        Ok(if walker.integrate(Signal::Time, second, &mut occupancy)?.has_halted {
+            [occupancy.at_rest(&self.columns), occupancy.at_rest(&self.columns)]
         } else {
-            [before, census.close(&self.columns, second)]
+            [before, occupancy.close(&self.columns, second)]
         })
     }
 

@@ -3,10 +3,10 @@
 //!
 //! Knows nothing of threads, or of when there are enough runs.
 
-mod census;
 mod coverage;
 mod goal;
 mod long_run;
+mod occupancy;
 mod pilot;
 mod plan;
 mod recovery;
@@ -39,7 +39,7 @@ fn streams(seed: u64, part: u64) -> [Stream; 2] {
 
 /// Why work gave no result.
 #[derive(Debug)]
-pub(crate) enum Setback {
+pub(crate) enum Interruption {
     Stopped,
     /// In the run with this number.
     Fault(u64, Fault),
@@ -51,7 +51,7 @@ pub(crate) trait Task: Sync {
     fn heading(&self) -> Job;
 
     /// Analyses the model and makes the pilot runs.
-    fn prepare(&self, stop: &AtomicBool) -> Result<Box<dyn Sampler + '_>, Setback>;
+    fn prepare(&self, stop: &AtomicBool) -> Result<Box<dyn Sampler + '_>, Interruption>;
 
     /// A rival in an open choice.
     fn place(&self, place: usize) -> (String, Span);
@@ -64,7 +64,7 @@ pub(crate) trait Sampler: Send + Sync {
     fn pilot_results(&self) -> Option<(Job, Tally)>;
 
     /// Makes those of the runs of `share` that are its `own`, counting from 0.
-    fn sample(&self, share: Share, own: Range<u64>, stop: &AtomicBool) -> Result<Tally, Setback>;
+    fn sample(&self, share: Share, own: Range<u64>, stop: &AtomicBool) -> Result<Tally, Interruption>;
 }
 
 pub(crate) struct Inquiry<'a, M> {
@@ -120,8 +120,8 @@ impl<M: Model> Inquiry<'_, M> {
     }
 
     /// Adds to a fault its seed, and its trace from doing the work `again` up to the given step.
-    fn explain(&self, abort: Abort, run: Option<u64>, again: impl FnOnce(u64) -> Option<Abort>) -> Setback {
-        let Abort::Fault(mut fault, steps) = abort else { return Setback::Stopped };
+    fn explain(&self, abort: Abort, run: Option<u64>, again: impl FnOnce(u64) -> Option<Abort>) -> Interruption {
+        let Abort::Fault(mut fault, steps) = abort else { return Interruption::Stopped };
         let point: String = self.point.iter().map(|(name, value)| format!(", with {name}={value}")).collect();
         let mut note = format!("while estimating {}{point}", self.question.text);
         if ![BAD_TIME, NO_IMPORTANCE, NO_LONG_RUN].contains(&fault.code) {
@@ -131,7 +131,7 @@ impl<M: Model> Inquiry<'_, M> {
             let run = run.map_or("a pilot run".to_owned(), |run| format!("run {}", run + 1));
             note += &format!(", in {run} of `--seed {}`", self.study.settings.seed);
         }
-        Setback::Fault(run.unwrap_or(0), Box::new(fault.note(note)))
+        Interruption::Fault(run.unwrap_or(0), Box::new(fault.note(note)))
     }
 }
 
@@ -147,7 +147,7 @@ impl<M: Model> Task for Inquiry<'_, M> {
         }
     }
 
-    fn prepare(&self, stop: &AtomicBool) -> Result<Box<dyn Sampler + '_>, Setback> {
+    fn prepare(&self, stop: &AtomicBool) -> Result<Box<dyn Sampler + '_>, Interruption> {
         match self.plan(self.limits(stop, None)) {
             Ok(prepared) => Ok(Box::new(prepared)),
             Err(abort) => Err(self.explain(abort, None, |steps| self.plan(self.limits(stop, Some(steps))).err())),
@@ -188,7 +188,7 @@ impl<M: Model> Sampler for Prepared<'_, M> {
         Some((job, Tally { runs: pilot::RUNS, samples, ..Tally::default() }))
     }
 
-    fn sample(&self, share: Share, own: Range<u64>, stop: &AtomicBool) -> Result<Tally, Setback> {
+    fn sample(&self, share: Share, own: Range<u64>, stop: &AtomicBool) -> Result<Tally, Interruption> {
         let new_walker = |fault_at| Walker::new(&self.inquiry.study.model, self.inquiry.limits(stop, fault_at));
         let (mut walker, mut tally) = (new_walker(None), Tally::new(&self.job));
         for number in own.map(|own| own * share.count + share.index) {

@@ -3,14 +3,14 @@
 //! A few runs go on side by side through windows of time that double, until two windows in a row
 //! give no reason for doubt, and the runs pass the check of `recovery`. If the steps run out first, the doubt goes into the answer.
 
-use super::census::Census;
+use super::occupancy::Occupancy;
 use super::recovery::Recovery;
 use super::study::Study;
 use super::tails::Tails;
 use super::walker::{Abort, Limits, Stream, Walker};
 use crate::analysis::simulate::job::{Column, Doubt, Horizon, Subject, Unseen};
 use crate::analysis::simulate::model::{Model, Progress, Signal};
-use crate::analysis::simulate::reach::{Ends, Graph};
+use crate::analysis::simulate::reach::{BottomComponents, Graph};
 use crate::analysis::simulate::statistics::{HeavyTail, Moments, student_quantile};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::simulate::NO_LONG_RUN;
@@ -39,14 +39,14 @@ const TAIL_BIAS: f64 = 0.25;
 pub(super) struct Pilot<'a, M> {
     pub study: &'a Study<'a, M>,
     pub graph: &'a Graph,
-    pub ends: &'a Ends,
+    pub ends: &'a BottomComponents,
     /// [`Signal::Time`] for the overview.
     pub signal: Signal,
 }
 
-struct Runner<'a, M: Model> {
+struct PilotRun<'a, M: Model> {
     walker: Walker<'a, M>,
-    census: Census,
+    occupancy: Occupancy,
     /// The last window but one, and the last.
     windows: [Window; 2],
     /// Where it stood at the end of the last window.
@@ -80,13 +80,14 @@ impl<M: Model> Pilot<'_, M> {
         let first = self.first_window(limits, stream)?;
         let mut runners = Vec::new();
         for number in 0..RUNS {
-            let (mut walker, mut census) = (Walker::new(&self.study.model, limits), Census::new(&self.study.parts));
-            census.tails = Some(Tails::default());
-            walker.start(stream.run(number), &mut census)?;
+            let (mut walker, mut occupancy) =
+                (Walker::new(&self.study.model, limits), Occupancy::new(&self.study.parts));
+            occupancy.tails = Some(Tails::default());
+            walker.start(stream.run(number), &mut occupancy)?;
             let (windows, slots) = Default::default();
-            runners.push(Runner {
+            runners.push(PilotRun {
                 walker,
-                census,
+                occupancy,
                 windows,
                 node: None,
                 slots,
@@ -108,31 +109,31 @@ impl<M: Model> Pilot<'_, M> {
     /// Doubles the window, and keeps `horizon` and `values` up to date for whenever it has to stop.
     fn lengthen(
         &self,
-        runners: &mut [Runner<M>],
+        runners: &mut [PilotRun<M>],
         start: &mut Walker<M>,
         stream: Stream,
         horizon: &mut Horizon,
         values: &mut Vec<Moments>,
     ) -> Result<(), Abort> {
-        let columns = Census::columns(&self.study.parts);
-        let (mut window, mut calm_windows, mut tails) = ([0.0, horizon.warm_up], 0, Vec::new());
+        let columns = Occupancy::columns(&self.study.parts);
+        let (mut window, mut passed_windows, mut tails) = ([0.0, horizon.warm_up], 0, Vec::new());
         loop {
             let is_last = match runners.iter_mut().try_for_each(|runner| runner.pass(self, &columns, window[1])) {
                 Err(Abort::CutOff) => true,
                 passed => passed.map(|()| window[1] >= Moments::LARGEST)?,
             };
             if !is_last && window[0] > 0.0 {
-                tails = Tails::uncut(runners.iter().filter_map(|runner| runner.census.tails.as_ref()));
+                tails = Tails::uncut(runners.iter().filter_map(|runner| runner.occupancy.tails.as_ref()));
                 *values = self.averages(runners);
                 horizon.warm_up = window[0];
                 horizon.has_one_end = self.graph.is_complete()
                     && self.ends.parts.len() == 1
                     && runners.iter().all(|runner| runner.node.is_some());
                 horizon.doubt = self.doubt(runners, &columns, &tails, window);
-                calm_windows = if horizon.doubt.is_some() || self.suspects(runners) { 0 } else { calm_windows + 1 };
+                passed_windows = if horizon.doubt.is_some() || self.suspects(runners) { 0 } else { passed_windows + 1 };
             }
             // The measured runs may yet see a constant value change, and then count as settled.
-            if (is_last || calm_windows >= 2) && matches!(horizon.doubt, None | Some(Doubt::Constant)) {
+            if (is_last || passed_windows >= 2) && matches!(horizon.doubt, None | Some(Doubt::Constant)) {
                 match self.recovery(runners, start, stream, horizon.warm_up)? {
                     Ok(unseen) => {
                         self.conclude(horizon, unseen, &tails, runners, start);
@@ -159,7 +160,7 @@ impl<M: Model> Pilot<'_, M> {
         if let Signal::Condition(probe) | Signal::Number(probe) = self.signal { Some(probe) } else { None }
     }
 
-    fn averages(&self, runners: &[Runner<M>]) -> Vec<Moments> {
+    fn averages(&self, runners: &[PilotRun<M>]) -> Vec<Moments> {
         let over_runs = |read: &dyn Fn(&Window) -> f64| runners.iter().map(|runner| read(&runner.windows[1])).collect();
         if self.signal != Signal::Time {
             return vec![over_runs(&|window| window.value)];
@@ -169,7 +170,7 @@ impl<M: Model> Pilot<'_, M> {
 
     fn recovery(
         &self,
-        runners: &[Runner<M>],
+        runners: &[PilotRun<M>],
         start: &Walker<M>,
         stream: Stream,
         warm_up: f64,
@@ -188,7 +189,7 @@ impl<M: Model> Pilot<'_, M> {
         horizon: &mut Horizon,
         unseen: Unseen,
         tails: &[(HeavyTail, u64)],
-        runners: &[Runner<M>],
+        runners: &[PilotRun<M>],
         start: &mut Walker<M>,
     ) {
         // The pilot's last window is as long as a warm-up, and a run is measured for four.
@@ -239,7 +240,7 @@ impl<M: Model> Pilot<'_, M> {
     /// The gravest reason to think that runs are too short that have just passed `window`.
     fn doubt(
         &self,
-        runners: &[Runner<M>],
+        runners: &[PilotRun<M>],
         columns: &[Column],
         tails: &[(HeavyTail, u64)],
         window: [f64; 2],
@@ -263,7 +264,7 @@ impl<M: Model> Pilot<'_, M> {
         if let Some(&(tail, _)) = tails.iter().find(|(tail, _)| tail.share_beyond(3.0 * window[0]) > most) {
             return Some(Doubt::Tail(tail));
         }
-        let changes = |index: usize, runner: &Runner<M>| {
+        let changes = |index: usize, runner: &PilotRun<M>| {
             (runner.windows[1].columns[index] - runner.windows[0].columns[index]).abs() > SHARE_CHANGE
         };
         let mut states = columns.iter().enumerate().filter(|(_, column)| matches!(column.subject, Subject::State(_)));
@@ -273,11 +274,11 @@ impl<M: Model> Pilot<'_, M> {
         self.unvisited(runners, window[1]).or_else(|| self.doubt_value(runners))
     }
 
-    fn unvisited(&self, runners: &[Runner<M>], end: f64) -> Option<Doubt> {
+    fn unvisited(&self, runners: &[PilotRun<M>], end: f64) -> Option<Doubt> {
         let (reachability, _) = self.study.reachability.as_ref()?;
         // Where it is complete, the graph knows better whether a state without a way out is reached.
         let is_long = |stay: f64| stay > end / 8.0 && (stay.is_finite() || !self.graph.is_complete());
-        let is_empty = |state| runners.iter().all(|runner| !runner.census.is_active(state));
+        let is_empty = |state| runners.iter().all(|runner| !runner.occupancy.is_active(state));
         let states: Vec<usize> = reachability
             .stays()
             .filter(|&(state, stay)| is_long(stay) && is_empty(state))
@@ -290,10 +291,10 @@ impl<M: Model> Pilot<'_, M> {
         Some(Doubt::Unvisited(self.study.parts.states[state].clone()))
     }
 
-    fn doubt_value(&self, runners: &[Runner<M>]) -> Option<Doubt> {
+    fn doubt_value(&self, runners: &[PilotRun<M>]) -> Option<Doubt> {
         let probe = self.probe()?;
         let (mut change, mut variance, mut square) = (0.0, 0.0, 0.0);
-        for Runner { windows: [before, last], .. } in runners {
+        for PilotRun { windows: [before, last], .. } in runners {
             change += (last.value - before.value).powi(2);
             variance += last.square.midpoint(before.square) - last.value.midpoint(before.value).powi(2);
             square += last.square;
@@ -303,7 +304,7 @@ impl<M: Model> Pilot<'_, M> {
         }
         let values = self.graph.values(probe);
         let is_flat = |part: &Vec<usize>| part.iter().all(|&node| values[node] == values[part[0]]);
-        let is_fixed = |runner: &Runner<M>| {
+        let is_fixed = |runner: &PilotRun<M>| {
             let reachability = self.study.reachability.as_ref();
             runner.has_halted
                 || runner
@@ -318,8 +319,8 @@ impl<M: Model> Pilot<'_, M> {
 
     /// Whether longer runs are worth having while they are cheap: the runs are very short, or the
     /// value shows up rarely, or differs less between a run's windows than between runs.
-    fn suspects(&self, runners: &[Runner<M>]) -> bool {
-        let moving: Vec<&Runner<M>> = runners.iter().filter(|runner| !runner.has_halted).collect();
+    fn suspects(&self, runners: &[PilotRun<M>]) -> bool {
+        let moving: Vec<&PilotRun<M>> = runners.iter().filter(|runner| !runner.has_halted).collect();
         let Some(steps) = moving.iter().map(|runner| runner.walker.path.steps).max() else { return false };
         let count = moving.len() as u64;
         let error = |of: fn(&[Window; 2]) -> f64| {
@@ -331,18 +332,18 @@ impl<M: Model> Pilot<'_, M> {
     }
 }
 
-impl<M: Model> Runner<'_, M> {
+impl<M: Model> PilotRun<'_, M> {
     fn pass(&mut self, pilot: &Pilot<M>, columns: &[Column], until: f64) -> Result<(), Abort> {
         let window = [self.time, until * self.pace];
         self.time = window[1];
-        self.census.tails.iter_mut().for_each(Tails::start_window);
-        let integral = self.walker.integrate(pilot.signal, window, &mut self.census)?;
+        self.occupancy.tails.iter_mut().for_each(Tails::start_window);
+        let integral = self.walker.integrate(pilot.signal, window, &mut self.occupancy)?;
         let length = window[1] - window[0];
         self.has_halted = integral.has_halted;
         self.node = pilot.graph.find(self.walker.model, &self.walker.path.run, &mut self.walker.key);
         self.walker.slots().clone_into(&mut self.slots);
         self.windows.swap(0, 1);
-        let columns = self.census.close(columns, window);
+        let columns = self.occupancy.close(columns, window);
         self.windows[1] = Window { value: integral.total / length, square: integral.squares / length, columns };
         Ok(())
     }
@@ -350,7 +351,7 @@ impl<M: Model> Runner<'_, M> {
 
 /// Whether the last two windows differ by more than `quantile` standard errors, and by more than
 /// the edges of a window can explain in a model that runs like clockwork.
-fn drifts<M: Model>(runners: &[Runner<M>], quantile: f64, read: impl Fn(&Window) -> f64) -> bool {
+fn drifts<M: Model>(runners: &[PilotRun<M>], quantile: f64, read: impl Fn(&Window) -> f64) -> bool {
     let changes = runners.iter().map(|runner| read(&runner.windows[1]) - read(&runner.windows[0]));
     let change = changes.collect::<Moments>().summary(RUNS);
     let size = runners.iter().map(|runner| read(&runner.windows[1]).abs()).sum::<f64>() / RUNS as f64;

@@ -1,8 +1,8 @@
 //! Chooses how a quantity is estimated, and makes one run for it.
 
-use super::census::Census;
 use super::goal::{End, Goal};
 use super::long_run::LongRun;
+use super::occupancy::Occupancy;
 use super::pilot::Pilot;
 use super::splitting::Splitting;
 use super::study::Study;
@@ -91,7 +91,7 @@ impl<'a, M: Model> Plan<'a, M> {
                 let error = Diagnostic::new(NO_LONG_RUN, "the model has no property, and no state or action to list");
                 return Err(Abort::Fault(error.help("ask for a property, as in `-p 'S(n)'`").into(), 0));
             }
-            Quantity::Overview => Self::long_run(study, Signal::Time, Census::columns(&study.parts), start, stream)?,
+            Quantity::Overview => Self::long_run(study, Signal::Time, Occupancy::columns(&study.parts), start, stream)?,
         })
     }
 

@@ -5,7 +5,7 @@ use crate::analysis::simulate::job::{Column, Scale, Subject};
 use crate::analysis::simulate::model::{Drawn, Observer, Parts};
 use crate::base::time::Time;
 
-pub(super) struct Census {
+pub(super) struct Occupancy {
     /// For each active state, the time from which it has not been counted.
     since: Vec<Option<Time>>,
     times: Vec<f64>,
@@ -15,7 +15,7 @@ pub(super) struct Census {
     pub tails: Option<Tails>,
 }
 
-impl Census {
+impl Occupancy {
     pub fn new(parts: &Parts) -> Self {
         Self {
             since: vec![None; parts.states.len()],
@@ -67,7 +67,7 @@ impl Census {
     }
 }
 
-impl Observer for Census {
+impl Observer for Occupancy {
     #[inline]
     fn entered(&mut self, state: usize, time: Time) {
         self.since[state].get_or_insert(time);
