@@ -36,6 +36,18 @@ fn probabilities_and_values_in_time() {
 }
 
 #[test]
+fn until_totals_quantiles_and_arithmetic() {
+    let properties = [
+        "P(n == 0 U[T>=0.2, T<=1] isIn(On))",
+        "Total(0.5, isIn(On))",
+        "Quantile(0.9, isIn(On))",
+        "-log(1 - P(<>[T<=0.5] n == 1))",
+    ];
+    let values = [(-0.2f64).exp() - (-1.0f64).exp(), 0.125 - (1.0 - (-2.0f64).exp()) / 16.0, 10f64.ln(), 0.5];
+    assert_coverage(&asking(&Drawn::new(LAMP), &properties, &["--precision", "10%"]), &values, 1000);
+}
+
+#[test]
 fn totals_and_their_ratio() {
     let properties = ["X(T, isIn(Hard))", "X(Cost, isIn(Hard))", "X(T, isIn(Hard)) / X(failed, isIn(Hard))"];
     assert_coverage(&asking(&Drawn::new(REPAIR), &properties, &["--precision", "10%"]), &[52.0, 9.0, 10.4], 1000);
