@@ -182,7 +182,7 @@ impl<'a, M: Model> Recovery<'a, M> {
             self.walker.go_on_from(&run)?;
             let unusual_before = self.unusual(&run, homes.clone());
             // A large model has thousands of successors, each of them large, so only some are kept.
-            let (mut successors, mut alternatives) = (Vec::new(), 0);
+            let (mut successors, mut alternatives) = ([Vec::new(), Vec::new()], 0);
             let view = &self.view;
             let mut facts = Vec::new();
             let room = (SEARCH_MEMORY / self.size).saturating_sub(pending.len());
@@ -197,13 +197,18 @@ impl<'a, M: Model> Recovery<'a, M> {
                 });
                 let is_new = seen.insert(key_hash(model, next));
                 let is_untried = !facts.is_empty() && tried.insert(facts_hash(&facts));
-                if (is_new && successors.len() < room) || (is_untried && successors.len() < 4 * room + 16) {
-                    successors.push((next.clone(), is_new, if is_untried { facts.clone() } else { Vec::new() }));
+                // A change to what never changed is the likeliest to last, so it goes first.
+                let is_first =
+                    is_untried && facts.iter().any(|fact| self.homes[homes.end - 1].never_changed(fact.slot));
+                let most = if is_untried { 2 * room + 16 } else { room };
+                let list = &mut successors[usize::from(!is_first)];
+                if (is_new || is_untried) && list.len() < most {
+                    list.push((next.clone(), is_new, if is_untried { facts.clone() } else { Vec::new() }));
                 }
             });
             met += alternatives;
             let depth = depth + u32::from(alternatives > 1);
-            for (next, is_new, unusual) in successors {
+            for (next, is_new, unusual) in successors.into_iter().flatten() {
                 if !unusual.is_empty()
                     && self.walker.steps_made() <= self.last_step
                     && let Some(fact) = self.try_state(&next, &unusual, homes.clone(), origin)?

@@ -37,6 +37,8 @@ pub(super) struct Usual {
     facts: FxHashSet<(Slot, u64)>,
     /// For the variables with many values. It has none for one that has not settled.
     ranges: FxHashMap<Slot, Option<Interval>>,
+    /// How many values each slot was seen to have.
+    values: FxHashMap<Slot, usize>,
 }
 
 impl Sightings {
@@ -64,7 +66,10 @@ impl Sightings {
         // A counter may be compared with another variable, too.
         let largest = narrow.flat_map(|spread| spread.ranges.iter().flatten()).map(|&range| size(range));
         let largest = largest.fold(0.0, f64::max);
+        let mut values = FxHashMap::default();
+        self.facts.keys().for_each(|&(slot, _)| *values.entry(slot).or_default() += 1);
         Usual {
+            values,
             ranges: wide.map(|(&slot, spread)| (slot, spread.usual_range(threshold(slot).max(largest)))).collect(),
             facts: self
                 .facts
@@ -100,6 +105,10 @@ impl Spread {
 }
 
 impl Usual {
+    pub fn never_changed(&self, slot: Slot) -> bool {
+        self.values.get(&slot) == Some(&1)
+    }
+
     pub fn has(&self, fact: Fact) -> bool {
         match self.ranges.get(&fact.slot) {
             Some(range) => range.is_some_and(|range| range.contains(fact.value)),
