@@ -1,6 +1,8 @@
 //! Threads whose stacks are deep enough for any input within the [stated limits](crate::base::limits).
 
 use std::num::NonZero;
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
 
 use rayon::prelude::*;
 
@@ -16,6 +18,29 @@ pub(crate) fn with_deep_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
         Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         Err(_) => work(),
     })
+}
+
+/// Runs `work` as [`with_deep_stack`] does, but waits for it only while `is_wanted`. Work that is
+/// given up goes on in the background until it, or the process, ends.
+pub(crate) fn while_wanted<T: Send + 'static>(
+    work: impl Fn() -> T + Send + Sync + 'static,
+    is_wanted: impl Fn() -> bool,
+) -> Option<T> {
+    const ASK_EVERY: Duration = Duration::from_millis(20);
+    let (work, (sender, receiver)) = (Arc::new(work), mpsc::channel());
+    let shared = Arc::clone(&work);
+    let Ok(thread) = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(move || sender.send(shared()).ok())
+    else {
+        return Some(work());
+    };
+    loop {
+        match receiver.recv_timeout(ASK_EVERY) {
+            Ok(result) => return Some(result),
+            Err(mpsc::RecvTimeoutError::Timeout) if is_wanted() => {}
+            Err(mpsc::RecvTimeoutError::Timeout) => return None,
+            Err(mpsc::RecvTimeoutError::Disconnected) => std::panic::resume_unwind(thread.join().err()?),
+        }
+    }
 }
 
 /// The results for `jobs`, in their order. Uses this thread if one is enough, or the system grants no more.

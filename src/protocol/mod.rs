@@ -16,6 +16,9 @@ pub(crate) const NONE: &str = "NONE";
 pub(crate) const PROCEED: &str = "proceed";
 /// The parameter that picks a composite state's start configuration.
 pub(crate) const DECISION: &str = "decision";
+/// How the variables of a history start: the one for whether its parent was left, and after it one for each state.
+pub(crate) const HAS_LEFT: &str = "hasLeft";
+pub(crate) const WAS_IN: &str = "wasIn";
 /// Thrown, and never caught, when the queue is full.
 pub(crate) const QUEUE_OVERFLOW: &str = "queue_overflow";
 /// Thrown, and never caught, when a variable would leave its range in a dialect without ranges.

@@ -1,6 +1,6 @@
 //! A loaded model with its options: runs it against the clock.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use super::session::{Order, Overview, Session};
@@ -17,7 +17,12 @@ use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
 /// Hears now and then how far the runs are, and interrupts them by returning false.
 pub(crate) type Watcher<'a> = &'a dyn Fn(Status) -> bool;
 
+/// The part of a time limit that is left to the runs if a report must follow within it.
+const BEFORE_REPORT: f64 = 0.8;
+
 pub(crate) struct Experiment<'a> {
+    /// The time limit counts from here.
+    pub(super) began: Instant,
     pub(super) options: &'a SimulateOptions,
     pub(super) order: Order,
     pub(super) session: Session,
@@ -31,6 +36,7 @@ impl<'a> Experiment<'a> {
         options: &'a SimulateOptions,
         d: &mut Diagnostics,
     ) -> Result<Option<Self>, Diagnostic> {
+        let began = Instant::now();
         options.check()?;
         let points = sweep::points(&loader::constants(sources, request))?;
         let queries = options.properties.iter().map(|text| sources.add("-p", text)).collect();
@@ -43,11 +49,17 @@ impl<'a> Experiment<'a> {
                 Diagnostic::new(USAGE, "`--rare` estimates probabilities of reaching a goal, and none is asked");
             return Err(error.help("add one, as in `-p 'P(<>[T<=100] isIn(Failed))'`, or leave out `--rare`"));
         }
-        Ok(Some(Self { options, order, session }))
+        Ok(Some(Self { began, options, order, session }))
     }
 
     pub fn run(&self, watcher: Watcher, d: &mut Diagnostics) -> Option<Simulation> {
-        self.run_session(&self.session, self.options.settings(), self.options.time_allowed(), watcher, d)
+        let limit = self.report_limit().map_or(self.options.time_allowed(), |limit| limit.mul_f64(BEFORE_REPORT));
+        self.run_session(&self.session, self.options.settings(), limit, watcher, d)
+    }
+
+    /// The time by which the report must be done. Only a limit that the user gave holds for it.
+    pub(super) fn report_limit(&self) -> Option<Duration> {
+        self.options.time_limit.filter(|&limit| self.options.report && limit < Duration::MAX)
     }
 
     pub(super) fn run_session(
@@ -58,9 +70,9 @@ impl<'a> Experiment<'a> {
         watcher: Watcher,
         d: &mut Diagnostics,
     ) -> Option<Simulation> {
-        let (began, cause) = (OnceCell::new(), Cell::new(Cause::TimeLimit));
+        let cause = Cell::new(Cause::TimeLimit);
         let watch = |status: Status| {
-            let elapsed = began.get_or_init(Instant::now).elapsed();
+            let elapsed = self.began.elapsed();
             if !watcher(Status { done: status.done.max(elapsed.div_duration_f64(time_limit)), ..status }) {
                 cause.set(Cause::Interrupt);
             }

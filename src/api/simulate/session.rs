@@ -2,7 +2,7 @@
 
 use crate::analysis::simulate::chart_model::ChartModel;
 use crate::analysis::simulate::job::Settings;
-use crate::analysis::simulate::model::Model;
+use crate::analysis::simulate::model::{Model, Signal};
 use crate::analysis::simulate::modest_model::{ModestModel, Reward};
 use crate::analysis::simulate::question::{Quantity, Question, Questions};
 use crate::analysis::simulate::sample::{Inquiry, Study, Task};
@@ -10,8 +10,8 @@ use crate::analysis::simulate::schedule::{self, Findings, Machine};
 use crate::analysis::simulate::sweep::Point;
 use crate::api::loader;
 use crate::base::diagnostic::{Diagnostics, FileId, Sources};
-use crate::base::expr::{Measure, Query, Type};
-use crate::chart::{Chart, Ref, RewardRef};
+use crate::base::expr::{ExprKind, Measure, Query, Type};
+use crate::chart::{Chart, Ref, RewardRef, StateId};
 use crate::front::load::{self, Loaded, Request};
 use crate::modest::ast::Term;
 use crate::run::modest::ModelFile;
@@ -79,6 +79,20 @@ impl Session {
             Models::Charts(charts) => charts.first().map_or(&[], |(_, questions)| &questions.list),
             Models::Modest(_, questions) => &questions.list,
         }
+    }
+
+    /// The questions of the form `S(isIn(State))`, by their places, each with its state.
+    pub fn asked_shares(&self) -> Vec<(usize, StateId)> {
+        let Models::Charts(charts) = &self.models else { return Vec::new() };
+        let (_, questions) = &charts[0];
+        let state = |question: &Question| match (&question.quantities[..], &question.formula) {
+            (&[Quantity::LongRun(Signal::Condition(probe))], None) => match questions.probes.values[probe].kind {
+                ExprKind::Leaf(Ref::IsIn(state)) => Some(state),
+                _ => None,
+            },
+            _ => None,
+        };
+        questions.list.iter().enumerate().filter_map(|(index, question)| Some((index, state(question)?))).collect()
     }
 
     pub fn is_of_charts(&self) -> bool {

@@ -153,7 +153,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     let shown = results.show(&mut console, &simulation);
     if let Some(report) = &report {
         let page = experiment.report(&simulation, &mut console.sources, &args.watcher());
-        page.unshaded.inspect(|why| console.status(&format!("the diagram in the report is not shaded: {why}")));
+        page.shortfall.inspect(|shortfall| console.status(shortfall));
         console.require(report.write(&page.html))?;
     }
     shown

@@ -194,9 +194,16 @@ fn shares(answers: &[Answer]) -> (FxHashMap<StateId, f64>, Option<String>) {
         } else {
             " (not settled: the runs may be too short)"
         };
-        format!("Long-run share of time{at}{doubt}")
+        format!("Long-run share of time{at}{doubt}, to the digits that its interval in the overview supports")
     });
-    (of_states.iter().map(|&(state, answer)| (state, answer.estimate)).collect(), caption)
+    (of_states.iter().map(|&(state, answer)| (state, known_digits(answer))).collect(), caption)
+}
+
+/// A share, rounded at the first digit of its interval's half-width, but never to 0 or 1.
+fn known_digits(answer: &Answer) -> f64 {
+    let (share, half_width) = (answer.estimate, answer.interval.half_width());
+    let unit = 10f64.powf(half_width.min(share).min(1.0 - share).log10().floor());
+    if unit > 0.0 { (share / unit).round() * unit } else { share }
 }
 
 /// Such as "p = 0.1, N = 3", without the constant at `skipped`.

@@ -91,6 +91,18 @@ fn a_run_time_error_has_its_seed_and_trace_for_any_number_of_threads() {
 }
 
 #[test]
+fn a_share_that_was_asked_for_is_the_same_in_the_diagram() {
+    let chart = Drawn::new("* -> Up\nUp -> Down : after(EXP[0.01])\nDown -> Up : after(EXP[20])");
+    let page = chart.beside("report.html");
+    let results = super::Results::of(&[chart.path(), "-p", "S(isIn(Down))", "--runs", "200", "--report", &page]);
+    let html = std::fs::read_to_string(page).unwrap();
+    let before = html.split("% of the time").find(|before| before.rsplit('>').next().unwrap().starts_with("Down"));
+    let shown = before.unwrap().rsplit(' ').next().unwrap().parse::<f64>().unwrap() / 100.0;
+    let [low, estimate, high] = results.figures(0);
+    assert!((shown - estimate).abs() <= (high - low) / 4.0, "{shown} against {results:?}");
+}
+
+#[test]
 fn a_report_is_shaded_and_leaves_the_results_as_they_are() {
     let chart = Drawn::new(DECAY);
     let page = chart.beside("report.html");

@@ -6,11 +6,8 @@ use crate::analysis::simulate::view::{Fact, Slot, View};
 use crate::base::interval::Interval;
 use crate::modest::ast::{Accumulation, Expr};
 use crate::modest::machine::{Influence, ThreadFact, Variable};
+use crate::protocol::{self, HAS_LEFT, WAS_IN};
 use crate::run::modest::symbols::{Role, Stepping};
-
-/// How the variables of a history start: the one for whether its parent was left, and after it one for each state.
-const HAS_LEFT: &str = "hasLeft";
-const WAS_IN: &str = "wasIn";
 
 pub(super) struct ModestView<'a, 'm> {
     model: &'a ModestModel<'m>,
@@ -44,7 +41,7 @@ impl<'a, 'm> ModestView<'a, 'm> {
             .extend(listed.map(|(address, _)| Variable(address)).filter(|it| influence.name(it.0 as usize).is_none()));
         let mut histories: Vec<Vec<[Variable; 2]>> = Vec::new();
         for (name, variable, _) in machine.variables().filter(|(name, ..)| symbols.role(name) == Role::Internal) {
-            let flag = name.strip_prefix(WAS_IN).and_then(|ident| machine.variable(&crate::protocol::flag(ident)));
+            let flag = name.strip_prefix(WAS_IN).and_then(|ident| machine.variable(&protocol::flag(ident)));
             match (histories.last_mut(), flag) {
                 (Some(history), Some(flag)) => history.push([variable, flag]),
                 _ if name.starts_with(HAS_LEFT) => histories.push(Vec::new()),

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::base::namer::Namer;
 use crate::chart::{Chart, StateId};
+use crate::protocol::{HAS_LEFT, WAS_IN};
 
 /// A record for each state that has a history.
 pub(in crate::back::bouter) struct Memory(BTreeMap<StateId, Record>);
@@ -20,10 +21,10 @@ impl Memory {
         let mut record = |(parent, states): (StateId, Vec<StateId>)| {
             let mut flag =
                 |prefix: &str, state: StateId| namer.fresh(&format!("{prefix}{}", chart.states[state].ident));
-            let was_left = flag("hasLeft", parent);
+            let was_left = flag(HAS_LEFT, parent);
             (
                 parent,
-                Record { was_left, was_in: states.into_iter().map(|state| (state, flag("wasIn", state))).collect() },
+                Record { was_left, was_in: states.into_iter().map(|state| (state, flag(WAS_IN, state))).collect() },
             )
         };
         Self(chart.remembered().into_iter().map(&mut record).collect())
