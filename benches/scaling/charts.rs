@@ -5,7 +5,7 @@ use std::fmt::Write;
 /// A shape's name, and its chart with about that many states.
 pub type Shape = (&'static str, fn(usize) -> String);
 
-pub const SHAPES: [Shape; 3] = [("flat", flat), ("wide", wide), ("nested", nested)];
+pub const SHAPES: [Shape; 4] = [("flat", flat), ("wide", wide), ("nested", nested), ("copies", copies)];
 
 const DEPTH: usize = 20;
 
@@ -63,3 +63,27 @@ pub fn guards(count: usize) -> String {
         </scxml>"
     )
 }
+
+/// A server, and a copy of a station for every four states. Each station has a variable and an event of its
+/// own and reads a count of all. The server asks and tells one that it picks by a variable.
+fn copies(states: usize) -> String {
+    let count = states / 4;
+    format!(
+        "declare const int N = {count}; int(1..N) at = 1; formula crowded = count(Station.Full) > N / 2;
+        declare copies Station[N] {{ int(0..3) jobs = 0; event served; }}
+        and Network {{\nstate *Polling\nstate Serving\n--\nstate *Station {{\nstate *Empty\nstate Full\nstate Resting\n}}\n}}
+        Polling -> Serving : rate(200) [isIn(Station[at].Full)] / Station[at].served
+        Serving -> Polling : rate(1) / at = at % N + 1
+        Empty -> Full : after(EXP[1]) / jobs = min(jobs + 1, 3)
+        Full -> Resting : served [crowded]
+        Resting -> Empty : after(1)"
+    )
+}
+
+/// `N` copies whose timers fire `N` times in a unit of time, and a server that tells one of them as often.
+pub const BUSY_COPIES: &str = "declare const int N; int(1..N) at = 1; copies Station[N] { event served; }
+    and Network {\nstate *Polling\n--\nstate *Station {\nstate *Empty\nstate Full\n}\n}
+    Polling -> Polling : after(EXP[N]) / Station[at].served; at = at % N + 1
+    Empty -> Full : after(EXP[1])
+    Full -> Empty : after(EXP[1])
+    Full -> Empty : served [count(Station.Full) > N / 2]";

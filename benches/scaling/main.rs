@@ -1,7 +1,7 @@
 //! How the CPU time, memory and output of `stochart translate` grow with the chart.
 //!
 //! `cargo bench --bench scaling [-- SHAPE...]` prints Markdown tables, and fails if a figure grows
-//! more than [`MOST_GROWTH`] times for ten times the size.
+//! more than [`MOST_GROWTH`] times for ten times the size. For copies it also times a simulated step.
 
 mod charts;
 #[path = "../peers/child.rs"]
@@ -16,6 +16,9 @@ const SIZES: [usize; 3] = [1_000, 10_000, 100_000];
 const GUARDS: &str = "guards";
 const GUARD_SIZES: [usize; 2] = [400, 4_000];
 const MOST_GROWTH: f64 = 13.0;
+
+/// From 10 copies to 1,000. The heap of timers and the choice of a copy each grow three times as deep.
+const MOST_STEP_GROWTH: f64 = 3.0;
 
 /// Each figure is a mean over these rounds. In a round the sizes take turns, and the small ones
 /// repeat, so that all meet the same load on the machine.
@@ -47,7 +50,9 @@ fn main() -> ExitCode {
     let worst =
         wanted.map(|&shape| if shape == GUARDS { guard_growth() } else { drawing_growth(shape) }).fold(0.0, f64::max);
     println!("\nThe largest growth for ten times the size is {worst:.1}; the limit is {MOST_GROWTH}.");
-    if worst <= MOST_GROWTH { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    let has_steps = is_named(&"copies") || !shapes.iter().any(is_named);
+    let are_steps_cheap = !has_steps || step_growth() <= MOST_STEP_GROWTH;
+    if worst <= MOST_GROWTH && are_steps_cheap { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
 fn stochart(arguments: &[&str]) -> Command {
@@ -119,6 +124,28 @@ fn growth(shape: &str, files: &[(usize, PathBuf)], target: &str) -> f64 {
         println!();
     }
     worst
+}
+
+/// Prints the time of a step among few copies and among many, and returns the ratio.
+fn step_growth() -> f64 {
+    const STEPS: f64 = 5e6;
+    let scratch = tempfile::tempdir().unwrap();
+    let file = scratch.path().join("steps.scd");
+    std::fs::write(&file, sketch::draw(charts::BUSY_COPIES)).unwrap();
+    println!("\n| copies | ns for each timer |\n|--:|--:|");
+    let [few, many] = [10, 1000].map(|copies| {
+        let seconds = |steps: f64| {
+            let property = format!("Avg({}, count(Station.Full))", steps / 2.0 / f64::from(2 * copies));
+            let mut command = stochart(&["simulate", "--runs", "2", "--threads", "1", "-p", &property]);
+            child::run(command.arg(&file).arg(format!("-EN={copies}"))).1.cpu_seconds
+        };
+        // The difference leaves out reading and set-up.
+        let each = (0..ROUNDS).map(|_| seconds(2.0 * STEPS) - seconds(STEPS)).sum::<f64>() / ROUNDS as f64 / STEPS;
+        println!("| {copies} | {:.0} |", 1e9 * each);
+        each
+    });
+    println!("\nA step takes {:.1} times as long; the limit is {MOST_STEP_GROWTH}.", many / few);
+    many / few
 }
 
 fn translate(chart: &Path, target: &str) -> Figures {

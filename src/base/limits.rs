@@ -28,5 +28,14 @@ pub(crate) const BRANCHES: usize = 10_000;
 /// Items that spelling out an SCXML file's wildcards and internal transitions may add.
 pub(crate) const SCXML_EXPANSION: usize = 2_000_000;
 
+/// Copies of states and files in one chart.
+pub(crate) const COPIES: usize = 100_000;
+
+/// Levels of copies inside copies.
+pub(crate) const NESTED_COPIES: usize = 8;
+
+/// States, transitions and parts of expressions, once copies and formulas are spelt out.
+pub(crate) const EXPANSION: usize = 3_000_000;
+
 /// The largest `queue` that a chart may declare.
 pub(crate) const QUEUE_LENGTH: usize = 1024;

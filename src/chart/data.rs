@@ -149,7 +149,10 @@ impl Chart {
         expr.print(&mut |leaf| match *leaf {
             Ref::Variable(id) => self.variables[id].name.clone(),
             Ref::Constant(id) => self.constants[id].name.clone(),
-            Ref::IsIn(id) => format!("isIn({})", self.states[id].display_name()),
+            Ref::IsIn(id) => match self.copy_around(id).filter(|&copy| copy != id) {
+                Some(copy) => format!("isIn({}.{})", self.states[copy].name, self.states[id].display_name()),
+                None => format!("isIn({})", self.states[id].display_name()),
+            },
         })
     }
 

@@ -57,6 +57,8 @@ pub(crate) struct Chart {
     pub queue_length: usize,
     /// `ms`, `s`, `min`, `h` or `d`. All delays are already in this unit.
     pub time_unit: &'static str,
+    /// Whether copies or formulas were spelt out. Its texts may then name what it does not have.
+    pub is_expanded: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -83,6 +85,8 @@ pub(crate) struct State {
     /// no actions and are no transition's source or target.
     pub children: Vec<StateId>,
     pub is_final: bool,
+    /// Whether it is one of the copies of a state, with a name such as `Station[2]`.
+    pub is_copy: bool,
     /// Whether it only serves the timer of a delayed send. Traces and warnings leave it out.
     pub is_hidden: bool,
     /// How an or-state is entered when no target lies inside it.

@@ -22,6 +22,11 @@ impl Chart {
         self.path_up(state).skip(1).find(|&outer| !self.states[outer].name.is_empty())
     }
 
+    /// The innermost copy that `state` is or lies in.
+    pub fn copy_around(&self, state: StateId) -> Option<StateId> {
+        self.path_up(state).find(|&around| self.states[around].is_copy)
+    }
+
     /// Whether `inner` is `outer` or lies inside it.
     pub fn contains(&self, outer: StateId, inner: StateId) -> bool {
         self.path_up(inner).find(|&id| id <= outer) == Some(outer)

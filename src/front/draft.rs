@@ -64,6 +64,7 @@ pub(crate) struct State {
     pub kind: StateKind,
     pub parent: Option<usize>,
     pub is_final: bool,
+    pub is_copy: bool,
     pub is_hidden: bool,
     /// An only child need not be given.
     pub default: Option<Entry>,
@@ -77,7 +78,20 @@ impl State {
     /// An unnamed state with no text.
     pub fn new(kind: StateKind, parent: Option<usize>, span: Span) -> Self {
         let (key, name, entry, exit, prose) = Default::default();
-        Self { key, name, kind, parent, is_final: false, is_hidden: false, default: None, entry, exit, prose, span }
+        Self {
+            key,
+            name,
+            kind,
+            parent,
+            is_final: false,
+            is_copy: false,
+            is_hidden: false,
+            default: None,
+            entry,
+            exit,
+            prose,
+            span,
+        }
     }
 }
 

@@ -114,7 +114,7 @@ fn run(
 
     let written = documents.iter().flat_map(|document| &document.draft).flat_map(|draft| &draft.declarations);
     let numbers: FxHashSet<String> =
-        own.iter().flatten().chain(&shared).chain(written).filter_map(number_name).collect();
+        own.iter().flatten().chain(&shared).chain(written).flat_map(number_names).collect();
     for (document, declarations) in documents.iter_mut().zip(own) {
         if let Some(drawing) = &document.drawing {
             document.draft = normalize::draft(drawing, document.nesting.as_ref(), &|name| numbers.contains(name), d);
@@ -206,12 +206,19 @@ fn not_a_chart(sources: &Sources, chart: &ChartFile, format: Format) -> Diagnost
     error.at(Span::new(chart.file, 0..0), mark).help(help)
 }
 
-/// The name of a declared variable or constant that is no condition.
-fn number_name(declaration: &Declaration) -> Option<String> {
+/// The names that `declaration` gives to what may be a number.
+fn number_names(declaration: &Declaration) -> Vec<String> {
     match declaration {
-        Declaration::Constant { ty: Some(Type::Bool), .. } | Declaration::Variable { ty: Type::Bool, .. } => None,
-        Declaration::Constant { name, .. } | Declaration::Variable { name, .. } => Some(name.text.clone()),
-        _ => None,
+        Declaration::Constant { ty: Some(Type::Bool), .. } | Declaration::Variable { ty: Type::Bool, .. } => Vec::new(),
+        Declaration::Constant { name, .. } | Declaration::Variable { name, .. } | Declaration::Formula { name, .. } => {
+            vec![name.text.clone()]
+        }
+        Declaration::Copies(copies) => {
+            let own =
+                copies.own.iter().flat_map(number_names).chain(copies.number.iter().map(|name| name.text.clone()));
+            own.chain(["count", "sum"].map(String::from)).collect()
+        }
+        _ => Vec::new(),
     }
 }
 

@@ -9,6 +9,7 @@ pub mod sketch;
 
 mod advice;
 mod check;
+mod copies;
 mod destinations;
 mod drawio;
 mod edits;

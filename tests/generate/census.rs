@@ -41,6 +41,7 @@ impl Chart {
             ("internal transitions", route(&|it| matches!(it, Route::Stay))),
             ("shallow history", enters(Kind::History { deep: false })),
             ("deep history", enters(Kind::History { deep: true })),
+            ("copies and formulas", !self.declarations.is_empty()),
             ("priority inner", self.has_inner_priority),
         ]
     }

@@ -33,6 +33,7 @@ impl Chart {
             states: Vec::new(),
             transitions: Vec::new(),
             inputs: Vec::new(),
+            declarations: Vec::new(),
             has_variables: features.variables,
             has_inner_priority: features.inner_priority,
             queue: Some(if features.run_time_errors { 4 - dice.below(4) } else { 64 }),

@@ -4,6 +4,7 @@
 //! in which a byte of 0 always means the plainest choice, so that a property test can shrink them.
 
 mod census;
+mod copies;
 mod genes;
 mod grow;
 mod write;
@@ -115,6 +116,8 @@ pub struct Chart {
     pub transitions: Vec<Transition>,
     /// The declared inputs. Any other event that is awaited is also sent.
     pub inputs: Vec<(&'static str, Arrivals)>,
+    /// Those of copies and formulas.
+    pub declarations: Vec<String>,
     pub has_variables: bool,
     pub has_inner_priority: bool,
     pub queue: Option<usize>,

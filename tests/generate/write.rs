@@ -26,6 +26,7 @@ impl Chart {
             Arrivals::Never => format!("declare input {name} never;"),
             Arrivals::Every(gap) => format!("declare input {name} ~ {gap};"),
         }));
+        lines.extend(self.declarations.iter().map(|declaration| format!("declare {declaration}")));
         lines.extend(self.has_inner_priority.then(|| "declare priority inner;".to_owned()));
         lines.extend(self.queue.map(|length| format!("declare queue {length};")));
 

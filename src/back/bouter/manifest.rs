@@ -1,5 +1,7 @@
 //! The manifest of a translation: what the chart says and the finished model cannot.
 
+mod spelling;
+
 use rustc_hash::FxHashSet;
 
 use super::build::{expression, shown};
@@ -37,7 +39,11 @@ fn unstated(chart: &Chart, model: &Model) -> Vec<Property> {
     });
     let stated: FxHashSet<&str> = stated.collect();
     let others = chart.properties.iter().filter(|property| !stated.contains(property.ident.as_str()));
-    others.map(|property| Property { name: comment(&property.name), text: comment(&property.text) }).collect()
+    let lines = others.map(|property| match chart.is_expanded {
+        true => Property { name: property.ident.clone(), text: spelling::spell(chart, &property.query) },
+        false => Property { name: comment(&property.name), text: comment(&property.text) },
+    });
+    lines.collect()
 }
 
 /// MoDeST has no named rewards.

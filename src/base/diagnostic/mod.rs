@@ -97,6 +97,14 @@ impl Diagnostics {
         result
     }
 
+    /// Keeps only the first of those with one code and the same places: copies of a text have its problems once.
+    pub fn drop_repeats(&mut self) {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let places = |problem: &Diagnostic| problem.labels.iter().map(|label| label.span).collect::<Vec<_>>();
+        self.list.retain(|problem| problem.labels.is_empty() || seen.insert((problem.code.id, places(problem))));
+        self.errors = self.list.iter().filter(|problem| problem.is_error()).count();
+    }
+
     pub fn error_count(&self) -> usize {
         self.errors
     }

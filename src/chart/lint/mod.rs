@@ -37,6 +37,9 @@ fn check_all(chart: &Chart, d: &mut Diagnostics) {
     stale::check(chart, &is_dead, d);
     edges::check(chart, &values, d);
     typos::check(chart, d);
+    if chart.states.values().any(|state| state.is_copy) {
+        d.drop_repeats();
+    }
 }
 
 /// A warning at a transition's label, which says where the edge is drawn.

@@ -1,5 +1,7 @@
 //! States that can never be entered. Any guard is taken to hold at some time.
 
+use rustc_hash::FxHashSet;
+
 use crate::base::diagnostic::codes::lint::UNREACHABLE;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::chart::reachability::{Future, Index};
@@ -18,9 +20,18 @@ pub(super) fn check(chart: &Chart, is_dead: &[bool], d: &mut Diagnostics) {
             }
         }
     }
+    // A state may be there for only some of the copies that have it.
+    let mut entered_places = None;
     for (id, state) in chart.states.iter() {
         let is_parent_entered = state.parent.is_some_and(|parent| future.may_be_active(parent.index()));
         if !is_parent_entered || future.may_be_active(id.index()) {
+            continue;
+        }
+        let entered =
+            || chart.states.iter().filter(|(id, _)| future.may_be_active(id.index())).map(|(_, state)| state.span);
+        if chart.copy_around(id).is_some()
+            && entered_places.get_or_insert_with(|| entered().collect::<FxHashSet<_>>()).contains(&state.span)
+        {
             continue;
         }
         let name = if state.name.is_empty() { "this unnamed state".to_owned() } else { format!("`{}`", state.name) };

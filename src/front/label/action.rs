@@ -1,8 +1,9 @@
 //! The actions after a label's slash: sending events and assigning variables.
 
+use super::copies::{is_member, leading_member};
 use super::grammar::{ChartGrammar, DECIMAL_POINT, Failure, NO_ARRAYS, failure};
 use super::scan::{self, first_word, is_word, keyword, shown};
-use super::{Action, Expr, Leaf};
+use super::{Action, Expr, Leaf, OfCopies};
 use crate::base::diagnostic::codes::label::{ACTION, ASSIGNED_NEGATIVE, PROSE_ACTION};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Text};
 use crate::base::expr::BinaryOp;
@@ -58,10 +59,11 @@ fn assignment(input: &str) -> Option<(&str, Assignment, &str)> {
         ("/=", Update(Divide)),
     ];
     let operator = |input| OPERATORS.iter().find_map(|&(symbol, kind)| Some((kind, str::strip_prefix(input, symbol)?)));
+    let target = |input| leading_member(input).or_else(|| first_word(input));
     if let Some((kind @ Count(_), rest)) = operator(input) {
-        return first_word(rest.trim_start()).map(|(variable, rest)| (variable, kind, rest));
+        return target(rest.trim_start()).map(|(variable, rest)| (variable, kind, rest));
     }
-    let (variable, rest) = first_word(input)?;
+    let (variable, rest) = target(input)?;
     let (kind, rest) = operator(rest.trim_start()).filter(|(_, rest)| !rest.starts_with('='))?;
     Some((variable, kind, rest))
 }
@@ -81,7 +83,11 @@ fn action<'a>(grammar: &ChartGrammar<'_>, part: &'a str, d: &mut Diagnostics) ->
         d.push(warning.at(grammar.text.span_of_part(part), "`=-`, not `-=`"));
     }
     let variable = scan::name(grammar.text, variable);
-    let old = Expr::leaf(Leaf::Name(variable.text.clone())).at(variable.span);
+    let old = match variable.text.clone() {
+        path if is_member(&path) => Leaf::OfCopies(Box::new(OfCopies::Member(path))),
+        name => Leaf::Name(name),
+    };
+    let old = Expr::leaf(old).at(variable.span);
     let (rest, value) = match kind {
         Assignment::Set => grammar.expression(rest)?,
         Assignment::Update(op) => grammar.expression(rest).map(|(rest, operand)| (rest, old.binary(op, operand)))?,
@@ -143,7 +149,7 @@ fn second_action(part: &str) -> Option<&str> {
 
 fn send<'a>(text: &Text, part: &'a str, d: &mut Diagnostics) -> Result<Action, Failure<'a>> {
     let event = unmarked(part);
-    if scan::wholly_quoted(event).is_some() {
+    if scan::wholly_quoted(event).is_some() || is_member(event) {
         return Ok(Action::Send(scan::name(text, event)));
     }
     refuse_slips(text, part, event)?;

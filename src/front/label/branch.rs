@@ -1,6 +1,7 @@
 //! The label of an edge that leaves a diamond: `weight / actions` or `[guard] / actions`.
 
 use super::action::{actions, assigns};
+use super::copies::leading_member;
 use super::grammar::{ChartGrammar, DECIMAL_POINT, Failure, failure, unchained};
 use super::scan::{self, first_word, is_word, keyword, shown};
 use super::{BranchLabel, Choice, Expr, Guard, edge};
@@ -21,7 +22,8 @@ pub(crate) fn branch(text: &Text, is_number: &dyn Fn(&str) -> bool, d: &mut Diag
             Function::named(&name.to_lowercase()).is_some() && after.starts_with('(') && !after.starts_with("()")
         };
         let is_divisor = |(name, after)| (is_number(name) && !assigns(rest)) || is_call(name, after);
-        scan::starts_with_number(rest) || rest.starts_with('(') || first_word(rest).is_some_and(is_divisor)
+        let member = leading_member(rest).and_then(|(path, after)| Some((path.rsplit('.').next()?, after)));
+        scan::starts_with_number(rest) || rest.starts_with('(') || member.or(first_word(rest)).is_some_and(is_divisor)
     };
     let grammar = ChartGrammar { divides: Some(&divides), ..ChartGrammar::new(text) };
     let report = |failure| grammar.report(WEIGHT, failure, FORMS);

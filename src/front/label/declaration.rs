@@ -2,7 +2,7 @@
 
 use super::grammar::{ChartGrammar, Failure, failure, state_path};
 use super::scan::{self, first_word, keyword, one_line};
-use super::{Arrivals, Declaration, Expr, Name, StatePath, Unit, delay, property};
+use super::{Arrivals, Copies, Declaration, Expr, Name, StatePath, Unit, delay, property};
 use crate::base::diagnostic::codes::label::{DECLARATION, DELAY, IGNORED_NOTE, PROPERTY};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Text, closest};
 use crate::base::expr::parse::{Grammar, Parsed, SyntaxError, number};
@@ -15,7 +15,7 @@ const HEADING: &str = "declarations";
 const MOST_ERRORS: usize = 100;
 
 /// Each kind's first word, with an example.
-const KINDS: [(&str, &str); 11] = [
+const KINDS: [(&str, &str); 15] = [
     ("const", "const real p = 0.1;"),
     ("bool", "bool busy = false;"),
     ("int", "int(0..5) n = 0;"),
@@ -27,6 +27,10 @@ const KINDS: [(&str, &str); 11] = [
     ("queue", "queue 16;"),
     ("property", "property Up = S(isIn(Running));"),
     ("reward", "reward Energy = 3 in Busy, 10 on repair;"),
+    ("formula", "formula full = n == K;"),
+    ("copies", "copies Station[i in 1..N] { int n = 0; event go; }"),
+    ("event", "event go;"),
+    ("shared", "shared reset;"),
 ];
 
 /// A text that holds nothing but declarations. Those that cannot be read are reported and left out.
@@ -47,7 +51,10 @@ pub(crate) fn note(text: &Text, d: &mut Diagnostics) -> Vec<Declaration> {
         let could_be_prose = |found: &Declaration| {
             matches!(
                 found,
-                Declaration::Input { .. } | Declaration::Initial(_) | Declaration::Variable { ty: Type::Real, .. }
+                Declaration::Input { .. }
+                    | Declaration::Initial(_)
+                    | Declaration::Shared(_)
+                    | Declaration::Variable { ty: Type::Real, .. }
             )
         };
         let found = read_all(text, line, &mut problems);
@@ -81,16 +88,8 @@ fn after_heading(text: &str) -> Option<&str> {
 fn read_all(text: &Text, input: &str, d: &mut Diagnostics) -> Vec<Declaration> {
     let grammar = ChartGrammar { comments: true, ..ChartGrammar::new(text) };
     let enough = d.error_count() + MOST_ERRORS;
-    let mut reader = Reader { grammar, found: Vec::new(), d };
-    let mut rest = grammar.skip(input);
-    while !rest.is_empty() && reader.d.error_count() < enough {
-        if rest.starts_with("/*") {
-            let unclosed = failure(&rest[..2], "this comment is never closed", "end it with `*/`");
-            reader.d.push(grammar.report(DECLARATION, unclosed, ""));
-            break;
-        }
-        rest = grammar.skip(rest.strip_prefix(';').unwrap_or_else(|| reader.statement(rest)));
-    }
+    let mut reader = Reader { grammar, found: Vec::new(), is_in_braces: false, enough, d };
+    reader.statements(input);
     reader.found
 }
 
@@ -106,17 +105,42 @@ fn type_named(word: &str) -> Option<Type> {
 struct Reader<'t, 'd> {
     grammar: ChartGrammar<'t>,
     found: Vec<Declaration>,
+    /// Whether these are the declarations that each copy owns.
+    is_in_braces: bool,
+    /// The count of errors at which it gives up.
+    enough: usize,
     d: &'d mut Diagnostics,
 }
 
 type Rest<'a> = Result<&'a str, Failure<'a>>;
 
 impl Reader<'_, '_> {
+    /// Reads up to the end of the text or of the braces. Returns the rest.
+    fn statements<'a>(&mut self, input: &'a str) -> &'a str {
+        let mut rest = self.grammar.skip(input);
+        while !rest.is_empty() && !self.closes(rest) && self.d.error_count() < self.enough {
+            if rest.starts_with("/*") {
+                let unclosed = failure(&rest[..2], "this comment is never closed", "end it with `*/`");
+                self.d.push(self.grammar.report(DECLARATION, unclosed, ""));
+                return &rest[rest.len()..];
+            }
+            let next = rest.strip_prefix(';').unwrap_or_else(|| self.statement(rest));
+            rest = self.grammar.skip(next);
+        }
+        rest
+    }
+
+    fn closes(&self, input: &str) -> bool {
+        self.is_in_braces && input.starts_with('}')
+    }
+
     /// Reads one statement, or reports it and skips it. Returns the rest.
     fn statement<'a>(&mut self, input: &'a str) -> &'a str {
         let (word, rest) = first_word(input).unwrap_or(("", input));
         let kind = type_named(word).map_or_else(|| word.to_lowercase(), |ty| ty.to_string());
-        let error = match self.declaration(&kind, input, rest).and_then(|rest| self.end(rest)) {
+        let is_closed = |rest: &str| kind == "copies" && input[..input.len() - rest.len()].ends_with('}');
+        let read = self.declaration(&kind, input, rest);
+        let error = match read.and_then(|rest| if is_closed(rest) { Ok(rest) } else { self.end(rest) }) {
             Ok(rest) => return rest,
             Err(error) => error,
         };
@@ -134,15 +158,17 @@ impl Reader<'_, '_> {
             _ => (DECLARATION, format!("write it like `{example}`")),
         };
         self.d.push(self.grammar.report(code, error, &help));
-        let rest = input.get(reached..).unwrap_or_default();
-        &rest[rest.find([';', '\n']).unwrap_or(rest.len())..]
+        let rest = &input[input.floor_char_boundary(reached)..];
+        let ends = |c| c == ';' || c == '\n' || (c == '}' && self.is_in_braces) || (c == '{' && kind == "copies");
+        let rest = &rest[rest.find(ends).unwrap_or(rest.len())..];
+        if rest.starts_with('{') && !self.is_in_braces { self.own(rest).map_or("", |(rest, _)| rest) } else { rest }
     }
 
     /// A statement ends at `;`, at the end of its line, or at the end of the text.
     fn end<'a>(&self, rest: &'a str) -> Rest<'a> {
         let next = self.grammar.skip(rest);
         let has_ended = next.is_empty() || next.starts_with(';') || rest[..rest.len() - next.len()].contains('\n');
-        if has_ended { Ok(next) } else { Err(self.grammar.unexpected(next, "`;`")) }
+        if has_ended || self.closes(next) { Ok(next) } else { Err(self.grammar.unexpected(next, "`;`")) }
     }
 
     fn declaration<'a>(&mut self, kind: &str, input: &'a str, rest: &'a str) -> Rest<'a> {
@@ -151,6 +177,14 @@ impl Reader<'_, '_> {
         let span = self.grammar.span(&input[..input.len() - after_word.len()]);
         let (rest, declaration) = match (kind, type_named(kind)) {
             (_, Some(ty)) => return self.variables(ty, next),
+            ("initial" | "timeunit" | "priority" | "queue" | "copies" | "shared", _) if self.is_in_braces => {
+                let message = format!("`{kind}` cannot be each copy's own");
+                return Err(SyntaxError::with_help(input, message, "move it out of the braces"));
+            }
+            ("copies", _) => return self.copies(next),
+            ("formula", _) => self.formula(next)?,
+            ("event", _) if self.is_in_braces => return self.names(next, Declaration::Event),
+            ("shared", _) => return self.names(next, Declaration::Shared),
             ("const", _) => return self.constants(next),
             ("input", _) => return self.list(next, Self::input),
             ("initial", _) => {
@@ -192,6 +226,49 @@ impl Reader<'_, '_> {
         }
     }
 
+    fn names<'a>(&mut self, input: &'a str, declare: fn(Name) -> Declaration) -> Rest<'a> {
+        self.list(input, |reader, input| {
+            reader.prose(input).map(|(rest, name)| (rest, declare(scan::name(reader.grammar.text, name))))
+        })
+    }
+
+    fn formula<'a>(&self, input: &'a str) -> Parsed<'a, Declaration> {
+        let (rest, name) = self.name(input)?;
+        let (rest, value) = self.grammar.with_units().expression(self.grammar.expect(rest, "=")?)?;
+        Ok((rest, Declaration::Formula { name, value }))
+    }
+
+    /// `Station[N]`, `Station[0..N]` or `Station[i in 1..N]`, and perhaps braces.
+    fn copies<'a>(&mut self, input: &'a str) -> Rest<'a> {
+        let (name, rest) = first_word(input).ok_or_else(|| SyntaxError::expected(input, "the name of a state"))?;
+        let inside = self.grammar.skip(self.grammar.expect(rest, "[")?);
+        let numbered = first_word(inside).and_then(|(_, rest)| {
+            let rest = self.grammar.skip(rest);
+            keyword(rest, "in").or_else(|| rest.strip_prefix(['=', ':']))
+        });
+        let number = numbered.map(|_| self.name(inside)).transpose()?.map(|(_, number)| number);
+        let (rest, first) = self.grammar.expression(numbered.unwrap_or(inside))?;
+        let (rest, range) = match self.grammar.skip(rest).strip_prefix("..") {
+            Some(last) => self.grammar.expression(last).map(|(rest, last)| (rest, (first, last)))?,
+            None if number.is_none() => (rest, (Expr::int(1).at(first.span), first)),
+            None => return Err(self.grammar.unexpected(self.grammar.skip(rest), "`..`")),
+        };
+        let rest = self.grammar.expect(rest, "]")?;
+        let has_braces = self.grammar.skip(rest).starts_with('{');
+        let (rest, own) = if has_braces { self.own(self.grammar.skip(rest))? } else { (rest, Vec::new()) };
+        self.found.push(Declaration::Copies(Copies { name: scan::name(self.grammar.text, name), number, range, own }));
+        Ok(rest)
+    }
+
+    /// The declarations in the braces that `input` starts with.
+    fn own<'a>(&mut self, input: &'a str) -> Parsed<'a, Vec<Declaration>> {
+        let Self { grammar, enough, .. } = *self;
+        let mut inner = Reader { grammar, found: Vec::new(), is_in_braces: true, enough, d: self.d };
+        let rest = inner.statements(&input[1..]);
+        let unclosed = || failure(&rest[..0], "the braces of `copies` are never closed", "add `}`");
+        Ok((rest.strip_prefix('}').ok_or_else(unclosed)?, inner.found))
+    }
+
     /// A word, or any text in quotes.
     fn name<'a>(&self, input: &'a str) -> Parsed<'a, Name> {
         let (name, rest) =
@@ -200,7 +277,11 @@ impl Reader<'_, '_> {
             return Err(failure(name, format!("`{name}` is a keyword"), "choose another name"));
         }
         if rest.starts_with('[') {
-            return Err(failure(name, "charts have no arrays", "declare a variable for each element: `int a1, a2;`"));
+            return Err(failure(
+                name,
+                "charts have no arrays",
+                "declare a variable for each element, `int a1, a2;`, or one for each copy of a state: `copies Station[N] { int a; }`",
+            ));
         }
         Ok((rest, scan::name(self.grammar.text, name)))
     }
@@ -208,7 +289,10 @@ impl Reader<'_, '_> {
     /// A name that may be prose, which ends with its line or at a sign of the declarations.
     fn prose<'a>(&self, input: &'a str) -> Parsed<'a, &'a str> {
         let ends = |&(at, piece): &(usize, &str)| {
-            matches!(piece, "," | "~" | ";" | "\n") || input[at..].starts_with("//") || input[at..].starts_with("/*")
+            matches!(piece, "," | "~" | ";" | "\n")
+                || self.closes(piece)
+                || input[at..].starts_with("//")
+                || input[at..].starts_with("/*")
         };
         let name = input[..scan::pieces(input).find(ends).map_or(input.len(), |(at, _)| at)].trim_end();
         if name.contains('\n') {
@@ -339,7 +423,10 @@ fn unknown_kind<'a>(input: &'a str, kind: &str) -> Failure<'a> {
         _ if super::action::assigns(input) => {
             format!("start with its type, as in `{}` or `{}`", KINDS[0].1, KINDS[2].1)
         }
-        _ if matches!(kind, "output" | "event") => "only inputs are declared: remove this line".to_owned(),
+        _ if matches!(kind, "output" | "event") => {
+            "only inputs are declared, and in the braces of `copies` the events of each copy: remove this line"
+                .to_owned()
+        }
         Some(meant) => format!("did you mean `{meant}`?"),
         None => format!("a declaration starts with one of `{}`; a comment starts with `//`", kinds.join("`, `")),
     };

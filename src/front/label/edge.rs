@@ -2,10 +2,11 @@
 
 use super::action::actions;
 use super::advice;
+use super::copies::is_member;
 use super::delay::{self, distribution_named};
 use super::grammar::{ChartGrammar, Failure, NO_ARRAYS, failure};
 use super::scan::{self, first_word, is_word, keyword, one_line, shown};
-use super::{EdgeLabel, Expr, Guard, Leaf, Name, Trigger, Unit};
+use super::{EdgeLabel, Expr, Guard, Leaf, Name, OfCopies, Trigger, Unit};
 use crate::base::diagnostic::codes::label::{DELAY, DOUBTFUL_EVENT, EXPRESSION, NEGATED_PROSE, SLASH_IN_WORD, TRIGGER};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Text, closest};
 use crate::base::expr::parse::{SyntaxError, is_word_char, number};
@@ -53,7 +54,7 @@ fn split_guard(head: &str) -> (&str, Option<&str>) {
         return (head, None);
     };
     let before = &head[..at];
-    if has_brackets(before) && !before.ends_with(char::is_whitespace) {
+    if has_brackets(before) && !before.ends_with(char::is_whitespace) && !is_member(before) {
         return (head, None);
     }
     (before.trim_end(), Some(last))
@@ -123,8 +124,13 @@ fn events<'a>(
         return Err(failure(
             part,
             "charts have no arrays of events",
-            "give each event a name, such as `req1` and `req2`",
+            "give each event a name, such as `req1` and `req2`; the event `req` of a copy is `Station[1].req`",
         ));
+    }
+    let alternatives = scan::split(part, |piece| piece == "," || piece == "|" || piece.eq_ignore_ascii_case("or"));
+    let is_plain = |event: &&str| is_member(event) || event.split('.').all(is_word);
+    if alternatives.iter().all(is_plain) && alternatives.iter().any(|event| is_member(event)) {
+        return Ok(alternatives.into_iter().map(|event| scan::name(grammar.text, event)).collect());
     }
     let is_misplaced_guard = |piece: &str| {
         scan::bracketed(piece).is_some_and(|inside| !is_word(inside.trim()) && grammar.whole(inside).is_ok())
@@ -144,7 +150,6 @@ fn events<'a>(
         );
         return Err(failure(and, "a transition cannot wait for two events at once", help));
     }
-    let alternatives = scan::split(part, |piece| piece == "," || piece == "|" || piece.eq_ignore_ascii_case("or"));
     if alternatives.is_empty() {
         return Err(SyntaxError::expected(part, "an event's name"));
     }
@@ -237,6 +242,10 @@ pub(super) fn guard(text: &Text, piece: &str, d: &mut Diagnostics) -> Option<Gua
         return Some(Guard::Else(span));
     }
     let failure = match grammar.whole(inside) {
+        // A count is no condition.
+        Ok(Expr { kind: ExprKind::Leaf(Leaf::OfCopies(asked)), .. }) if matches!(*asked, OfCopies::Count(_)) => {
+            return Some(Guard::Holds(Expr::leaf(Leaf::Prose(one_line(inside))).at(span)));
+        }
         Ok(condition) => return Some(Guard::Holds(condition.map(&mut quoted_as_prose))),
         Err(failure) => failure,
     };

@@ -116,7 +116,8 @@ impl<'t> ChartGrammar<'t> {
 }
 
 pub(super) const DECIMAL_POINT: &str = "write numbers with a decimal point and no separators, as in `0.5` and `1000`";
-pub(super) const NO_ARRAYS: &str = "use a variable for each element, such as `a1` and `a2`, and `i == 1 ? a1 : a2`";
+pub(super) const NO_ARRAYS: &str =
+    "use a variable for each element, such as `a1` and `a2`; the variable `a` of a copy is `Station[i].a`";
 
 /// An error that underlines all of `at`.
 pub(super) fn failure(at: &str, message: impl Into<String>, help: impl Into<String>) -> Failure<'_> {
@@ -201,6 +202,10 @@ impl Grammar for ChartGrammar<'_> {
     fn operand<'a>(&self, parser: &ExprParser<'_, Self>, input: &'a str) -> Parsed<'a, Option<ExprKind<Leaf>>> {
         if let Some((inside, rest)) = scan::quoted(input) {
             return Ok((rest, Some(ExprKind::Leaf(Leaf::Name(one_line(inside))))));
+        }
+        if let (rest, Some(leaf)) = super::of_copies(parser, input)? {
+            let typed = &input[..input.len() - rest.len()];
+            return self.with_unit(typed, rest, ExprKind::Leaf(leaf)).map(|(rest, kind)| (rest, Some(kind)));
         }
         let (rest, amount) = match input.strip_prefix('(') {
             Some(inside) if self.units => {

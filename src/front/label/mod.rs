@@ -5,6 +5,7 @@
 mod action;
 mod advice;
 mod branch;
+mod copies;
 mod declaration;
 mod delay;
 mod edge;
@@ -17,6 +18,7 @@ mod syntax;
 mod tests;
 
 pub(crate) use branch::branch;
+pub(crate) use copies::{Step, copy_number, is_member, of_copies, steps};
 pub(crate) use declaration::{declarations, note, setting};
 pub(crate) use delay::{delay, rate};
 pub(crate) use edge::edge;

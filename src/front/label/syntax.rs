@@ -20,6 +20,37 @@ pub(crate) enum Leaf {
     /// The bare unit in `2/h`, which is `2` divided by this leaf. If a constant or a variable has
     /// the name `spelling`, that is meant. Only in delays, properties and rewards.
     Unit { unit: Unit, spelling: String },
+    /// Gone once copies are spelt out.
+    OfCopies(Box<OfCopies>),
+}
+
+/// What an expression asks of copies. Paths are as typed, and [`super::steps`] cuts them up.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum OfCopies {
+    /// `Station[k].n`.
+    Member(String),
+    /// `count(Station.Full)`.
+    Count(String),
+    /// `sum(Station, value)`, which reads `value` inside each copy, or `sum(number in Station, value)`.
+    Fold { fold: Fold, number: Option<String>, copies: String, value: Expr },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fold {
+    Count,
+    Sum,
+    All,
+    Any,
+}
+
+impl Fold {
+    pub fn named(word: &str) -> Option<Self> {
+        [Self::Count, Self::Sum, Self::All, Self::Any].into_iter().find(|fold| fold.name().eq_ignore_ascii_case(word))
+    }
+
+    pub fn name(self) -> &'static str {
+        ["count", "sum", "all", "any"][self as usize]
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -182,6 +213,24 @@ pub(crate) enum Declaration {
         conditional: Vec<(Expr, Expr)>,
         on_events: Vec<(Name, Expr)>,
     },
+    Formula {
+        name: Name,
+        value: Expr,
+    },
+    Copies(Copies),
+    /// Only among what each copy owns.
+    Event(Name),
+    /// Says that copies are meant to share this event or variable.
+    Shared(Name),
+}
+
+/// `copies name[number in low..high] { own }`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Copies {
+    pub name: Name,
+    pub number: Option<Name>,
+    pub range: (Expr, Expr),
+    pub own: Vec<Declaration>,
 }
 
 impl Declaration {

@@ -331,6 +331,11 @@ impl<'m> Names<'m> {
                     None => Err(unknown(span, "global variable or constant", name, self.user_values())),
                 }
             }
+            Leaf::OfCopies(asked) => match self.value(&asked.show(&|_| String::new())) {
+                Some((ident, ..)) => Ok(Expr::leaf(Term::Name(ident.to_owned()))),
+                None => Err(refusal(span, "a model has its copies spelt out, and has no variable for this")
+                    .help("ask the chart instead, or name the model's variables, as in `Station_1_n + Station_2_n`")),
+            },
             Leaf::IsIn(parts) => self.is_in(&parts.join("."), span),
             Leaf::Duration(amount, unit) => {
                 Ok(self.expression(amount)?.binary(BinaryOp::Multiply, self.length_of(*unit, span)?))

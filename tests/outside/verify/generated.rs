@@ -28,6 +28,12 @@ fn genes() -> impl Strategy<Value = Genes> {
         .prop_map(|(transitions, states, settings)| Genes { settings, states, transitions })
 }
 
+/// One chart in eight has copies.
+fn grow(genes: &Genes) -> Chart {
+    let chart = Chart::grow(genes, &FEATURES);
+    if genes.settings[Genes::LENGTH - 4] >= 224 { chart.with_copies(genes) } else { chart }
+}
+
 /// The verdict for each dialect that can say the chart.
 fn verdicts(generated: &Chart) -> Result<Vec<Verdict>, String> {
     let chart = stochart::Chart::parse("generated.scd", generated.scd()).map_err(|error| error.to_string())?;
@@ -58,7 +64,7 @@ fn try_batch(cases: u32, seed: u64, census: &Mutex<Census>) {
     let rng_seed = RngSeed::Fixed(seed);
     let config = Config { cases, rng_seed, failure_persistence: None, max_shrink_iters: 20_000, ..Config::default() };
     let result = TestRunner::new(config).run(&genes(), |genes| {
-        let chart = Chart::grow(&genes, &FEATURES);
+        let chart = grow(&genes);
         let verdicts = verdicts(&chart).map_err(TestCaseError::fail)?;
         let mut facts = chart.census();
         facts.push(("also in the motor dialect", verdicts.len() == 2));
@@ -72,7 +78,7 @@ fn try_batch(cases: u32, seed: u64, census: &Mutex<Census>) {
         Ok(())
     });
     if let Err(TestError::Fail(reason, genes)) = &result {
-        let notation = Chart::grow(genes, &FEATURES).notation();
+        let notation = grow(genes).notation();
         let name = format!("shrunk_{seed}.scd");
         let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(&name);
         std::fs::write(&path, crate::sketch::draw(&format!("file {name}\n{notation}"))).unwrap();

@@ -21,6 +21,7 @@ macro_rules! codes {
 }
 
 pub(crate) mod cli;
+pub(crate) mod copies;
 pub(crate) mod drawio;
 pub(crate) mod expr;
 pub(crate) mod geometry;
@@ -50,6 +51,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Code> {
         text::ALL,
         label::ALL,
         normalize::ALL,
+        copies::ALL,
         lint::ALL,
         translate::ALL,
         modest::ALL,

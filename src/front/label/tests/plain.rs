@@ -10,6 +10,7 @@ pub(super) fn show(expr: &Expr) -> String {
         Leaf::Prose(words) => format!("'{words}'"),
         Leaf::Duration(amount, unit) => format!("{{{} {}}}", show(amount), unit.symbol()),
         Leaf::Unit { unit, .. } => format!("{{{}}}", unit.symbol()),
+        Leaf::OfCopies(asked) => asked.show(&show),
     })
 }
 
@@ -84,6 +85,12 @@ pub(super) fn show_declaration(declaration: &Declaration) -> String {
         Declaration::Priority { inner, .. } => format!("inner {inner}"),
         Declaration::Queue(length, _) => format!("queue {length}"),
         Declaration::Property { name, text, .. } => format!("{} is {text}", name.text),
+        Declaration::Formula { name, value } => format!("{} for {}", name.text, show(value)),
+        Declaration::Copies(Copies { name, range: (low, high), own, .. }) => {
+            format!("{}[{}..{}] {{{}}}", name.text, show(low), show(high), show_declarations(own))
+        }
+        Declaration::Event(name) => format!("own <{}>", name.text),
+        Declaration::Shared(name) => format!("shared {}", name.text),
         Declaration::Reward { name, in_states, conditional, on_events } => {
             let conditional = conditional.iter().map(|(holds, amount)| format!(" {}?{}", show(amount), show(holds)));
             let states = in_states.iter().map(|(path, amount)| format!(" {}@{}", show(amount), path.parts.join("|")));

@@ -63,6 +63,7 @@ impl Resolver<'_> {
             Leaf::Duration(amount, unit) => {
                 return Some(times(self.typed(amount, Type::Real, reach, home, d)?, self.length_of(*unit)));
             }
+            Leaf::OfCopies(_) => return self.without_copies(span, d),
             Leaf::Unit { unit, spelling } => match self.values.get(spelling.as_str()) {
                 Some(&reference) => reference,
                 None => return Some(self.length_of(*unit)),
@@ -123,6 +124,9 @@ impl Resolver<'_> {
     }
 
     fn assignment(&self, name: &Name, value: &label::Expr, home: Home, d: &mut Diagnostics) -> Option<Action> {
+        if label::is_member(&name.text) && !self.has_copies {
+            return self.without_copies(name.span, d);
+        }
         let target = self.value_named(&name.text, name.span, d);
         // `n++` reads `n` at the place where it assigns it, which is then the same error again.
         let value = self.with_type(value, Reach::Variables, home, d);

@@ -8,7 +8,7 @@ use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::expr::Type;
 use crate::base::expr::parse::is_word_char;
 use crate::base::namer::Namer;
-use crate::chart::{Chart, EventKind, Ref, StateId};
+use crate::chart::{Chart, EventKind, Ref, State, StateId};
 use crate::protocol;
 
 /// Calls `visit` with the name and the identifier of all but states. Those that users type on
@@ -32,9 +32,12 @@ impl Resolver<'_> {
         for (id, state) in self.chart.states.iter() {
             *bearers.entry(&state.name).or_default() += usize::from(!self.is_file(id));
         }
-        let states = self.chart.states.iter();
-        let is_unique: Vec<bool> =
-            states.map(|(id, state)| bearers[state.name.as_str()] == usize::from(!self.is_file(id))).collect();
+        // What lies in a copy is named after it even if it is the only one, and so keeps its name as more come.
+        let is_copied = |id| self.has_copies && self.chart.copy_around(id).is_some();
+        let is_unique = |(id, state): (StateId, &State)| {
+            bearers[state.name.as_str()] == usize::from(!self.is_file(id)) && !is_copied(id)
+        };
+        let is_unique: Vec<bool> = self.chart.states.iter().map(is_unique).collect();
 
         // Names that can stay as they are go first, so that no made-up one takes their place.
         let (mut namer, mut kept) = (protocol::namer(), FxHashSet::default());
@@ -82,7 +85,17 @@ impl Resolver<'_> {
     fn wanted_ident(&self, id: StateId, is_unique: bool) -> String {
         let states = &self.chart.states;
         let state = &states[id];
-        if state.name.is_empty() {
+        let of_copy = |copy: StateId| {
+            let all = &states[self.chart.named_around(copy)?];
+            states[copy].is_copy.then(|| format!("{}{}", all.ident, &states[copy].name[all.name.len()..]))
+        };
+        if let Some(ident) = of_copy(id) {
+            ident
+        } else if let Some(ident) =
+            state.children.first().filter(|_| state.name.is_empty()).and_then(|&first| of_copy(first))
+        {
+            format!("{ident}_region")
+        } else if state.name.is_empty() {
             match state.parent.map(|parent| &states[parent]).filter(|_| state.ident.is_empty()) {
                 Some(parent) => format!("{}_{}", parent.ident, parent.children.partition_point(|&other| other <= id)),
                 None => state.ident.clone(),
@@ -105,8 +118,13 @@ impl Resolver<'_> {
             .collect();
         let mut reported = FxHashSet::default();
         let mut renamed = |kind: &str, name: &str, ident: &str, span: Span| {
-            let is_new =
-                !name.is_empty() && !namer.is_legal(name) && !exempt.contains(&span.file) && reported.insert(span);
+            // The names of copies, of what they own and of their counts are ours.
+            let is_ours = self.has_copies && (span == Span::NONE || name.contains('['));
+            let is_new = !is_ours
+                && !name.is_empty()
+                && !namer.is_legal(name)
+                && !exempt.contains(&span.file)
+                && reported.insert(span);
             is_new.then(|| {
                 Diagnostic::new(RENAMED, format!("the {kind} `{name}` is called `{ident}` in the model"))
                     .at(span, "prose, or a reserved word")
@@ -158,7 +176,9 @@ impl Resolver<'_> {
         for (id, constant) in chart.constants.iter() {
             let (name, ident, ty) = (&constant.name, &constant.ident, constant.ty);
             if !guessed.contains(&Ref::Constant(id)) {
-                d.extend(renamed("constant", name, ident, constant.span));
+                // A reserved word such as `T` is a usual name, and only an open constant is ever set by its identifier.
+                let is_usual = constant.value.is_some() && ident.strip_suffix('_') == Some(name);
+                d.extend(renamed("constant", name, ident, constant.span).filter(|_| !is_usual));
             } else if is_sure {
                 let example = if ty == Type::Bool { "true" } else { "1" };
                 let known_as = if name == ident { String::new() } else { format!(", called `{ident}`") };

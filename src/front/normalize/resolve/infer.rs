@@ -112,6 +112,7 @@ impl<'a> Inference<'_, 'a> {
             Leaf::Name(name) | Leaf::Prose(name) => self.types.get(name.as_str()).copied(),
             Leaf::IsIn(_) => Some(Type::Bool),
             Leaf::Duration(..) | Leaf::Unit { .. } => Some(Type::Real),
+            Leaf::OfCopies(_) => None,
         }
     }
 

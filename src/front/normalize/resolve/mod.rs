@@ -3,6 +3,7 @@
 //! Each step fills in a part of the chart, and may read what the steps before it filled in.
 
 mod choices;
+mod copies;
 mod defaults;
 mod events;
 mod expressions;
@@ -28,6 +29,9 @@ use crate::base::diagnostic::{Diagnostics, closest};
 use crate::chart::{Arena, Chart, EventId, HistoryId, Priority, Query, Ref, RewardId, StateId, Target};
 use crate::front::draft::{self, Draft, Gaps, Rules};
 use crate::front::label::{Declaration, Expr, Name, Question, Unit};
+
+pub(super) use copies::{Checks, CopyNumber};
+pub(super) use settings::conflict;
 
 /// Looking for a similar name takes a pass over all names, so only this many errors get one.
 const SUGGESTIONS: usize = 50;
@@ -85,6 +89,7 @@ struct Resolver<'a> {
     declarations: Vec<(Home<'a>, &'a Declaration)>,
     /// What is missing after errors, in any part.
     gaps: Gaps,
+    has_copies: bool,
     state_names: state_names::StateNames,
     values: FxHashMap<&'a str, Ref>,
     /// The variables and constants that nobody declared.
@@ -101,10 +106,10 @@ struct Resolver<'a> {
     suggestions_left: Cell<usize>,
 }
 
-/// The chart and the answers to look for; `None` if `d` has an error, also an earlier one.
-pub(crate) fn resolve(input: &Input, d: &mut Diagnostics) -> Option<(Chart, Vec<Query>)> {
+/// `input` has no copies and no formulas left.
+pub(super) fn resolve(input: &Input, checks: &Checks, d: &mut Diagnostics) -> Option<(Chart, Vec<Query>)> {
     let earlier = d.clone();
-    let (mut chart, mut queries) = attempt(input, input.settings, d)?;
+    let (mut chart, mut queries) = attempt(input, input.settings, checks, d)?;
     // `-E` may also call a constant by its identifier in the model, which depends on all other names.
     let by_name = |(typed, value): &(Name, Expr)| {
         let text = chart.constants.values().find(|constant| constant.ident == typed.text).map(|found| &found.name);
@@ -113,13 +118,18 @@ pub(crate) fn resolve(input: &Input, d: &mut Diagnostics) -> Option<(Chart, Vec<
     let settings: Vec<(Name, Expr)> = input.settings.iter().map(by_name).collect();
     if settings != input.settings {
         *d = earlier;
-        (chart, queries) = attempt(input, &settings, d)?;
+        (chart, queries) = attempt(input, &settings, checks, d)?;
     }
     Some((chart, queries?)).filter(|_| !d.has_errors())
 }
 
 /// As much of the chart as can be made, also after errors.
-fn attempt(input: &Input, settings: &[(Name, Expr)], d: &mut Diagnostics) -> Option<(Chart, Option<Vec<Query>>)> {
+fn attempt(
+    input: &Input,
+    settings: &[(Name, Expr)],
+    checks: &Checks,
+    d: &mut Diagnostics,
+) -> Option<(Chart, Option<Vec<Query>>)> {
     let mut chart = Chart {
         files: input.parts.iter().map(|part| part.file_name.to_owned()).collect(),
         states: Arena::default(),
@@ -133,12 +143,14 @@ fn attempt(input: &Input, settings: &[(Name, Expr)], d: &mut Diagnostics) -> Opt
         priority: Priority::Outer,
         queue_length: settings::DEFAULT_QUEUE_LENGTH,
         time_unit: Unit::Second.symbol(),
+        is_expanded: false,
     };
     let instances = tree::compose(&mut chart, &input.parts, d)?;
     let own = instances.iter().flat_map(|home| home.part.draft.declarations.iter().map(move |item| (Some(home), item)));
     let any_gap = |gap: fn(Gaps) -> bool| input.parts.iter().any(|part| gap(part.draft.gaps));
     let mut resolver = Resolver {
         state_names: state_names::StateNames::new(&chart),
+        has_copies: chart.states.values().any(|state| state.is_copy),
         chart,
         instances: &instances,
         declarations: own.chain(input.declarations.iter().map(|item| (None, item))).collect(),
@@ -167,6 +179,8 @@ fn attempt(input: &Input, settings: &[(Name, Expr)], d: &mut Diagnostics) -> Opt
     resolver.add_defaults(d);
     resolver.add_rewards(d);
     resolver.add_properties(d);
+    resolver.run_checks(checks, d);
+    resolver.warn_of_sharing(&uses, checks, d);
     resolver.warn_of_mixed_units(d);
     resolver.warn_of_borrowed_settings(d);
     resolver.assign_idents(d);

@@ -9,7 +9,7 @@ use crate::front::label::{Declaration, Unit};
 pub(super) const DEFAULT_QUEUE_LENGTH: usize = 16;
 
 /// The error for `what`, declared in one way at `first` and in another at `second`.
-pub(super) fn conflict(what: &str, first: Span, second: Span) -> Diagnostic {
+pub(in crate::front::normalize) fn conflict(what: &str, first: Span, second: Span) -> Diagnostic {
     Diagnostic::new(CONFLICTING_DECLARATIONS, format!("`{what}` is declared twice, in different ways"))
         .at(second, "again here")
         .at(first, "first here")

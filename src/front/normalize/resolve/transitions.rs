@@ -151,8 +151,7 @@ fn owner(chart: &Chart, sources: &[StateId], cases: &[Case]) -> Option<StateId> 
 }
 
 fn completion(chart: &Chart, source: StateId) -> (Expr, Option<StateId>) {
-    let state = &chart.states[source];
-    let regions = if state.kind == StateKind::And { &state.children[..] } else { std::slice::from_ref(&source) };
+    let regions = regions_of(chart, source);
     let finished = |region: StateId| {
         let finals = chart.states[region].children.iter().filter(|&&id| chart.states[id].is_final);
         Expr::any(finals.map(|&id| Expr::leaf(Ref::IsIn(id))))
@@ -163,6 +162,18 @@ fn completion(chart: &Chart, source: StateId) -> (Expr, Option<StateId>) {
     }
     let endless = each.iter().position(|finished| finished.is(false)).map(|index| regions[index]);
     (Expr::all(each), endless)
+}
+
+/// The or-states that must finish for `id` to have finished. A region that only holds a copy stands for that.
+fn regions_of(chart: &Chart, id: StateId) -> Vec<StateId> {
+    let state = &chart.states[id];
+    match state.children[..] {
+        _ if state.kind == StateKind::And => {
+            state.children.iter().flat_map(|&region| regions_of(chart, region)).collect()
+        }
+        [only] if chart.states[only].is_copy => regions_of(chart, only),
+        _ => vec![id],
+    }
 }
 
 /// Gives each case its whole key, and makes all keys differ. Those of transitions go first.

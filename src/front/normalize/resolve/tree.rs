@@ -80,6 +80,7 @@ fn add(chart: &mut Chart, state: &draft::State, parent: Option<StateId>, ident: 
         parent,
         children: Vec::new(),
         is_final: state.is_final,
+        is_copy: state.is_copy,
         is_hidden: state.is_hidden,
         default: None,
         entry: Vec::new(),

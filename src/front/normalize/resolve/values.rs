@@ -131,7 +131,7 @@ impl<'a> Resolver<'a> {
         d: &mut Diagnostics,
     ) {
         let mut values = self.declared_values(d);
-        let is_informal = values.list.is_empty() && !self.gaps.declarations;
+        let is_informal = values.list.is_empty() && !self.gaps.declarations && !self.has_copies;
         self.add_data(&mut values, d);
         if is_informal {
             values.guess(uses);

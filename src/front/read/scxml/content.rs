@@ -8,7 +8,7 @@ use crate::base::diagnostic::codes::scxml::{EXPRESSION, FAILING_LOG, INVALID, TO
 use crate::base::diagnostic::{Diagnostic, Text};
 use crate::base::limits::EXPRESSION_DEPTH;
 use crate::front::draft::{Action, Target};
-use crate::front::label::{Declaration, Expr, Leaf, Name};
+use crate::front::label::{self, Declaration, Expr, Leaf, Name};
 use crate::front::read::xml::{Attribute, Element};
 
 impl Reader<'_> {
@@ -73,7 +73,7 @@ impl Reader<'_> {
 
     fn assign(&mut self, element: &Element<'_>) -> Option<Action> {
         let variable = self.required_word(element, "location")?;
-        if variable.text.contains(['.', '[']) {
+        if variable.text.contains(['.', '[']) && !label::is_member(&variable.text) {
             self.report(
                 EXPRESSION,
                 variable.span,

@@ -7,7 +7,7 @@ use crate::base::diagnostic::codes::scxml::EXPRESSION;
 use crate::base::diagnostic::{Diagnostic, Span, Text};
 use crate::base::expr::parse::{self, ExprParser, Grammar, Parsed, SyntaxError, word};
 use crate::base::expr::{BinaryOp, ExprKind, Function};
-use crate::front::label::{Expr, Leaf, Unit};
+use crate::front::label::{self, Expr, Leaf, Unit};
 
 /// The parts of one call of `Math`, which may repeat its arguments.
 const LARGEST_CALL: usize = 10_000;
@@ -121,7 +121,10 @@ impl Grammar for Script<'_> {
         self.text.span_of(start..start + part.len())
     }
 
-    fn operand<'a>(&self, _: &ExprParser<'_, Self>, input: &'a str) -> Parsed<'a, Option<ExprKind<Leaf>>> {
+    fn operand<'a>(&self, parser: &ExprParser<'_, Self>, input: &'a str) -> Parsed<'a, Option<ExprKind<Leaf>>> {
+        if let (rest, Some(leaf)) = label::of_copies(parser, input)? {
+            return Ok((rest, Some(ExprKind::Leaf(leaf))));
+        }
         let unsupported = match input.as_bytes() {
             [b'\'' | b'"' | b'`', ..] => "strings",
             [b'[' | b'{', ..] => "objects and arrays",
@@ -138,8 +141,14 @@ impl Grammar for Script<'_> {
         let next = rest.trim_start();
         match name {
             "In" if let Some(inside) = next.strip_prefix('(') => {
+                // The number of a copy, as in `Station[(k + 1) % N].Full`, can have brackets.
+                let mut depth = 0;
+                let closes = |c| {
+                    depth += i32::from(c == '[') - i32::from(c == ']');
+                    c == ')' && depth <= 0
+                };
                 let (id, rest) =
-                    inside.split_once(')').ok_or_else(|| SyntaxError::expected(inside, "an id and `)`"))?;
+                    inside.split_once(closes).ok_or_else(|| SyntaxError::expected(inside, "an id and `)`"))?;
                 let id = id.trim();
                 let id = QUOTES.iter().find_map(|&quote| id.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(id);
                 Ok((rest, ExprKind::Leaf(Leaf::IsIn(vec![id.to_owned()]))))

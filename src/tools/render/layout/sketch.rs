@@ -19,6 +19,7 @@ pub(super) type RegionName = ((usize, usize), Text);
 fn show(expr: &Expr) -> String {
     expr.print(&mut |leaf| match leaf {
         Leaf::Name(name) | Leaf::Prose(name) | Leaf::Unit { spelling: name, .. } => name.clone(),
+        Leaf::OfCopies(asked) => asked.show(&show),
         Leaf::IsIn(path) => format!("isIn({})", path.join(".")),
         Leaf::Duration(amount, unit) => format!("({} {})", show(amount), unit.symbol()),
     })
