@@ -2,18 +2,24 @@
 
 use super::loader::{Request, load_chart};
 use super::problem::{self, Error, Problem};
-use crate::base::diagnostic::{Diagnostics, Sources};
+use crate::base::diagnostic::{Diagnostics, FileId, Sources};
 use crate::modest;
-use crate::run::modest::ModelFile;
+use crate::run::modest::{ModelFile, trial};
 
 /// Checks the charts together, and each MoDeST file alone.
 pub(crate) fn check(sources: &mut Sources, mut request: Request, d: &mut Diagnostics) {
     for model in request.charts.extract_if(.., |given| given.is_modest(sources)) {
-        ModelFile::read(sources, model.file, d);
+        read_and_try(sources, model.file, d);
     }
     if !request.charts.is_empty() {
         load_chart(sources, &request, d);
     }
+}
+
+fn read_and_try(sources: &Sources, file: FileId, d: &mut Diagnostics) -> Option<()> {
+    let file = ModelFile::read(sources, file, d)?;
+    d.extend(trial::time_lock(&file));
+    Some(())
 }
 
 /// Checks the syntax, names and types of MoDeST in either dialect, and gives its warnings.
@@ -26,7 +32,7 @@ pub(crate) fn check(sources: &mut Sources, mut request: Request, d: &mut Diagnos
 pub fn check_modest(name: &str, text: impl AsRef<[u8]>) -> Result<Vec<Problem>, Error> {
     let mut sources = Sources::default();
     let file = sources.add_bytes(name, problem::within_limit(name, text.as_ref())?);
-    problem::run(&sources, |diagnostics| ModelFile::read(&sources, file, diagnostics)).map(|(_, warnings)| warnings)
+    problem::run(&sources, |diagnostics| read_and_try(&sources, file, diagnostics)).map(|(_, warnings)| warnings)
 }
 
 /// Parses MoDeST and emits it again, for round-trip tests and fuzzing. No part of the stable API.

@@ -1,5 +1,6 @@
 //! Hand edits, `translate -o` with its options, `diff`, and users' templates.
 
+mod components;
 #[cfg(unix)]
 mod faults;
 mod manifest;

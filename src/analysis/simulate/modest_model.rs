@@ -83,14 +83,7 @@ impl<'m> ModestModel<'m> {
     ) -> Option<Self> {
         let errors = d.error_count();
         let (ModelFile { model, manifest }, mut stepper) = (file, Stepper::new(file, settings, d)?);
-        for &(ident, span) in &stepper.sites.open_inputs {
-            let name = stepper.symbols.spelling(ident);
-            let help = format!(
-                "declare `input {name} ~ EXP[1];` or `input {name} never;` in the chart, and translate it again"
-            );
-            let message = format!("nothing says when the input `{name}` arrives");
-            d.push(Diagnostic::new(OPEN_INPUT, message).at(span, "could happen at any time").help(help));
-        }
+        d.extend(stepper.sites.open_inputs.iter().map(|&(ident, span)| open_input(&stepper, ident, span)));
         if stepper.symbols.stepping == Stepping::Plain {
             d.extend(first_open_delay(&mut stepper).map(open_delay));
         }
@@ -215,6 +208,21 @@ fn memoryless(Stepper { machine, sites, .. }: &Stepper<'_>) -> Vec<(Variable, Va
         Some((machine.variable(&clock_of(name)?)?, timer, rate))
     });
     timers.collect()
+}
+
+/// The error for the input `ident`, which the chart takes at `span` and nothing sends.
+fn open_input(stepper: &Stepper<'_>, ident: &str, span: Span) -> Diagnostic {
+    let name = stepper.symbols.spelling(ident);
+    let open = Diagnostic::new(OPEN_INPUT, format!("nothing says when the input `{name}` arrives"));
+    // Arrivals would wait for a component that was meant to send the input, and lock time.
+    match stepper.sites.components.meeting(ident).find(|edit| !edit.is_timed) {
+        Some(edit) => open.at(edit.span, "this may wait for any time").help(format!(
+            "to send it from here, write `urgent {ident}`, or `when urgent(g) {ident}` under a guard `g`"
+        )),
+        None => open.at(span, "could happen at any time").help(format!(
+            "declare `input {name} ~ EXP[1];` or `input {name} never;` in the chart, and translate it again"
+        )),
+    }
 }
 
 impl Model for ModestModel<'_> {

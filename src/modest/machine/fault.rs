@@ -14,6 +14,8 @@ pub(crate) struct Details {
     pub kind: FaultKind,
     pub message: String,
     pub span: Span,
+    /// In place of the advice for its kind.
+    help: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -46,7 +48,12 @@ impl Deref for Fault {
 impl Fault {
     #[cold]
     pub fn new(kind: FaultKind, span: Span, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), span }))
+        Self(Box::new(Details { kind, message: message.into(), span, help: None }))
+    }
+
+    pub fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
     }
 
     pub(super) fn unsupported(span: Span, construct: &str) -> Self {
@@ -72,7 +79,7 @@ impl Fault {
             FaultKind::Open(name) => format!("give it one with `-E {name}=VALUE`"),
             _ => format!("`stochart explain {}` says how to avoid this", code.id),
         };
-        Diagnostic::new(code, &self.message).at(self.span, "").help(help)
+        Diagnostic::new(code, &self.message).at(self.span, "").help(self.help.clone().unwrap_or(help))
     }
 }
 

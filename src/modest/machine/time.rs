@@ -25,6 +25,13 @@ impl Machine<'_> {
         Ok(Progress { stopped: time_blocker.is_some(), next_change: next_change.rounded() })
     }
 
+    /// The steps that the threads stand before, each with whether its own guard holds.
+    pub fn offered_steps(&self, state: &State) -> Vec<(Span, bool)> {
+        let mut evaluator = self.evaluator(state);
+        let edges = state.locations.iter().flat_map(|&id| &self.tables.locations[id].edges);
+        edges.map(|edge| (edge.span, evaluator.holds(&edge.guard))).collect()
+    }
+
     /// What keeps time from passing; if nothing does, the first time at which that can change.
     /// `idle` says that no move is enabled, which rules out a deadline that is also its guard.
     #[inline]

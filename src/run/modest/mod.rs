@@ -1,9 +1,15 @@
 //! Runs a MoDeST model in steps: those of the chart if it was generated from one, else move by move.
 
+mod breaches;
+pub(crate) mod components;
+mod locks;
 pub(crate) mod sites;
 pub(crate) mod stepper;
 pub(crate) mod symbols;
+pub(crate) mod trial;
 
+use self::sites::Sites;
+use self::symbols::Symbols;
 use crate::base::diagnostic::codes::machine::OPEN_DELAY;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span};
 use crate::modest::ast::Model;
@@ -23,7 +29,10 @@ impl ModelFile {
         let model = parse::parse(sources, file, d)?;
         check::check(&model, d);
         let manifest = d.ok(Manifest::of(sources.text(file)).map_err(|malformed| malformed.diagnostic(file)))?;
-        (d.error_count() == errors).then_some(Self { model, manifest })
+        let file = (d.error_count() == errors).then_some(Self { model, manifest })?;
+        let symbols = Symbols::new(&file);
+        d.extend(breaches::find(&file.model, &symbols, &Sites::new(&file.model, &symbols)));
+        Some(file)
     }
 }
 

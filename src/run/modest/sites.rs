@@ -4,6 +4,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::components::{Components, is_settling};
 use super::symbols::{Stepping, Symbols};
 use crate::base::diagnostic::Span;
 use crate::base::expr::{BinaryOp, Distribution, ExprKind};
@@ -13,12 +14,15 @@ use crate::protocol::{PROCEED, STABLE, TURN, clock_of};
 
 #[derive(Default)]
 pub(crate) struct Sites<'m> {
-    /// The actions that the environment may offer at any time, each with a place where it does.
+    pub components: Components<'m>,
+    /// The inputs without arrivals, each with a place where the chart takes it.
+    pub inputs: Vec<(&'m str, Span)>,
+    /// Those that no component sends, so that the environment may offer them at any time.
     pub open_inputs: Vec<(&'m str, Span)>,
     pub never: FxHashSet<&'m str>,
     /// The exceptions that have a handler.
     pub caught: FxHashSet<&'m str>,
-    /// The steps of flowers, which drop a trigger.
+    /// The steps that take part in a trigger and fire nothing: those of flowers, the dispatcher and components.
     pub petals: FxHashSet<Span>,
     /// The steps that wait for a timer, and its name.
     pub timer_steps: FxHashMap<Span, &'m str>,
@@ -34,17 +38,20 @@ impl<'m> Sites<'m> {
         if symbols.stepping == Stepping::Plain {
             return sites;
         }
+        let components = Components::new(model, symbols);
+        let edits = components.moves.iter().filter(|edit| edit.component.is_some());
+        let edits: FxHashSet<Span> = edits.map(|edit| edit.span).collect();
         walk::all_behaviours(&model.items, &mut |behaviour| match &behaviour.kind {
+            Kind::When(_, body) if edits.contains(&first_step(body).span) => {}
             Kind::When(guard, body) => sites.read_guard(guard, first_step(body)),
             Kind::Try { catches, .. } => sites.caught.extend(catches.iter().map(|catch| &*catch.exception.text)),
             Kind::Alt(lines) if symbols.stepping == Stepping::Flat => {
-                let waiting = lines.iter().map(|line| first_step(&line.body));
-                sites.open_inputs.extend(waiting.filter_map(|step| Some((action_of(step)?, step.span))));
+                let waiting =
+                    lines.iter().map(|line| first_step(&line.body)).filter(|step| !edits.contains(&step.span));
+                sites.inputs.extend(waiting.filter_map(|step| Some((action_of(step)?, step.span))));
             }
             _ => {
-                let is_settling = walk::block(behaviour).iter().any(|assignment| {
-                    [&assignment.target, &assignment.value].map(walk::as_name) == [Some(TURN), Some(STABLE)]
-                });
+                let is_settling = is_settling(behaviour);
                 for assignment in walk::block(behaviour) {
                     let timer = walk::as_name(&assignment.target).filter(|name| clock_of(name).is_some());
                     timer.into_iter().for_each(|timer| sites.delays.entry(timer).or_default().push(&assignment.value));
@@ -63,7 +70,14 @@ impl<'m> Sites<'m> {
             }
         }
         let mut seen = FxHashSet::default();
-        sites.open_inputs.retain(|&(name, _)| name != PROCEED && seen.insert(name));
+        sites.inputs.retain(|&(name, _)| name != PROCEED && seen.insert(name));
+        sites.open_inputs =
+            sites.inputs.iter().copied().filter(|(name, _)| components.senders(name).is_empty()).collect();
+        sites.petals.extend(edits);
+        if let Some(dispatcher) = components.dispatcher {
+            walk::behaviours(&dispatcher.body, &mut |step| sites.petals.extend(action_of(step).map(|_| step.span)));
+        }
+        sites.components = components;
         sites
     }
 
@@ -94,7 +108,7 @@ impl<'m> Sites<'m> {
             .extend(timers.filter(|(_, timer)| clock_of(timer).is_some()).map(|(_, timer)| (step.span, timer)));
         match action_of(step) {
             Some(action) if sides(guard, BinaryOp::Equal) == Some((TURN, STABLE)) => {
-                self.open_inputs.push((action, step.span));
+                self.inputs.push((action, step.span));
             }
             Some(action) if guard.is(false) => _ = self.never.insert(action),
             _ => {}

@@ -5,9 +5,10 @@ use std::borrow::Cow;
 use rand::Rng;
 use rustc_hash::FxHashSet;
 
-use super::ModelFile;
+use super::locks::Locks;
 use super::sites::Sites;
 use super::symbols::{Role, Stepping, Symbols};
+use super::{ModelFile, breaches};
 use crate::base::diagnostic::{Diagnostics, Span};
 use crate::base::expr;
 use crate::base::time::Time;
@@ -92,6 +93,9 @@ pub(crate) struct Stepper<'m> {
     pub symbols: Symbols<'m>,
     pub sites: Sites<'m>,
     pub policy: Policy,
+    /// The inputs without arrivals, whether or not a component sends them. Sorted.
+    inputs: Vec<Label>,
+    locks: Locks<'m>,
     /// By variable; elements of arrays come after the end.
     roles: Vec<Role>,
     /// By state.
@@ -124,14 +128,23 @@ impl<'m> Stepper<'m> {
         for (action, code) in (0..).zip(&codes) {
             code.and_then(|code| queued.get_mut(code as usize)).into_iter().for_each(|slot| *slot = Some(action));
         }
-        let mut inputs: Vec<Label> = sites.open_inputs.iter().filter_map(|(name, _)| machine.action(name)).collect();
-        inputs.sort();
+        let [inputs, open_inputs] = [&sites.inputs, &sites.open_inputs].map(|inputs| {
+            let mut labels: Vec<Label> = inputs.iter().filter_map(|(name, _)| machine.action(name)).collect();
+            labels.sort();
+            labels
+        });
         // The dispatcher also takes an input from the queue, if the chart has sent it.
-        let input_steps =
-            (symbols.stepping == Stepping::Token).then(|| sites.open_inputs.iter().map(|&(_, step)| step).collect());
+        // Otherwise a component that listens to it may lead the move.
+        let input_steps = sites.open_inputs.iter().flat_map(|&(name, step)| {
+            let listeners = sites.components.meeting(name).filter(move |_| code(name).is_none());
+            listeners.map(|listener| listener.span).chain([step])
+        });
+        let input_steps = (symbols.stepping == Stepping::Token).then(|| input_steps.collect());
         Some(Self {
+            inputs,
+            locks: Locks::new(&symbols, &sites, &breaches::find(model, &symbols, &sites)),
             policy: Policy {
-                inputs,
+                inputs: open_inputs,
                 input_steps,
                 expects_time: symbols.stepping != Stepping::Plain,
                 reports_delays: false,
@@ -171,8 +184,20 @@ impl<'m> Stepper<'m> {
         hearer: &mut impl Hearer,
     ) -> Result<Advance, Fault> {
         let mut tracker = Tracker::new(self, run.step, hearer);
+        // Then all moves of this instant come first, and time passes only if the chart is not inside a step.
+        let mut looks_for_stall = self.locks.can_stall;
         let advance = loop {
-            let advance = self.machine.next(&mut run.inner, until, &self.policy, random, &mut tracker)?;
+            let horizon = if looks_for_stall { until.min(run.state().now()) } else { until };
+            let advance = self.machine.next(&mut run.inner, horizon, &self.policy, random, &mut tracker);
+            let advance = advance.map_err(|fault| self.locks.blame(fault, &self.machine, &self.sites, run.state()))?;
+            if looks_for_stall && advance != Advance::Moved {
+                self.locks
+                    .stall(tracker.step.flags > 0, &self.machine, &self.sites, run.state())
+                    .map_or(Ok(()), Err)?;
+                looks_for_stall = false;
+                continue;
+            }
+            looks_for_stall = self.locks.can_stall;
             if advance != Advance::Moved || tracker.ends_step(run.state()) {
                 break advance;
             }
@@ -334,10 +359,8 @@ impl<'a, 'm, H: Hearer> Tracker<'a, 'm, H> {
         if !stepper.is_queued(action) {
             self.hearer.occurred(action, !is_first);
         }
-        if is_first && (stepper.is_queued(action) || stepper.policy.inputs.binary_search(&label).is_ok()) {
-            // The dispatcher leads, if there is one.
-            let (dispatchers, petals) = (usize::from(stepper.turn.is_some()), &stepper.sites.petals);
-            self.step.is_dropped = sources.by_ref().skip(dispatchers).all(|source| petals.contains(&source.span));
+        if is_first && (stepper.is_queued(action) || stepper.inputs.binary_search(&label).is_ok()) {
+            self.step.is_dropped = sources.all(|source| stepper.sites.petals.contains(&source.span));
             self.current.commits = !self.step.is_dropped;
         } else if !is_first {
             self.step.is_dropped = false;

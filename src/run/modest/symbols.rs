@@ -45,6 +45,8 @@ pub(crate) struct StateFlag<'m> {
     /// Its name, after those of all its ancestors if another state has the same.
     pub path: &'m str,
     pub is_basic: bool,
+    /// Whether the manifest has it.
+    pub is_listed: bool,
 }
 
 #[derive(Default)]
@@ -62,7 +64,20 @@ impl<'m> Symbols<'m> {
             ItemKind::Process(process) => Some((flag_set_by(process)?, &**process)),
             _ => None,
         });
-        let processes: FxHashMap<&str, &Process> = processes.collect();
+        let mut processes: FxHashMap<&str, &Process> = processes.collect();
+        // An edit may set a flag too, so the manifest's word counts first.
+        let by_name = model.items.iter().filter_map(|item| match &item.kind {
+            ItemKind::Process(process) => Some((process.name.text.as_str(), &**process)),
+            _ => None,
+        });
+        let by_name: FxHashMap<&str, &Process> = by_name.collect();
+        for state in &manifest.states {
+            match by_name.get(state.ident.as_str()) {
+                Some(&process) => _ = processes.insert(&state.flag, process),
+                None if !state.is_basic => _ = processes.remove(state.flag.as_str()),
+                None => {}
+            }
+        }
         let listed: FxHashMap<&str, _> = manifest.states.iter().map(|state| (state.flag.as_str(), state)).collect();
         let (mut symbols, mut token_words) = (Self::default(), FxHashSet::default());
         for item in &model.items {
@@ -74,8 +89,8 @@ impl<'m> Symbols<'m> {
                     let (name, path, is_basic) =
                         listed.get(variable).map_or((ident, ident, is_basic), |it| (&it.name, &it.path, it.is_basic));
                     symbols.roles.insert(variable, Role::State(symbols.states.len() as u32));
-                    let is_number = *ty != Type::Bool;
-                    symbols.states.push(StateFlag { variable, is_number, process, name, path, is_basic });
+                    let (is_number, is_listed) = (*ty != Type::Bool, listed.contains_key(variable));
+                    symbols.states.push(StateFlag { variable, is_number, process, name, path, is_basic, is_listed });
                 }
                 ItemKind::Variable { name, .. } | ItemKind::Constant { name, .. } => {
                     token_words.extend([TURN, STABLE, DONE].into_iter().filter(|&word| word == name.text));

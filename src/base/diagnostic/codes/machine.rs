@@ -71,6 +71,9 @@ codes! {
     /// A deadline holds, or a constraint fails, while every guard is false. A deadline holds whatever
     /// its guard, so write `when urgent(g) a` and not `when(g) urgent a`. One urgent partner makes an
     /// impatient action urgent even while another refuses it; declare the action `patient` to wait.
+    ///
+    /// In a generated model, a step of the chart takes no time. So a component that shares one of the
+    /// chart's actions must be ready whenever the chart makes it: see `docs/components.md`.
     TIME_LOCK = "E1511";
 
     /// Steps of a MoDeST model go on for ever without time passing.
@@ -89,6 +92,10 @@ codes! {
     ///
     /// Declare its arrivals in the chart, as in `input request ~ EXP[2];`, or declare
     /// `input request never;`, and translate the chart again.
+    ///
+    /// If a component of yours is to send the input, declare neither. Say when it is sent, at each
+    /// place where that component has it: `when urgent(c >= x) request`, `urgent request` or
+    /// `rate(2) request`. See `docs/components.md`.
     OPEN_INPUT = "E1514";
 
     /// A step of a MoDeST model may wait, and was taken at once.
@@ -104,4 +111,40 @@ codes! {
     /// `simulate` reads it from there. This one names something that the model does not have, perhaps
     /// after an edit. Simulate the chart itself.
     PROPERTY_SKIPPED = "W1516";
+
+    /// A hand edit sets a variable while the dispatcher sleeps.
+    ///
+    /// The dispatcher reads the guards of triggerless transitions, and the rates, after each step.
+    /// Then it sleeps until a timer or an input starts the next, so the chart reacts too late. Wait
+    /// until it sleeps, and wake it: `when urgent(turn == STABLE && c >= 1) {= hot = true, turn = DONE =}`.
+    /// In a model that has the constant `SELECT`, set `turn` to that.
+    UNNOTICED_WRITE = "W1520";
+
+    /// A hand edit writes `turn`, the queue or an `isIn` flag out of order.
+    ///
+    /// These keep a generated model to its chart's steps. Only under the guard `turn == STABLE` may an
+    /// edit set `turn = DONE`, and with it put an event in `queue_1`. A flag follows its state, and is
+    /// never set from outside: send an input on which the chart changes its state.
+    BROKEN_PROTOCOL = "W1521";
+
+    /// A component that was written by hand cannot send or hear an action in this way.
+    ///
+    /// It can send an input that has no declared arrivals, if no other component sends it. An event
+    /// that has arrivals, or that the chart sends itself, goes through the queue. To hear an output
+    /// that several regions send, it must stand outside the `relabel`. See `docs/components.md`.
+    MISSED_ACTION = "W1522";
+
+    /// A hand edit can see the chart between two states.
+    ///
+    /// A step resets the flag of one state before it sets that of the next, so `!isInUp` can hold for a
+    /// moment although the chart stays in `Up`. Add `turn == STABLE` to the guard. In a model without
+    /// `turn`, test that another state is active.
+    READ_INSIDE_STEP = "W1523";
+
+    /// A trial run of an edited model met a time lock.
+    ///
+    /// `check` makes a few short runs of a generated model that has components written by hand. One
+    /// of them could not go on, and `simulate` would stop there with error E1511. The usual cause is
+    /// a component that is not ready for an output of the chart. A rare time lock may go unseen.
+    TRIAL_LOCKED = "W1524";
 }
