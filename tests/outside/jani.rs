@@ -115,6 +115,44 @@ fn rewards_rates_and_errors_have_their_closed_forms() {
 }
 
 #[test]
+fn a_rate_follows_its_guard_and_its_value() {
+    let folder = tempfile::tempdir().unwrap();
+    let export = |name: &str, notation: &str, property: &str| {
+        let chart = folder.path().join(format!("{name}.scd"));
+        std::fs::write(&chart, draw(notation)).unwrap();
+        translate(&chart, "jani", &[property.to_owned()], &[], chart.with_extension("jani"))
+    };
+    let beside = |change, label| {
+        format!("and *S {{\nstate *A\nstate B\n--\nstate *C\nstate D\n}}\nC -> D : {change}\nA -> B : {label}")
+    };
+    let servers = r"declare int(0..3) n = 0;
+        state *Q : rate(1) [n < 3] / n++\nrate(min(n, 2)) / n--";
+    let negative = "declare int(0..2) n = 0;\nstate *A : rate(1 - n) / n = 2\nA -> B : rate(3)";
+    let values = storm(
+        &[],
+        &[
+            export("waits", &beside("rate(1)", "rate(1) [isIn(D)]"), "X(T, isIn(B))"),
+            export("follows", &beside("rate(1)", "rate(isIn(C) ? 1 : 5)"), "X(T, isIn(B))"),
+            export("servers", servers, "S(n == 3)"),
+            translate(Path::new("fixtures/scxml/tandem.scxml"), "jani", &[], &[], folder.path().join("tandem.jani")),
+            export("negative", negative, "P(<> isIn(B))"),
+        ],
+    );
+    assert_close(&values[0]["Q0"], 2.0, "the sum of two delays");
+    assert_close(&values[1]["Q0"], 0.5 + 0.5 / 5.0, "a race, and half the time the quicker rate");
+    assert_close(&values[2]["Q0"], 0.25 / 2.75, "M/M/2/3, whose levels have the weights 1, 1, 1/2 and 1/4");
+    assert_close(&values[3]["customers"], 5.679_25, "the tandem queue");
+    assert_close(&values[4]["RunTimeError"], 0.25, "the chance of a negative rate");
+
+    // Beside a fixed delay, a rate has a clock.
+    let timed = export("timed", &beside("after(1)", "rate(isIn(C) ? 1 : 5)"), "X(T, isIn(B))");
+    let printed = run(python("run_timed_jani.py").args([text(&timed), "4000", "1000"])).exits(0).stdout;
+    let [mean, error]: [f64; 2] =
+        serde_json::from_value(serde_json::from_str::<Value>(&printed).unwrap()["Q0"].take()).unwrap();
+    assert!((mean - (1.0 - 0.8 * (-1.0_f64).exp())).abs() < 4.0 * error && error < 0.01, "{mean} ± {error}");
+}
+
+#[test]
 fn momba_loads_models_with_every_feature() {
     let folder = tempfile::tempdir().unwrap();
     let properties = ["At(1, _)", "Avg(1, _)", "Pmin(<> _)"];

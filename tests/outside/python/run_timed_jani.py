@@ -47,6 +47,8 @@ def value(expression: Any, values: Values) -> Any:
         return expression
     if "distribution" in expression:
         return SAMPLERS[expression["distribution"]](*(value(part, values) for part in expression["args"]))
+    if expression["op"] == "ite":
+        return value(expression["then" if value(expression["if"], values) else "else"], values)
     if expression["op"] == "¬":
         return not value(expression["exp"], values)
     return BINARY[expression["op"]](value(expression["left"], values), value(expression["right"], values))
