@@ -20,7 +20,9 @@ pub(crate) fn calculation<'a, G: Measures>(grammar: &G, input: &'a str) -> Parse
     let start = grammar.skip(input);
     let (rest, formula) = expression(&Calculator(grammar), start)?;
     let at = &start[..start.len() - rest.len()];
-    let refuse = |message, help: &str| Err(nom::Err::Failure(SyntaxError { at, message, help: Some(help.into()) }));
+    let refuse = |message, help: &str| {
+        Err(nom::Err::Failure(SyntaxError { at, message, help: Some(help.into()), is_unsupported: false }))
+    };
     if !is_arithmetic(&formula) {
         let help = "use `+`, `-`, `*`, `/`, `min`, `max`, `abs`, `pow`, `sqrt`, `exp` and `log`; \
             one comparison may follow, outside all brackets";

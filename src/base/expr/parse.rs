@@ -14,24 +14,31 @@ use crate::base::limits;
 
 pub(crate) type Parsed<'a, T> = IResult<&'a str, T, SyntaxError<'a>>;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct SyntaxError<'a> {
     /// The offending slice of the input; empty at its end.
     pub at: &'a str,
     /// Empty if a bare nom combinator failed.
     pub message: String,
     pub help: Option<String>,
+    /// Whether the text is right in its language, and only beyond this parser.
+    pub is_unsupported: bool,
 }
 
 impl<'a> SyntaxError<'a> {
     /// An error at the first token of `input`, which no alternative may recover from.
     pub fn at(input: &'a str, message: impl Into<String>) -> nom::Err<Self> {
-        nom::Err::Failure(Self { at: first_token(input), message: message.into(), help: None })
+        nom::Err::Failure(Self { at: first_token(input), message: message.into(), ..Self::default() })
     }
 
     /// As [`SyntaxError::at`], with a way out.
     pub fn with_help(input: &'a str, message: impl Into<String>, help: impl Into<String>) -> nom::Err<Self> {
-        nom::Err::Failure(Self { at: first_token(input), message: message.into(), help: Some(help.into()) })
+        nom::Err::Failure(Self {
+            at: first_token(input),
+            message: message.into(),
+            help: Some(help.into()),
+            ..Self::default()
+        })
     }
 
     /// "expected `wanted`, found …".
@@ -45,7 +52,7 @@ impl<'a> SyntaxError<'a> {
 
 impl<'a> ParseError<&'a str> for SyntaxError<'a> {
     fn from_error_kind(input: &'a str, _: ErrorKind) -> Self {
-        Self { at: &input[..input.chars().next().map_or(0, char::len_utf8)], message: String::new(), help: None }
+        Self { at: &input[..input.chars().next().map_or(0, char::len_utf8)], ..Self::default() }
     }
 
     fn append(_: &'a str, _: ErrorKind, other: Self) -> Self {

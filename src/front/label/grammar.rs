@@ -121,7 +121,7 @@ pub(super) const NO_ARRAYS: &str =
 
 /// An error that underlines all of `at`.
 pub(super) fn failure(at: &str, message: impl Into<String>, help: impl Into<String>) -> Failure<'_> {
-    nom::Err::Failure(SyntaxError { at, message: message.into(), help: Some(help.into()) })
+    nom::Err::Failure(SyntaxError { at, message: message.into(), help: Some(help.into()), is_unsupported: false })
 }
 
 fn has_chained_comparison(expr: &Expr) -> bool {

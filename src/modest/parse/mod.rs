@@ -27,9 +27,6 @@ pub(crate) const DEPTH: usize = 1000;
 /// Syntax errors after which the rest of a file is left unread.
 const MOST_ERRORS: usize = 50;
 
-/// How the message about a construct that we do not support ends.
-const NOT_SUPPORTED: &str = "not supported";
-
 type Failure<'a> = nom::Err<SyntaxError<'a>>;
 
 /// The model in `file`; `None` if it has a syntax error.
@@ -99,10 +96,10 @@ impl Reader<'_> {
     fn report(&self, failure: Failure<'_>) -> &str {
         let error = match failure {
             nom::Err::Error(error) | nom::Err::Failure(error) => error,
-            nom::Err::Incomplete(_) => SyntaxError { at: "", message: String::new(), help: None },
+            nom::Err::Incomplete(_) => SyntaxError::default(),
         };
         let span = self.place(error.at);
-        let code = if error.message.ends_with(NOT_SUPPORTED) { UNSUPPORTED } else { SYNTAX };
+        let code = if error.is_unsupported { UNSUPPORTED } else { SYNTAX };
         let message = if error.message.is_empty() { "this is not MoDeST".to_owned() } else { error.message };
         let mut found = self.found.borrow_mut();
         if found.iter().filter(|earlier| earlier.is_error()).all(|earlier| earlier.span() != span) {
@@ -188,5 +185,6 @@ fn list<'a, T>(input: &'a str, close: &str, mut element: impl FnMut(&'a str) -> 
 
 /// The error for a construct that MoDeST has and we lack. `subject` ends with its verb.
 fn unsupported<'a>(input: &'a str, subject: &str, help: &str) -> Failure<'a> {
-    SyntaxError::with_help(skip(input), format!("{subject} {NOT_SUPPORTED}"), help)
+    let failure = SyntaxError::with_help(skip(input), format!("{subject} not supported"), help);
+    failure.map(|error| SyntaxError { is_unsupported: true, ..error })
 }
