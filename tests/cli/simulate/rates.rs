@@ -69,6 +69,13 @@ fn every_form_shows_a_rate_and_fails_on_a_negative_one() {
 }
 
 #[test]
+fn an_event_that_is_named_like_a_rate_stays_one() {
+    let chart = Drawn::new("* -> A\nA -> B : after(1) / rate(high)\nB -> C : rate(high)");
+    let run = stochart(["trace", chart.path()]).exits(0);
+    assert!(run.stdout.contains("1.0000  rate(high)"), "{}", run.stdout);
+}
+
+#[test]
 fn the_rate_that_a_warning_offers_ends_it() {
     for (label, code) in [("after(EXP[2]) [n > 0]", "W0406"), ("after(EXP[n + 1])", "W0409")] {
         let chart = |label: &str| {

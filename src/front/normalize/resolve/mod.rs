@@ -11,6 +11,7 @@ mod idents;
 mod infer;
 mod places;
 mod properties;
+mod rate_events;
 mod settings;
 mod state_names;
 mod transitions;
@@ -110,6 +111,11 @@ struct Resolver<'a> {
 pub(super) fn resolve(input: &Input, checks: &Checks, d: &mut Diagnostics) -> Option<(Chart, Vec<Query>)> {
     let earlier = d.clone();
     let (mut chart, mut queries) = attempt(input, input.settings, checks, d)?;
+    if let Some(drafts) = rate_events::as_events(&chart, &input.parts) {
+        *d = earlier;
+        let parts = input.parts.iter().zip(&drafts).map(|(&part, draft)| Part { draft, ..part }).collect();
+        return resolve(&Input { parts, ..*input }, checks, d);
+    }
     // `-E` may also call a constant by its identifier in the model, which depends on all other names.
     let by_name = |(typed, value): &(Name, Expr)| {
         let text = chart.constants.values().find(|constant| constant.ident == typed.text).map(|found| &found.name);
