@@ -42,7 +42,7 @@ Examples:
 #[command(after_help = AFTER_HELP)]
 pub(super) struct Args {
     /// A property, or the name of one in the model [default: the model's, or else the overview]
-    #[arg(short, long = "property", value_name = "PROPERTY")]
+    #[arg(short, long = "property", value_name = "PROPERTY", allow_hyphen_values = true)]
     properties: Vec<String>,
 
     /// Add each state's share of time, each transition's rate, and the rate of dropped events
