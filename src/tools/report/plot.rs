@@ -94,7 +94,7 @@ impl Axis {
         widths.retain(|width| width.is_finite());
         widths.sort_by(f64::total_cmp);
         let median_width = widths.get(widths.len().saturating_sub(1) / 2).copied().unwrap_or(0.0);
-        let room = median_width.max((high - low) / 2.0);
+        let room = (2.0 * median_width).max(high - low);
         let bounds = intervals.iter().flat_map(|&(low, high)| [scaled(low), scaled(high)]);
         let (mut low, mut high) =
             ends(&mut bounds.filter(|bound| (low - room..=high + room).contains(bound)).chain([low, high]));
