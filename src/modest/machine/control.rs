@@ -15,9 +15,9 @@ use super::code::{Address, Code};
 use super::data::{Data, GLOBALS};
 use super::fault::{Fault, FaultKind};
 use super::location::{Commit, Ending, Jump, LocationId, Placement, Rule, Slot, Start, Synchronisation, TERMINATED};
+use super::node::Node;
 use super::point::{EnvId, FrameId, Goal, Point};
 use super::scope::Sort;
-use super::walk::Node;
 use crate::base::diagnostic::Span;
 use crate::modest::ast::{ActionKind, Alternative, Behaviour, BehaviourKind as Kind};
 

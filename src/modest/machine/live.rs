@@ -8,9 +8,10 @@ use rustc_hash::FxHashSet;
 use super::code::Address;
 use super::control::{Builder, FrameKind};
 use super::location::Declared;
+use super::node::Node;
 use super::point::{EnvId, FrameId};
 use super::scope::{GLOBAL, ScopeId, Scopes, Sort};
-use super::walk::{self, Node};
+use super::walk;
 use crate::modest::ast::{Behaviour, BehaviourKind as Kind};
 
 impl<'m> Builder<'m> {

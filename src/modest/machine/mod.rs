@@ -16,6 +16,7 @@ mod live;
 mod location;
 mod lower;
 mod moves;
+mod node;
 mod point;
 mod probe;
 mod route;
@@ -29,12 +30,12 @@ mod tests;
 mod time;
 mod unfold;
 mod untimed;
-pub(crate) mod walk;
 
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use super::walk;
 use code::Address;
 use control::{Builder, ROOT};
 use data::{Data, GLOBALS};
@@ -43,13 +44,13 @@ pub(crate) use fault::{Fault, FaultKind};
 pub(crate) use influence::{Influence, ThreadFact};
 use location::{Block, IDLE, Location, Next, TERMINATED, Tables};
 pub(crate) use moves::{Moves, Policy};
+use node::Node;
 use point::{Goal, Point};
 pub(crate) use probe::Probe;
 pub(crate) use run::{Advance, Run, Source, Watch};
 use scope::{GLOBAL, Scopes, Sort};
 pub(crate) use state::State;
 pub(crate) use untimed::Relevance;
-use walk::Node;
 
 use super::ast::{BehaviourKind, ItemKind, Model, Type};
 use crate::base::diagnostic::Diagnostics;

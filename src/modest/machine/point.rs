@@ -1,7 +1,7 @@
 //! Points of control: where in the model's text a thread is, and where it goes next.
 
 use super::fault::Fault;
-use super::walk::Node;
+use super::node::Node;
 use crate::modest::ast::Behaviour;
 
 /// One instance of a scope.

@@ -10,9 +10,10 @@ use super::code::Code;
 use super::control::{Builder, FrameKind};
 use super::fault::{Fault, FaultKind};
 use super::location::{Block, Branch, Edge, LocationId, Placement, Slot, Start, Weights};
+use super::node::Node;
 use super::point::{EnvId, FrameId, Goal, Point};
 use super::scope::Sort;
-use super::walk::{self, Node};
+use super::walk;
 use crate::base::diagnostic::Span;
 use crate::modest::ast::{Alternative, Assignment, Behaviour, BehaviourKind as Kind, Expr, Name, Weighted};
 

@@ -1,10 +1,9 @@
-//! The parts of the syntax tree as keys, beside the walks over them.
+//! The parts of the syntax tree as keys.
 
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 
 use crate::modest::ast::Behaviour;
-pub(crate) use crate::modest::walk::*;
 
 /// A part of the syntax tree that is equal only to itself.
 #[derive(Debug)]
