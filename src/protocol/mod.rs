@@ -30,8 +30,8 @@ pub(crate) const NEGATIVE_DELAY: &str = "negative_delay";
 const KEYWORDS: &str = "action alt any array binary bool break broadcast by catch clock closed const \
     constrain datatype delay der do else exception false function if impatient int invariant none option \
     palt par patient process property rate real relabel restrict some stop tau then throw transient true \
-    try urgent when abort extend float extern for foreach hide include struct typedef var void while \
-    T S U Pmax Pmin Xmax Xmin Smax Smin error time reward min max abs floor ceil pow sqrt exp log sin cos \
+    try urgent when abort extend float extern for foreach hide include struct typedef var void while with \
+    E T S U Pmax Pmin Xmax Xmin Smax Smin error time reward min max abs floor ceil pow sqrt exp log sin cos \
     Exponential Uniform Normal Erlang Weibull LogNormal DiscreteUniform Gamma Exp Uni Norm \
     and and_eq asm auto bitand bitor case char class compl const_cast continue default delete double \
     dynamic_cast enum explicit export friend goto inline long main mutable namespace new not not_eq \

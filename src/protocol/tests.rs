@@ -11,6 +11,8 @@ fn prose_and_reserved_words_become_distinct_identifiers() {
         ("level < min", "level_lt_min"),
         ("!rst", "not_rst"),
         ("stop", "stop_"),
+        ("with", "with_"),
+        ("E", "E_"),
         ("turn", "turn_"),
         ("2nd", "n_2nd"),
         ("???", "n_"),

@@ -123,6 +123,8 @@ impl Resolver<'_> {
             let is_new = !is_ours
                 && !name.is_empty()
                 && !namer.is_legal(name)
+                // The first release took these two in silence, and `--strict` must still accept such charts.
+                && !["E", "with"].contains(&name)
                 && !exempt.contains(&span.file)
                 && reported.insert(span);
             is_new.then(|| {

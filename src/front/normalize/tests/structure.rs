@@ -53,7 +53,7 @@ fn the_owner_is_the_outermost_state_that_is_left() {
         ("up", "Both"),
         ("down", "Both"),
         ("out", "Outer"),
-        ("back", "E"),
+        ("back", "E_"),
         ("inward", "Outer"),
         ("beside", "A"),
         ("own", "Both"),
