@@ -163,3 +163,11 @@ fn svg_is_not_written_under_the_name_of_another_format() {
     let run = stochart(["render", "fixtures/repair.scd", "-o", path.to_str().unwrap()]).exits(2);
     assert!(run.stderr.contains("writes SVG"), "{}", run.stderr);
 }
+
+#[test]
+fn the_cluster_fits_a_page_and_counts_its_copies() {
+    let svg = stochart(["render", "fixtures/benchmarks/cluster.puml"]).exits(0).stdout;
+    let width: f64 = svg.split("width=\"").nth(1).unwrap().split('"').next().unwrap().parse().unwrap();
+    assert!(width < 1100.0, "{width}");
+    assert_eq!(svg.matches(">Side × 2<").count(), 1);
+}

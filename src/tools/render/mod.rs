@@ -44,9 +44,9 @@ pub(crate) fn svg(picture: &Picture) -> String {
         };
         let (mut panel, bounds) = shapes::draw(drawing, nesting, view, picture, &marks);
         let Some(area) = bounds.rect() else { continue };
-        if views.len() > 1 {
-            scene.captions.push(Line::new("title", view.title, MARGIN, bottom + text::LINE_HEIGHT));
-            width = width.max(1.3 * text::width(view.title));
+        if views.len() > 1 || view.is_copied {
+            scene.captions.push(Line::new("title", &view.title, MARGIN, bottom + text::LINE_HEIGHT));
+            width = width.max(1.3 * text::width(&view.title));
             bottom += 2.0 * text::LINE_HEIGHT;
         }
         panel.shift = format!("{} {}", text::number(MARGIN - area.left), text::number(bottom - area.top));

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::{Diagnostic, Sources, Span};
-use crate::chart::{Chart, StateId};
+use crate::chart::{Chart, StateId, StateKind};
 use crate::front::load::Document;
 
 pub(crate) struct Picture<'a> {
@@ -27,16 +27,39 @@ impl<'a> Picture<'a> {
 
 /// One drawing in the picture. A file that serves twice has two.
 pub(super) struct View<'a> {
-    pub title: &'a str,
+    pub title: String,
+    /// Whether it stands for several copies of its file, which its title counts.
+    pub is_copied: bool,
     pub document: &'a Document,
     /// The chart's state for the text at each span.
     pub states: FxHashMap<Span, StateId>,
+    /// For the text of each copied state, the number of copies. The picture shows the first.
+    pub copies: FxHashMap<Span, usize>,
+}
+
+/// If `id` is the first copy of a state or a file: the name of that, and the number of its copies.
+fn first_copy(chart: &Chart, id: StateId) -> Option<(&str, usize)> {
+    let name = chart.states[id].name.strip_suffix("[1]").filter(|_| chart.states[id].is_copy)?;
+    let around = chart.path_up(id).skip(1).find(|&outer| chart.states[outer].kind == StateKind::And)?;
+    let is_copy = |&other: &StateId| {
+        let other = &chart.states[other];
+        other.is_copy && other.name.rsplit_once('[').is_some_and(|(stem, _)| stem == name)
+    };
+    // A copy is a region, or the only state in one.
+    let holds_copy =
+        |&region: &&StateId| is_copy(region) || chart.states[*region].children.first().is_some_and(is_copy);
+    Some((name, chart.states[around].children.iter().filter(holds_copy).count()))
 }
 
 pub(super) fn views<'a>(picture: &Picture<'a>) -> Vec<View<'a>> {
     let Some(chart) = picture.chart else {
-        let plain =
-            |document: &'a Document| View { title: &document.file_name, document, states: FxHashMap::default() };
+        let plain = |document: &'a Document| View {
+            title: document.file_name.clone(),
+            is_copied: false,
+            document,
+            states: FxHashMap::default(),
+            copies: FxHashMap::default(),
+        };
         return picture.documents.iter().map(plain).collect();
     };
     let roots = match chart.states[Chart::ROOT].children[..] {
@@ -52,7 +75,16 @@ pub(super) fn views<'a>(picture: &Picture<'a>) -> Vec<View<'a>> {
             spans.any(|span| span != Span::NONE && states.contains_key(&span))
         };
         let document = picture.documents.iter().find(|document| is_source(document))?;
-        Some(View { title: &chart.states[root].name, document, states })
+        let (mut title, mut is_copied, mut copies) = (chart.states[root].name.clone(), false, FxHashMap::default());
+        for (id, (name, count)) in chart.subtree(root).filter_map(|id| Some((id, first_copy(chart, id)?))) {
+            match chart.states[id].span {
+                span if span == document.draft.as_ref()?.states[0].span => {
+                    (title, is_copied) = (format!("{name} × {count}"), true)
+                }
+                span => _ = copies.entry(span).or_insert(count),
+            }
+        }
+        Some(View { title, is_copied, document, states, copies })
     };
     roots.iter().filter_map(view).collect()
 }

@@ -153,6 +153,9 @@ impl Painter<'_> {
         let mut figure = self.figure_of(state, share);
         let is_box = matches!(node.kind, NodeKind::State | NodeKind::AndState);
         let mut lines = lines_in(node.text.as_str(), (node.kind != NodeKind::Comment).then_some(rect));
+        if let (Some(count), Some((_, name))) = (self.view.copies.get(&node.text.span()), lines.first_mut()) {
+            *name = format!("{name} × {count}");
+        }
         if let Some(share) = share {
             lines.push(("share", text::percentage(share)));
         }
