@@ -1,11 +1,8 @@
 //! The ways to speak of copies: `Station[k].n`, `count(Station.Full)` and `sum(Station, n)`.
 
-use super::grammar::{ChartGrammar, failure};
 use super::scan::{self, first_word, keyword, one_line};
 use super::{Expr, Fold, Leaf, OfCopies};
-use crate::base::diagnostic::codes::label::EXPRESSION;
-use crate::base::diagnostic::{Diagnostics, Span, Text};
-use crate::base::expr::parse::{ExprParser, Grammar, Parsed};
+use crate::base::expr::parse::{ExprParser, Grammar, Parsed, SyntaxError};
 
 impl OfCopies {
     /// As it is typed. `show` gives the text of an expression inside it.
@@ -45,22 +42,6 @@ pub(crate) fn steps(path: &str) -> Vec<Step<'_>> {
     dots.chain([path.len()]).map(step).collect()
 }
 
-/// The expression in the brackets of a step of the path at `span`.
-pub(crate) fn copy_number(number: &str, span: Span, d: &mut Diagnostics) -> Option<Expr> {
-    let text = Text::new(number, Span::NONE);
-    let grammar = ChartGrammar::new(&text);
-    let help = "write the number of a copy, as in `Station[2]` or `Station[next + 1]`";
-    let parsed = grammar.whole(text.as_str()).map_err(|failure| grammar.report(EXPRESSION, failure, help));
-    let mut number = d.ok(parsed.map_err(|error| error.at(span, "in the square brackets")))?;
-    move_to(&mut number, span);
-    Some(number)
-}
-
-fn move_to(expr: &mut Expr, span: Span) {
-    expr.span = span;
-    expr.operands_mut().iter_mut().for_each(|operand| move_to(operand, span));
-}
-
 /// The `Station[k].n` that `input` starts with, and the rest.
 pub(crate) fn leading_member(input: &str) -> Option<(&str, &str)> {
     let (_, mut rest) = first_word(input)?;
@@ -98,7 +79,7 @@ pub(crate) fn of_copies<'a, G: Grammar<Leaf = Leaf>>(
     let Some(value) = rest.strip_prefix(',').filter(|_| !subject.is_empty()) else {
         let example = if fold == Fold::Sum { "n" } else { "isIn(Full)" };
         let message = format!("`{word}` takes a name of copies, and what to ask of each");
-        return Err(failure(word, message, format!("write `{word}(Station, {example})`")));
+        return Err(SyntaxError::with_help(word, message, format!("write `{word}(Station, {example})`")));
     };
     let numbered = first_word(subject).and_then(|(number, rest)| Some((number, keyword(rest.trim_start(), "in")?)));
     let (number, copies) = numbered.map_or((None, subject), |(number, copies)| (Some(number.to_owned()), copies));

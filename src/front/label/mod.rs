@@ -6,6 +6,7 @@ mod action;
 mod advice;
 mod branch;
 mod copies;
+mod copy_number;
 mod declaration;
 mod delay;
 mod edge;
@@ -18,7 +19,8 @@ mod syntax;
 mod tests;
 
 pub(crate) use branch::branch;
-pub(crate) use copies::{Step, copy_number, is_member, of_copies, steps};
+pub(crate) use copies::{Step, is_member, of_copies, steps};
+pub(crate) use copy_number::copy_number;
 pub(crate) use declaration::{declarations, note, setting};
 pub(crate) use delay::{delay, rate};
 pub(crate) use edge::edge;
