@@ -8,6 +8,7 @@ pub mod generate;
 #[path = "../sketch/mod.rs"]
 pub mod sketch;
 
+mod benchmarks;
 mod drawio;
 mod estimates;
 mod git;
