@@ -3,7 +3,7 @@
 mod view;
 
 use rand::SeedableRng;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::model::{Drawn, Fault, Model, Observer, Parts, Probes, Progress, Random, Signal};
 use super::view::View;
@@ -83,7 +83,14 @@ impl<'m> ModestModel<'m> {
     ) -> Option<Self> {
         let errors = d.error_count();
         let (ModelFile { model, manifest }, mut stepper) = (file, Stepper::new(file, settings, d)?);
-        d.extend(stepper.sites.open_inputs.iter().map(|&(ident, span)| open_input(&stepper, ident, span)));
+        let optional: FxHashSet<&str> = manifest.optional.iter().map(String::as_str).collect();
+        let is_left_open_by_hand = |ident| stepper.sites.components.meeting(ident).any(|edit| !edit.is_timed);
+        let needed = stepper
+            .sites
+            .open_inputs
+            .iter()
+            .filter(|&&(ident, _)| !optional.contains(ident) || is_left_open_by_hand(ident));
+        d.extend(needed.map(|&(ident, span)| open_input(&stepper, ident, span)));
         if stepper.symbols.stepping == Stepping::Plain {
             d.extend(first_open_delay(&mut stepper).map(open_delay));
         }
@@ -213,6 +220,7 @@ fn memoryless(Stepper { machine, sites, .. }: &Stepper<'_>) -> Vec<(Variable, Va
 /// The error for the input `ident`, which the chart takes at `span` and nothing sends.
 fn open_input(stepper: &Stepper<'_>, ident: &str, span: Span) -> Diagnostic {
     let name = stepper.symbols.spelling(ident);
+    let declared = if name == ident { name.to_owned() } else { format!("\"{name}\"") };
     let open = Diagnostic::new(OPEN_INPUT, format!("nothing says when the input `{name}` arrives"));
     // Arrivals would wait for a component that was meant to send the input, and lock time.
     match stepper.sites.components.meeting(ident).find(|edit| !edit.is_timed) {
@@ -220,7 +228,7 @@ fn open_input(stepper: &Stepper<'_>, ident: &str, span: Span) -> Diagnostic {
             "to send it from here, write `urgent {ident}`, or `when urgent(g) {ident}` under a guard `g`"
         )),
         None => open.at(span, "could happen at any time").help(format!(
-            "declare `input {name} ~ EXP[1];` or `input {name} never;` in the chart, and translate it again"
+            "declare `input {declared} ~ EXP[1];` or `input {declared} never;` in the chart, and translate it again"
         )),
     }
 }

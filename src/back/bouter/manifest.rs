@@ -27,6 +27,7 @@ pub(super) fn manifest(chart: &Chart, model: &Model, form: Form, dialect: Dialec
         rewards,
         names: names(chart),
         internal: internal(chart, model),
+        optional: chart.events.values().filter(|event| event.is_optional).map(|event| event.ident.clone()).collect(),
         states: states(chart),
     }
 }

@@ -14,7 +14,7 @@ use crate::base::diagnostic::{Diagnostic, FileId, Span, closest};
 const FORMS: [Form; 2] = [Form::Paper, Form::Literal];
 
 /// Each keyword, and what follows it.
-const SHAPES: [(&str, &str); 12] = [
+const SHAPES: [(&str, &str); 13] = [
     ("form", "paper"),
     ("dialect", "NAME"),
     ("unit", "UNIT"),
@@ -24,6 +24,7 @@ const SHAPES: [(&str, &str); 12] = [
     ("reward", "NAME [on ACTION] = AMOUNT"),
     ("name", "IDENTIFIER NAME"),
     ("internal", "VARIABLE"),
+    ("optional", "ACTION"),
     ("state", "IDENTIFIER [NAME [PATH]]"),
     ("composite", "IDENTIFIER [NAME [PATH]]"),
     ("transition", "KEY SOURCE -> TARGETS LABEL [timer KEY]"),
@@ -145,6 +146,7 @@ impl Manifest {
             ("templates", [folder]) => self.arguments.templates = Some(folder.clone()),
             ("name", [ident, name]) => self.names.push(Spelling { ident: ident.clone(), name: name.clone() }),
             ("internal", [variable]) => self.internal.push(variable.clone()),
+            ("optional", [action]) => self.optional.push(action.clone()),
             ("state" | "composite", [ident, names @ ..]) if names.len() <= 2 => {
                 let name = names.first().unwrap_or(ident).clone();
                 let path = Some(names.last().unwrap_or(ident).clone()).filter(|path| path.ends_with(&name))?;
@@ -215,12 +217,13 @@ impl fmt::Display for Manifest {
             Some(action) => format!("// @reward {name} on {action} = {amount}\n"),
             None => format!("// @reward {name} = {amount}\n"),
         };
-        let paragraphs: [String; 6] = [
+        let paragraphs: [String; 7] = [
             self.arguments.constants.iter().map(|(name, value)| line("constant", [&**name, value])).collect(),
             self.properties.iter().map(|it| format!("// @property {} = {}\n", it.name, it.text)).collect(),
             self.rewards.iter().map(reward).collect(),
             self.names.iter().map(|it| line("name", [&*it.ident, &it.name])).collect(),
             self.internal.iter().map(|variable| line("internal", [&**variable])).collect(),
+            self.optional.iter().map(|action| line("optional", [&**action])).collect(),
             self.states.iter().map(state_lines).collect(),
         ];
         paragraphs.iter().filter(|lines| !lines.is_empty()).try_for_each(|lines| write!(f, "//\n{lines}"))

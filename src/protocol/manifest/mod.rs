@@ -29,6 +29,8 @@ pub(crate) struct Manifest {
     pub names: Vec<Spelling>,
     /// The variables that only the translation uses, beyond those whose names say so.
     pub internal: Vec<String>,
+    /// The open inputs that the model sends too, and that a simulation does without.
+    pub optional: Vec<String>,
     pub states: Vec<State>,
 }
 

@@ -13,6 +13,7 @@ fn naming(text: &str) -> Manifest {
         rewards: vec![Reward { name: "Cost".into(), action: Some("alarm".into()), amount: "n == 1 ? 3 : 0".into() }],
         names: vec![Spelling { ident: "x".into(), name: text.into() }],
         internal: vec!["wasInUp".into()],
+        optional: vec!["hot".into()],
         states: vec![
             State::new("p_5", false),
             State { name: text.into(), path: format!("Left.{text}"), transitions, ..State::new("Up", true) },

@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::{assert_proved, assert_reports, estimate, on};
+use crate::common::command;
 
 /// When each awaited event is taken in the first 100 seconds, as `time event`. There must be no warning.
 #[track_caller]
@@ -44,8 +45,12 @@ fn a_timeout_fires_and_its_timer_stays_out_of_the_trace() {
     assert_eq!(time_until(body, "Pour"), 90.0);
     assert!(!on(body, &["simulate", "--runs=10"]).exits(0).stdout.contains("timer"));
     assert!(on(body, &["render"]).exits(0).stdout.contains("hot in 90 s"));
-    for command in [&["translate", "--to=jani"][..], &["inspect"]] {
-        on(body, command).exits(0);
+    let model = tempfile::NamedTempFile::with_suffix(".modest").unwrap();
+    for dialect in ["--to=motor", "--to=modest"] {
+        std::fs::write(&model, on(body, &["translate", dialect]).exits(0).stdout).unwrap();
+        let simulated =
+            crate::common::run(command().args(["simulate", "--runs=100", "-p", "X(T, isIn(Pour))"]).arg(model.path()));
+        assert!(simulated.exits(0).stdout.contains(" 90"));
     }
 }
 
