@@ -212,9 +212,9 @@ fn the_registry_needs_guards_at_its_diamonds() {
         .retype("\"yes\"", "\"[all nodes healthy]\"")
         .retype("\"yes\"", "\"[table replicated]\"")
         .advised("guard")
-        .retype("\"sync\"", "\"[else] / sync\"")
-        .advised("`initial Notify;`")
-        .declare("initial Notify;");
+        .retype("\"sync\"", "\"[else] / sync\"");
+    assert!(page.run(&["check"]).stderr.contains("`Running` is taken to start in `Notify`"));
+    let page = page.declare("initial Notify;");
     // Its 18 arrows and that of its dot make 14 ways through the 5 diamonds.
     let ways =
         [" --> Notify", "starting --> starting", "starting --> wait for table replicas", "healthcheck --> Running"];
