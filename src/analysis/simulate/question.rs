@@ -77,14 +77,8 @@ impl<L, R> Default for Questions<L, R> {
 
 impl<L: Clone, R: Clone> Questions<L, R> {
     /// Adds a property. `is_flag` says whether a leaf can only be 0 or 1.
-    pub fn ask(
-        &mut self,
-        text: &str,
-        query: &Query<L, R>,
-        comparison: Option<&(BinaryOp, Expr<L>)>,
-        is_flag: &dyn Fn(&L) -> bool,
-    ) {
-        let comparison = comparison.or(query.threshold.as_ref()).map(|(op, number)| (*op, self.probe(number)));
+    pub fn ask(&mut self, text: &str, query: &Query<L, R>, is_flag: &dyn Fn(&L) -> bool) {
+        let comparison = query.threshold.as_ref().map(|(op, number)| (*op, self.probe(number)));
         let measures = query.measures();
         let quantities = measures.iter().map(|part| self.quantity(&part.measure, is_flag)).collect();
         let optimum = measures.iter().any(|part| part.optimum.is_some());

@@ -156,10 +156,10 @@ fn load_chart(
     let is_flag = |&leaf: &Ref| chart.type_of_ref(leaf) == Type::Bool;
     let mut questions = Questions::default();
     for (query, &file) in queries.iter().zip(&request.queries) {
-        questions.ask(sources.text(file).trim(), query, None, &is_flag);
+        questions.ask(sources.text(file).trim(), query, &is_flag);
     }
     for property in chart.properties.iter().filter(|_| queries.is_empty()) {
-        questions.ask(&property.name, &property.query, None, &is_flag);
+        questions.ask(&property.name, &property.query, &is_flag);
     }
     Some((chart, complete(questions, importance, order)))
 }

@@ -31,11 +31,18 @@ pub(crate) fn questions(
 ) -> Option<(Questions<Term, Reward>, Option<Query>)> {
     let (ModelFile { model, manifest }, symbols) = (file, Symbols::new(file));
     let earnings: Vec<_> = manifest.rewards.iter().map(|part| Earning::read(part, sources)).collect();
-    let names =
-        Names { model, manifest, symbols: &symbols, earnings: &earnings, home: "", earlier: manifest.properties.len() };
+    let names = Names {
+        model,
+        manifest,
+        symbols: &symbols,
+        earnings: &earnings,
+        home: "",
+        earlier: manifest.properties.len(),
+        depth: 0,
+    };
     let is_flag = |term: &Term| names.type_of(term) == Some(expr::Type::Bool);
     let (mut questions, errors) = (Questions::default(), d.error_count());
-    let mut ask = |text: &str, query: Query| questions.ask(text, &query, None, &is_flag);
+    let mut ask = |text: &str, query: Query| questions.ask(text, &query, &is_flag);
     for &file in texts {
         names.read(sources, file, d).into_iter().for_each(|asked| ask(sources.text(file).trim(), asked));
     }
@@ -87,6 +94,8 @@ struct Names<'m> {
     home: &'m str,
     /// How many of the properties in a chart's notation a calculation may name: those before its own.
     earlier: usize,
+    /// How many properties are being read, each because the one before names it.
+    depth: usize,
 }
 
 impl<'m> Names<'m> {
@@ -131,7 +140,8 @@ impl<'m> Names<'m> {
         let Question::Query(query) = label::question(&Text::whole(file, text), d)? else { return None };
         let home = &name[..name.rfind('.').map_or(0, |dot| dot + 1)];
         let position = self.manifest.properties.iter().position(|known| known.name == name);
-        d.ok(Self { home, earlier: position.unwrap_or(self.earlier), ..*self }.resolve(sources, &query))
+        d.ok(Self { home, earlier: position.unwrap_or(self.earlier), depth: self.depth + 1, ..*self }
+            .resolve(sources, &query))
     }
 
     /// A chart's notation comes first. Modest's adds arrays, functions, `U`, `S(r)` and `T(r)`.
@@ -253,6 +263,10 @@ impl<'m> Names<'m> {
         sources: &mut Sources,
         formula: &expr::Expr<Operand<Leaf, label::Name>>,
     ) -> Result<Query, Diagnostic> {
+        let too_large = || refusal(formula.span, format!("this calculation has more than {CALCULATION_SIZE} parts"));
+        if self.depth > CALCULATION_SIZE {
+            return Err(too_large());
+        }
         let resolved = formula.try_map(&mut |operand, span| match operand {
             Operand::Result(part) => self.resolve(sources, part).map(Query::into_formula),
             Operand::Constant(number) => match self.named_operand(sources, number)? {
@@ -264,7 +278,7 @@ impl<'m> Names<'m> {
             },
         })?;
         if resolved.size() > CALCULATION_SIZE {
-            return Err(refusal(formula.span, format!("this calculation has more than {CALCULATION_SIZE} parts")));
+            return Err(too_large());
         }
         Some(Query::calculate(resolved)).filter(|whole| !whole.measures().is_empty()).ok_or_else(|| {
             refusal(formula.span, "this property measures nothing").help("ask about the model, as in `S(n)`")
