@@ -3,8 +3,7 @@
 use std::fmt;
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Presenter, Record, Sources};
-use crate::base::limits;
-use crate::base::threads;
+use crate::base::{limits, threads};
 
 /// An error or a warning. It displays as the command prints it, with the source underlined.
 #[derive(Clone, Debug)]

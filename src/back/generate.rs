@@ -1,7 +1,6 @@
 //! From a chart to the text of a model, in any of the output languages.
 
-use crate::back::bouter;
-use crate::back::jani;
+use crate::back::{bouter, jani};
 use crate::base::diagnostic::{Diagnostics, FileId, Sources};
 use crate::chart::Chart;
 use crate::modest::Dialect;

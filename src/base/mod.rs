@@ -9,3 +9,4 @@ pub(crate) mod limits;
 pub(crate) mod namer;
 pub(crate) mod threads;
 pub(crate) mod time;
+pub(crate) mod varint;

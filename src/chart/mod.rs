@@ -27,6 +27,15 @@ pub(crate) type RewardId = Id<Reward>;
 pub(crate) type Expr = crate::base::expr::Expr<Ref>;
 pub(crate) type Delay = crate::base::expr::Delay<Ref>;
 
+/// What a timer stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum TimerKind {
+    /// An `after` or a `rate`.
+    After(TransitionId),
+    /// The gap before the next arrival of an input.
+    Arrival(EventId),
+}
+
 /// What a name in an expression stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Ref {

@@ -85,6 +85,14 @@ impl Chart {
         }
     }
 
+    /// The state itself, or the parent of a history.
+    pub fn anchor(&self, target: Target) -> StateId {
+        match target {
+            Target::State(id) => id,
+            Target::History(id) => self.histories[id].parent,
+        }
+    }
+
     /// `H(Parent)` or `H*(Parent)` for a history, else the state's name.
     pub fn target_name(&self, target: Target) -> String {
         match target {

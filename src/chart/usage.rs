@@ -162,7 +162,7 @@ impl Chart {
     }
 
     /// The actions that belong to no transition: those of entries, exits and defaults.
-    fn standing_actions(&self) -> impl Iterator<Item = &[Action]> {
+    pub fn standing_actions(&self) -> impl Iterator<Item = &[Action]> {
         let defaults = self
             .states
             .values()

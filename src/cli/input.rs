@@ -4,9 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::Outcome;
 use super::console::{Console, MessageArgs};
-use super::files;
+use super::{Outcome, files};
 use crate::api::loader::{ChartFile, Request};
 use crate::base::diagnostic::codes::cli::USAGE;
 use crate::base::diagnostic::{Diagnostic, FileId, Sources};

@@ -6,8 +6,7 @@ use clap::{Command, CommandFactory};
 use clap_mangen::Man;
 
 use super::console::Console;
-use super::folders;
-use super::{Cli, Outcome};
+use super::{Cli, Outcome, folders};
 use crate::base::diagnostic::codes::cli::USAGE;
 use crate::base::diagnostic::{Diagnostic, closest};
 

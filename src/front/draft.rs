@@ -25,6 +25,13 @@ pub(crate) struct Draft {
     pub gaps: Gaps,
 }
 
+impl Draft {
+    /// `state`, its parent, and so on up to the root.
+    pub fn path_up(&self, state: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(state), |&state| self.states[state].parent)
+    }
+}
+
 /// Where a file format means something else than a drawing does. The defaults are a drawing's.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Rules {

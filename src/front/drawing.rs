@@ -82,6 +82,10 @@ pub(crate) struct Rect {
 }
 
 impl NodeKind {
+    pub fn is_box(self) -> bool {
+        matches!(self, Self::State | Self::AndState)
+    }
+
     /// A node of this kind with `text`, as a message names it: "state `Idle`", "a diamond".
     pub fn describe(self, text: &str) -> String {
         let (article, noun) = match self {

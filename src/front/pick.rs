@@ -56,21 +56,17 @@ impl Part {
     /// The titles of its frames, and then the names of its states.
     fn names(&self, drawing: &Drawing) -> impl Iterator<Item = String> {
         let titles = self.frames.iter().map(|&frame| label::one_line(&drawing.frames[frame].0));
-        let states = self.nodes.iter().map(|&node| &drawing.nodes[node]).filter(|node| is_state(node));
+        let states = self.nodes.iter().map(|&node| &drawing.nodes[node]).filter(|node| node.kind.is_box());
         let names = states.map(|state| label::state(&state.text, &mut Diagnostics::default()).name.text);
         titles.chain(names).filter(|name| !name.is_empty())
     }
 
     /// Whether one of its frames or states lies around `note`.
     fn surrounds(&self, drawing: &Drawing, note: &Node) -> bool {
-        let states = self.nodes.iter().map(|&node| &drawing.nodes[node]).filter(|node| is_state(node));
+        let states = self.nodes.iter().map(|&node| &drawing.nodes[node]).filter(|node| node.kind.is_box());
         let frames = self.frames.iter().map(|&frame| drawing.frames[frame].1);
         frames.chain(states.map(|state| state.bounds)).any(|around| around.holds(note.bounds.centre()))
     }
-}
-
-fn is_state(node: &Node) -> bool {
-    matches!(node.kind, NodeKind::State | NodeKind::AndState)
 }
 
 fn list(drawing: &Drawing, parts: &[Part]) -> String {

@@ -1,6 +1,6 @@
 //! Walks over the syntax tree, for passes that need not know each construct.
 
-use super::ast::{Assignment, Behaviour, BehaviourKind as Kind, Expr, Item, ItemKind, Term, Type};
+use super::ast::{Assignment, Behaviour, BehaviourKind as Kind, Expr, Item, ItemKind, Process, Term, Type};
 use crate::base::expr::ExprKind;
 
 /// Visits the behaviours directly inside `behaviour`.
@@ -41,6 +41,16 @@ pub(crate) fn items<'m>(list: &'m [Item], visit: &mut dyn FnMut(&'m ItemKind)) {
             items(&process.locals, visit);
         }
     }
+}
+
+/// The processes in `items`, and not those inside them.
+pub(crate) fn processes(items: &[Item]) -> impl Iterator<Item = &Process> {
+    items.iter().filter_map(|item| if let ItemKind::Process(process) = &item.kind { Some(&**process) } else { None })
+}
+
+/// The file's behaviours. A checked model has exactly one.
+pub(crate) fn mains(items: &[Item]) -> impl Iterator<Item = &Behaviour> {
+    items.iter().filter_map(|item| if let ItemKind::Main(main) = &item.kind { Some(main) } else { None })
 }
 
 /// Visits the name and the type of each variable and parameter of a process in `list`.

@@ -8,6 +8,7 @@ use super::view::View;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::expr::{Distribution, Expr};
 use crate::base::time::Time;
+pub(crate) use crate::run::Progress;
 
 pub(crate) type Random = rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -40,16 +41,6 @@ pub(crate) struct Drawn {
     pub distribution: Distribution,
     pub arguments: [f64; 2],
     pub delay: f64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Progress {
-    /// Time passed, perhaps none, and then one step was made. A dropped event is a step too.
-    Stepped,
-    /// The next step comes after `until`. The time is now `until`, and the run can go on.
-    Waiting,
-    /// No step can ever follow. The time is unchanged.
-    Halted,
 }
 
 /// Hears what a step does. States, transitions and events are indices into [`Parts`].

@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 use super::automaton::{Assignment, Jump, Label, set, to};
 use super::builder::Builder;
 use super::json::{all, any, binary, is, not};
-use super::layout::{Kind, TimerId, TimerState};
+use super::layout::{Kind, TimerState};
 use super::locations::{CHOOSE, DONE, STABLE, START, case_location};
-use crate::chart::{Arrivals, Chart, EventKind, Stimulus, TransitionId, Trigger};
+use crate::chart::{Arrivals, Chart, EventKind, Stimulus, TimerKind, TransitionId, Trigger};
 use crate::protocol::queue_slot;
 
 impl Builder<'_> {
@@ -15,7 +15,7 @@ impl Builder<'_> {
         let (chart, layout) = (self.chart, self.layout);
         self.automaton.declare(&layout.names.in_step, "bool".into(), true);
         self.declare_timers();
-        let arrivals = chart.arrivals().map(|(input, _)| TimerId::Arrival(input));
+        let arrivals = chart.arrivals().map(|(input, _)| TimerKind::Arrival(input));
         let start = self.start_timers(Vec::new(), arrivals, to(layout.location("turn", Chart::ROOT)));
         self.automaton.edge(START, true.into(), start);
         self.next_step();
@@ -70,10 +70,10 @@ impl Builder<'_> {
     }
 
     /// Adds what happens when `timer` runs out, and gives the condition under which time passes.
-    fn timer(&mut self, timer: TimerId) -> Value {
+    fn timer(&mut self, timer: TimerKind) -> Value {
         let layout = self.layout;
         match timer {
-            TimerId::Arrival(input) => {
+            TimerKind::Arrival(input) => {
                 let mut arrive = layout.rewards.count(layout, input);
                 arrive.push(set(&queue_slot(1), layout.code(Stimulus::Event(input))));
                 let next = self.start_timers(arrive, [timer], to(DONE));
@@ -81,7 +81,7 @@ impl Builder<'_> {
                 let next = self.automaton.shared(next);
                 self.run_out(timer, true.into(), true.into(), next)
             }
-            TimerId::After(id) => {
+            TimerKind::After(id) => {
                 let next = self.timed_step(id);
                 let may_fire = layout.condition(&layout.selection.enabled(id, Chart::ROOT));
                 self.run_out(timer, layout.is_in(self.chart.transitions[id].holder), may_fire, next)
@@ -94,7 +94,7 @@ impl Builder<'_> {
         let layout = self.layout;
         let (mut draws, mut checks) = (Vec::new(), Vec::new());
         for rate in self.chart.rates() {
-            let timer = layout.timers.get(&TimerId::After(rate.transition));
+            let timer = layout.timers.get(&TimerKind::After(rate.transition));
             if let Some(TimerState::Clock { clock, deadline }) = timer.map(|timer| &timer.state) {
                 let draw = json!({"distribution": "Exponential", "args": [layout.expr(&rate.drawn)]});
                 draws.extend([set(deadline, draw), set(clock, 0)]);
@@ -109,7 +109,7 @@ impl Builder<'_> {
     fn rates(&mut self) -> Vec<Value> {
         let (layout, mut conditions) = (self.layout, Vec::new());
         for rate in self.chart.rates() {
-            let (timer, runs) = (TimerId::After(rate.transition), layout.expr(&rate.runs));
+            let (timer, runs) = (TimerKind::After(rate.transition), layout.expr(&rate.runs));
             let next = self.timed_step(rate.transition);
             if layout.timers.contains_key(&timer) {
                 conditions.push(self.run_out(timer, runs.clone(), runs, next));

@@ -7,9 +7,9 @@ use super::automaton::{Assignment, Jump, set, to};
 use super::builder::Builder;
 use super::choose::choosable;
 use super::json::{all, any, is, not};
-use super::layout::{TimerId, recalled};
+use super::layout::recalled;
 use super::locations::{DONE, case_location};
-use crate::chart::{Entry, HistoryId, StateId, StateKind, Target};
+use crate::chart::{Entry, HistoryId, StateId, StateKind, Target, TimerKind};
 
 fn recall_location(history: HistoryId) -> String {
     format!("recall_{}", history.index() + 1)
@@ -85,7 +85,7 @@ impl Builder<'_> {
             } else {
                 to(layout.location("turn", chart.first_region(id)))
             };
-            let timers = layout.held_timers[id.index()].iter().copied().map(TimerId::After);
+            let timers = layout.held_timers[id.index()].iter().copied().map(TimerKind::After);
             let started = self.start_timers(vec![set(&layout.regions[&region].active, number)], timers, next);
             let entered = self.actions(&state.entry, started);
             self.automaton.edge(&layout.location("enter", id), true.into(), entered);

@@ -7,10 +7,9 @@ use serde_json::Value;
 use super::automaton::{Jump, Label, set, to};
 use super::builder::Builder;
 use super::json::{all, binary, is, not};
-use super::layout::TimerId;
 use super::locations::case_location;
 use crate::base::expr::BinaryOp;
-use crate::chart::{Case, Expr, StateId, TransitionId};
+use crate::chart::{Case, Expr, StateId, TimerKind, TransitionId};
 
 impl Builder<'_> {
     /// Each case's location, and the end of each routine that leaves a state.
@@ -39,7 +38,7 @@ impl Builder<'_> {
                 let next = if transition.is_internal() {
                     self.start_timers(
                         Vec::new(),
-                        transition.drawn_delay().map(|_| TimerId::After(id)),
+                        transition.drawn_delay().map(|_| TimerKind::After(id)),
                         to(layout.location("turn", scope)),
                     )
                 } else {

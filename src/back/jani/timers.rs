@@ -5,10 +5,10 @@ use serde_json::{Value, json};
 use super::automaton::{Assignment, Jump, Label, set, to};
 use super::builder::Builder;
 use super::json::{all, binary, not};
-use super::layout::{Timer, TimerId, TimerState};
+use super::layout::{Timer, TimerState};
 use super::locations::STABLE;
 use crate::base::expr::{BinaryOp, Distribution, Function};
-use crate::chart::{Delay, Expr, Ref, TransitionId};
+use crate::chart::{Delay, Expr, Ref, TimerKind, TransitionId};
 
 impl Builder<'_> {
     pub(super) fn declare_timers(&mut self) {
@@ -30,7 +30,7 @@ impl Builder<'_> {
     pub(super) fn start_timers(
         &mut self,
         first: Vec<Assignment>,
-        timers: impl IntoIterator<Item = TimerId>,
+        timers: impl IntoIterator<Item = TimerKind>,
         next: Jump,
     ) -> Jump {
         let layout = self.layout;
@@ -76,7 +76,7 @@ impl Builder<'_> {
 
     /// Resets what a cancelled timer would leave behind, which would multiply the states.
     pub(super) fn stop_timer(&self, id: TransitionId) -> Vec<Assignment> {
-        let TimerState::Rate { due, copies } = &self.layout.timers[&TimerId::After(id)].state else {
+        let TimerState::Rate { due, copies } = &self.layout.timers[&TimerKind::After(id)].state else {
             return Vec::new();
         };
         let copies = copies.iter().map(|(&id, copy)| set(copy, self.layout.expr(&self.chart.variables[id].initial)));
@@ -105,7 +105,7 @@ impl Builder<'_> {
 
     /// The edges by which a timer that `runs` leaves `stable` for `next`, once it has run out and
     /// `may_fire` holds. Gives the condition under which it lets time pass.
-    pub(super) fn run_out(&mut self, id: TimerId, runs: Value, may_fire: Value, next: Jump) -> Value {
+    pub(super) fn run_out(&mut self, id: TimerKind, runs: Value, may_fire: Value, next: Jump) -> Value {
         let layout = self.layout;
         let Timer { delay, state } = &layout.timers[&id];
         match state {

@@ -33,12 +33,7 @@ impl<'a> SyntaxError<'a> {
 
     /// As [`SyntaxError::at`], with a way out.
     pub fn with_help(input: &'a str, message: impl Into<String>, help: impl Into<String>) -> nom::Err<Self> {
-        nom::Err::Failure(Self {
-            at: first_token(input),
-            message: message.into(),
-            help: Some(help.into()),
-            ..Self::default()
-        })
+        failure(first_token(input), message, help)
     }
 
     /// "expected `wanted`, found …".
@@ -60,7 +55,12 @@ impl<'a> ParseError<&'a str> for SyntaxError<'a> {
     }
 }
 
-fn first_token(input: &str) -> &str {
+/// An error that underlines all of `at`.
+pub(crate) fn failure(at: &str, message: impl Into<String>, help: impl Into<String>) -> nom::Err<SyntaxError<'_>> {
+    nom::Err::Failure(SyntaxError { at, message: message.into(), help: Some(help.into()), is_unsupported: false })
+}
+
+pub(crate) fn first_token(input: &str) -> &str {
     let word = input.find(|c| !is_word_char(c)).unwrap_or(input.len());
     &input[..word.max(input.chars().next().map_or(0, char::len_utf8))]
 }
@@ -284,7 +284,7 @@ impl<'g, G: Grammar> ExprParser<'g, G> {
         const FORMAL: [BinaryOp; 11] =
             [Equal, NotEqual, LessOrEqual, GreaterOrEqual, Less, Greater, Add, Subtract, Multiply, Divide, Remainder];
         for (symbol, word, op) in [("||", "or", Infix::Or), ("&&", "and", Infix::And)] {
-            if let Some(rest) = input.strip_prefix(symbol).or_else(|| informal_word::<G>(input, word)) {
+            if let Some(rest) = input.strip_prefix(symbol).or_else(|| keyword(input, word).filter(|_| G::INFORMAL)) {
                 return Some((rest, op));
             }
         }
@@ -296,7 +296,7 @@ impl<'g, G: Grammar> ExprParser<'g, G> {
     }
 
     fn unary<'a>(&self, start: &'a str) -> Parsed<'a, Tree<G>> {
-        if let Some(rest) = informal_word::<G>(start, "not") {
+        if let Some(rest) = keyword(start, "not").filter(|_| G::INFORMAL) {
             // As in speech, `not n = 3` negates the comparison.
             let (rest, (operand, height)) = self.deeper(rest, |rest| self.infix(rest, BinaryOp::Equal.precedence()))?;
             return self.node(start, rest, ExprKind::Not(Box::new(operand)), height + 1);
@@ -345,8 +345,8 @@ impl<'g, G: Grammar> ExprParser<'g, G> {
     }
 }
 
-/// The input after `keyword`, in any case, if the grammar is informal and that word comes next.
-fn informal_word<'a, G: Grammar>(input: &'a str, keyword: &str) -> Option<&'a str> {
-    let (head, rest) = input.split_at_checked(keyword.len())?;
-    (G::INFORMAL && head.eq_ignore_ascii_case(keyword) && !rest.starts_with(is_word_char)).then_some(rest)
+/// The rest of `input`, if it starts with the word `wanted` in any case.
+pub(crate) fn keyword<'a>(input: &'a str, wanted: &str) -> Option<&'a str> {
+    let (head, rest) = input.split_at_checked(wanted.len())?;
+    (head.eq_ignore_ascii_case(wanted) && !rest.starts_with(is_word_char)).then_some(rest)
 }

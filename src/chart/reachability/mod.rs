@@ -9,7 +9,7 @@ pub(crate) use future::{Future, Index};
 
 use crate::base::expr::Distribution;
 use crate::base::interval::Interval;
-use crate::chart::{Arrivals, Chart, EventKind, StateId, Transition};
+use crate::chart::{Chart, StateId, Transition};
 
 pub(crate) struct Reachability<'c> {
     pub chart: &'c Chart,
@@ -80,10 +80,7 @@ impl<'c> Reachability<'c> {
 
     /// Whether all delays are exponential, so that timers can run out in any order.
     pub fn is_memoryless(&self) -> bool {
-        let arrivals = self.chart.events.values().filter_map(|event| match &event.kind {
-            EventKind::Input(Arrivals::Every(gap)) => Some(gap),
-            _ => None,
-        });
+        let arrivals = self.chart.arrivals().map(|(_, gap)| gap);
         let mut delays = self.chart.transitions.values().filter_map(Transition::delay).chain(arrivals);
         delays.all(|delay| delay.distribution == Distribution::Exponential)
     }

@@ -19,7 +19,7 @@ pub(super) struct Enclosure {
 /// that the nesting is too deep.
 pub(super) fn enclose(nodes: &[Node], leads_to: &[Vec<usize>], d: &mut Diagnostics) -> Option<Enclosure> {
     let boxes =
-        Index::new((0..nodes.len()).filter(|&node| is_box(&nodes[node])).map(|node| (node, nodes[node].bounds)));
+        Index::new((0..nodes.len()).filter(|&node| nodes[node].kind.is_box()).map(|node| (node, nodes[node].bounds)));
     let size = |node: usize| (nodes[node].bounds.width() * nodes[node].bounds.height(), node);
     let mut placed = vec![None; nodes.len()];
     // Small ones first: they are the deepest, so a chart past the limit is refused at once.
@@ -28,10 +28,10 @@ pub(super) fn enclose(nodes: &[Node], leads_to: &[Vec<usize>], d: &mut Diagnosti
     order.sort_by(|&a, &b| size(a).0.total_cmp(&size(b).0));
     'nodes: for node in order {
         let inner = &nodes[node];
-        let (mut parent, mut depth) = (None, usize::from(is_box(inner)));
+        let (mut parent, mut depth) = (None, usize::from(inner.kind.is_box()));
         for other in boxes.touching(inner.bounds.grown(-TOUCH)) {
             // Of two boxes, the smaller is the one to be placed.
-            if is_box(inner) && size(other) <= size(node) {
+            if inner.kind.is_box() && size(other) <= size(node) {
                 continue;
             }
             let targets = leads_to[node].iter().map(|&target| &nodes[target]);
@@ -59,10 +59,6 @@ pub(super) fn enclose(nodes: &[Node], leads_to: &[Vec<usize>], d: &mut Diagnosti
     Some(enclosure)
 }
 
-fn is_box(node: &Node) -> bool {
-    matches!(node.kind, NodeKind::State | NodeKind::AndState)
-}
-
 fn fits(inner: Rect, outer: Rect) -> bool {
     outer.grown(TOUCH).encloses(inner)
 }
@@ -71,7 +67,7 @@ fn lies_in<'a>(inner: &Node, outer: &Node, targets: impl Iterator<Item = &'a Nod
     let (a, b) = (inner.bounds, outer.bounds);
     let overlap = (a.right.min(b.right) - a.left.max(b.left)).min(a.bottom.min(b.bottom) - a.top.max(b.top));
     match inner.kind {
-        _ if is_box(inner) && fits(a, b) && fits(b, a) => Err(same_place(inner, outer)),
+        _ if inner.kind.is_box() && fits(a, b) && fits(b, a) => Err(same_place(inner, outer)),
         _ if fits(a, b) => Ok(true),
         _ if overlap <= TOUCH => Ok(false),
         NodeKind::Diamond | NodeKind::Bar => Ok(false),

@@ -33,6 +33,18 @@ pub(crate) struct Area {
     pub outline: Vec<Point>,
 }
 
+#[cfg(test)]
+impl Nesting {
+    /// `nodes` and all inside them, as `S(a b | c)`.
+    pub fn show(&self, nodes: &[usize], name: &impl Fn(usize) -> String) -> String {
+        let show = |&node: &usize| {
+            let areas: Vec<String> = self.areas[node].iter().map(|area| self.show(&area.nodes, name)).collect();
+            if areas.is_empty() { name(node) } else { format!("{}({})", name(node), areas.join(" | ")) }
+        };
+        nodes.iter().map(show).collect::<Vec<_>>().join(" ")
+    }
+}
+
 /// A diamond or a bar may lie anywhere, as its place means nothing: it is listed in the innermost
 /// state that wholly encloses it, so an area can hold nothing else.
 pub(crate) fn nest(drawing: &Drawing, d: &mut Diagnostics) -> Option<Nesting> {

@@ -53,16 +53,8 @@ impl Picture {
 
     /// As `S(a b | c)`, or the code of the first error.
     fn tree(&self) -> String {
-        self.nested().map_or_else(|error| error.code.id.to_owned(), |nesting| self.show(&nesting, &nesting.top))
-    }
-
-    fn show(&self, nesting: &Nesting, nodes: &[usize]) -> String {
-        let show = |&node: &usize| {
-            let name = self.0.nodes[node].text.as_str();
-            let areas: Vec<String> = nesting.areas[node].iter().map(|area| self.show(nesting, &area.nodes)).collect();
-            if areas.is_empty() { name.to_owned() } else { format!("{name}({})", areas.join(" | ")) }
-        };
-        nodes.iter().map(show).collect::<Vec<_>>().join(" ")
+        let name = |node: usize| self.0.nodes[node].text.as_str().to_owned();
+        self.nested().map_or_else(|error| error.code.id.to_owned(), |nesting| nesting.show(&nesting.top, &name))
     }
 }
 

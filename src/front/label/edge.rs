@@ -1,12 +1,11 @@
 //! `trigger [guard] / actions`: the label of an edge or of an internal transition.
 
 use super::action::actions;
-use super::advice;
 use super::copies::is_member;
 use super::delay::{self, distribution_named};
 use super::grammar::{ChartGrammar, Failure, NO_ARRAYS, failure};
 use super::scan::{self, first_word, is_word, keyword, one_line, shown};
-use super::{EdgeLabel, Expr, Guard, Leaf, Name, OfCopies, Trigger, Unit};
+use super::{EdgeLabel, Expr, Guard, Leaf, Name, OfCopies, Trigger, Unit, advice};
 use crate::base::diagnostic::codes::label::{DELAY, DOUBTFUL_EVENT, EXPRESSION, NEGATED_PROSE, SLASH_IN_WORD, TRIGGER};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Text, closest};
 use crate::base::expr::parse::{SyntaxError, is_word_char, number};

@@ -6,6 +6,7 @@ use nom::combinator::opt;
 use super::scan::{self, first_word, keyword, one_line, shown};
 use super::{Expr, Leaf, Unit};
 use crate::base::diagnostic::{Code, Diagnostic, Span, Text};
+pub(super) use crate::base::expr::parse::failure;
 use crate::base::expr::parse::{ExprParser, Grammar, Parsed, SyntaxError, expression, number};
 use crate::base::expr::{BinaryOp, ExprKind};
 
@@ -118,11 +119,6 @@ impl<'t> ChartGrammar<'t> {
 pub(super) const DECIMAL_POINT: &str = "write numbers with a decimal point and no separators, as in `0.5` and `1000`";
 pub(super) const NO_ARRAYS: &str =
     "use a variable for each element, such as `a1` and `a2`; the variable `a` of a copy is `Station[i].a`";
-
-/// An error that underlines all of `at`.
-pub(super) fn failure(at: &str, message: impl Into<String>, help: impl Into<String>) -> Failure<'_> {
-    nom::Err::Failure(SyntaxError { at, message: message.into(), help: Some(help.into()), is_unsupported: false })
-}
 
 fn has_chained_comparison(expr: &Expr) -> bool {
     use BinaryOp::{Greater, GreaterOrEqual, Less, LessOrEqual};

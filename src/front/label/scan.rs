@@ -3,7 +3,8 @@
 use super::Name;
 use crate::base::diagnostic::codes::label::BRACKETS;
 use crate::base::diagnostic::{Diagnostic, Text};
-use crate::base::expr::parse::{is_word_char, word};
+pub(super) use crate::base::expr::parse::keyword;
+use crate::base::expr::parse::{first_token, word};
 
 /// `text` with single spaces, and none at its ends.
 pub(crate) fn one_line(text: &str) -> String {
@@ -49,12 +50,6 @@ pub(super) fn is_dash(part: &str) -> bool {
     matches!(part.trim(), "-" | "--" | "---" | "–" | "—" | "−" | "∅")
 }
 
-/// The rest of `input`, if it starts with the word `wanted` in any case.
-pub(super) fn keyword<'a>(input: &'a str, wanted: &str) -> Option<&'a str> {
-    let (head, rest) = input.split_at_checked(wanted.len())?;
-    (head.eq_ignore_ascii_case(wanted) && !rest.starts_with(is_word_char)).then_some(rest)
-}
-
 pub(super) fn starts_with_number(input: &str) -> bool {
     input.strip_prefix('.').unwrap_or(input).starts_with(|c: char| c.is_ascii_digit())
 }
@@ -77,10 +72,7 @@ pub(super) fn pieces(input: &str) -> impl Iterator<Item = (usize, &str)> {
 fn token_length(input: &str) -> usize {
     match quoted(input) {
         Some((_, rest)) => input.len() - rest.len(),
-        None => {
-            let word = input.find(|c| !is_word_char(c)).unwrap_or(input.len());
-            word.max(input.chars().next().map_or(0, char::len_utf8))
-        }
+        None => first_token(input).len(),
     }
 }
 

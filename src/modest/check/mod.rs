@@ -15,6 +15,7 @@ use self::expression::Place;
 use self::scope::{Kind, Meaning, Role, Scopes};
 use self::shape::Shape;
 use super::ast::{Accumulation, ActionKind, Expr, Item, ItemKind, Model, Name, Parameter, Query, Type};
+use super::walk;
 use crate::base::diagnostic::codes::modest::{MAIN_BEHAVIOUR, MISPLACED};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::expr::{self, Measure, Operand};
@@ -27,15 +28,9 @@ pub(crate) fn check(model: &Model, diagnostics: &mut Diagnostics) {
     checker.items(&model.items, true);
     checker.dependencies.report(checker.diagnostics);
 
-    let mut behaviours = model.items.iter().filter_map(|item| match &item.kind {
-        ItemKind::Main(main) => Some(main.span),
-        _ => None,
-    });
+    let mut behaviours = walk::mains(&model.items).map(|main| main.span);
     let Some(first) = behaviours.next() else {
-        let last_process = model.items.iter().rev().find_map(|item| match &item.kind {
-            ItemKind::Process(process) => Some(&process.name),
-            _ => None,
-        });
+        let last_process = walk::processes(&model.items).last().map(|process| &process.name);
         let (span, example) = last_process.map_or((Span::NONE, "Main"), |name| (name.span, &name.text));
         let help = format!("say what runs, at the end of the file: for example `{example}()`");
         let missing = Diagnostic::new(MAIN_BEHAVIOUR, "the file has no behaviour").at(span, "declared, but not run");

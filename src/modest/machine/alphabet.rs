@@ -6,11 +6,10 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Label;
 use super::fault::Fault;
 use super::node::Node;
 use super::scope::{ScopeId, Scopes};
-use super::walk;
+use super::{Label, walk};
 use crate::modest::ast::{Action, ActionKind, Behaviour, BehaviourKind as Kind};
 
 /// The labels that a renaming changes. One that it maps to `None` is restricted.

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use num_rational::BigRational;
 
-use super::Kind;
 use super::code::{Code, Value, ZERO};
 use super::data::{Constant, Data, Place, VALUES};
 use super::fault::{Fault, FaultKind};
@@ -12,7 +11,7 @@ use super::location::{Block, Declared, ExactLeaf};
 use super::node::Node;
 use super::point::EnvId;
 use super::scope::Sort;
-use super::walk;
+use super::{Kind, walk};
 use crate::base::diagnostic::Span;
 use crate::base::expr::{self, BinaryOp, ExprKind, Function};
 use crate::modest::ast::{Assignment, Expr, ItemKind, Name, Term};

@@ -156,10 +156,9 @@ impl<'m> Machine<'m> {
         variables.sort_by_key(|&(_, variable, _)| variable);
         let variables_by_name = variables.iter().map(|&(name, variable, _)| (name, variable)).collect();
         let key = most_tested(model, &variables_by_name, &kinds);
-        let main = model.items.iter().find_map(|item| match &item.kind {
-            ItemKind::Main(main) => Some(Goal::Enter(Point { node: Node(main), env: GLOBALS, frame: ROOT })),
-            _ => None,
-        });
+        let main = walk::mains(&model.items)
+            .next()
+            .map(|main| Goal::Enter(Point { node: Node(main), env: GLOBALS, frame: ROOT }));
         let (mut has_rates, mut has_clocks) = (false, false);
         walk::all_behaviours(&model.items, &mut |behaviour| {
             has_rates |= matches!(behaviour.kind, BehaviourKind::Rate(..))

@@ -4,6 +4,7 @@ use super::code::Address;
 use super::location::{Declared, IDLE, LocationId, Placement, Slot};
 use super::{Kind, Machine, Variable};
 use crate::base::time::{Deadline, Time};
+use crate::base::varint;
 
 /// A value that an assignment will store.
 #[derive(Clone, Copy, Debug)]
@@ -179,7 +180,7 @@ impl<'m> Machine<'m> {
         let mut has_locals = false;
         self.visit_threads(state, 0, &mut |location| {
             has_locals |= !self.tables.locations[location].live.is_empty();
-            write_varint(bytes, location.into());
+            varint::write(bytes, location.into());
         });
         let mut zeros = 0;
         let mut write = |value: f64| match value {
@@ -196,7 +197,7 @@ impl<'m> Machine<'m> {
                 }
             });
         }
-        write_varint(bytes, END);
+        varint::write(bytes, END);
     }
 
     /// Makes `state` the one whose compact form `bytes` starts with, at time 0.
@@ -207,15 +208,15 @@ impl<'m> Machine<'m> {
         self.decode_thread(&mut bytes, 0, state, &mut locals);
         let mut position = 0;
         loop {
-            let token = read_varint(&mut bytes);
+            let token = varint::read(&mut bytes);
             position += (token >> 2) as usize;
             let value = match token & 3 {
                 ONE => 1.0,
                 WHOLE => {
-                    let folded = read_varint(&mut bytes);
+                    let folded = varint::read(&mut bytes);
                     ((folded >> 1) as i64 ^ -((folded & 1) as i64)) as f64
                 }
-                REAL => f64::from_bits(read_varint(&mut bytes).swap_bytes()),
+                REAL => f64::from_bits(varint::read(&mut bytes).swap_bytes()),
                 _ => return,
             };
             let global = self.kinds.get(position).map(|&kind| (position as Address, kind));
@@ -226,7 +227,7 @@ impl<'m> Machine<'m> {
     }
 
     fn decode_thread(&self, bytes: &mut &[u8], slot: Slot, state: &mut State, locals: &mut Vec<(Address, Kind)>) {
-        let id = read_varint(bytes) as LocationId;
+        let id = varint::read(bytes) as LocationId;
         let location = &self.tables.locations[id];
         state.make_room(location.room);
         state.place(Placement { slot, location: id, busy: !location.unindexed.is_empty() });
@@ -245,35 +246,13 @@ impl<'m> Machine<'m> {
 fn write_value(bytes: &mut Vec<u8>, zeros: u64, value: f64) {
     let whole = i64::from(value as i32);
     if value == 1.0 {
-        write_varint(bytes, zeros << 2 | ONE);
+        varint::write(bytes, zeros << 2 | ONE);
     } else if whole as f64 == value {
-        write_varint(bytes, zeros << 2 | WHOLE);
-        write_varint(bytes, (whole << 1 ^ whole >> 63) as u64);
+        varint::write(bytes, zeros << 2 | WHOLE);
+        varint::write(bytes, (whole << 1 ^ whole >> 63) as u64);
     } else {
-        write_varint(bytes, zeros << 2 | REAL);
+        varint::write(bytes, zeros << 2 | REAL);
         // Short fractions end in zeros, which a varint drops only at the front.
-        write_varint(bytes, value.to_bits().swap_bytes());
+        varint::write(bytes, value.to_bits().swap_bytes());
     }
-}
-
-#[inline]
-fn write_varint(bytes: &mut Vec<u8>, mut number: u64) {
-    while number >= 0x80 {
-        bytes.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    bytes.push(number as u8);
-}
-
-#[inline]
-fn read_varint(bytes: &mut &[u8]) -> u64 {
-    let mut number = 0;
-    for shift in (0..64).step_by(7) {
-        let byte = *bytes.split_off_first().expect("the compact form is complete");
-        number |= u64::from(byte & 0x7f) << shift;
-        if byte < 0x80 {
-            break;
-        }
-    }
-    number
 }

@@ -5,7 +5,6 @@ use std::sync::OnceLock;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
 
-use super::Label;
 use super::code::Code;
 use super::control::{Builder, FrameKind};
 use super::fault::{Fault, FaultKind};
@@ -13,7 +12,7 @@ use super::location::{Block, Branch, Edge, LocationId, Placement, Slot, Start, W
 use super::node::Node;
 use super::point::{EnvId, FrameId, Goal, Point};
 use super::scope::Sort;
-use super::walk;
+use super::{Label, walk};
 use crate::base::diagnostic::Span;
 use crate::modest::ast::{Alternative, Assignment, Behaviour, BehaviourKind as Kind, Expr, Name, Weighted};
 

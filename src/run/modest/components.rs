@@ -43,10 +43,7 @@ pub(crate) struct Move<'m> {
 
 impl<'m> Components<'m> {
     pub fn new(model: &'m Model, symbols: &Symbols<'m>) -> Self {
-        let main = model.items.iter().find_map(|item| match &item.kind {
-            ItemKind::Main(main) => Some(main),
-            _ => None,
-        });
+        let main = walk::mains(&model.items).next();
         let Some(main) = main.filter(|_| symbols.stepping != Stepping::Plain) else { return Self::default() };
         let mut search = Search::default();
         search.declare(&model.items, &[]);
@@ -91,7 +88,7 @@ impl<'m> Components<'m> {
 
 /// The process that sets `turn` to `STABLE`. If an edit does so too, the name decides.
 fn dispatcher(model: &Model) -> Option<&Process> {
-    let settling = processes(&model.items).filter(|process| {
+    let settling = walk::processes(&model.items).filter(|process| {
         let mut settles = false;
         walk::behaviours(&process.body, &mut |step| settles |= is_settling(step));
         settles
@@ -102,10 +99,6 @@ fn dispatcher(model: &Model) -> Option<&Process> {
 /// Whether `step` sets `turn` to `STABLE`.
 pub(super) fn is_settling(step: &Behaviour) -> bool {
     walk::block(step).iter().any(|it| [&it.target, &it.value].map(walk::as_name) == [Some(TURN), Some(STABLE)])
-}
-
-fn processes(items: &[Item]) -> impl Iterator<Item = &Process> {
-    items.iter().filter_map(|item| if let ItemKind::Process(process) = &item.kind { Some(&**process) } else { None })
 }
 
 fn plain(action: &Action) -> Option<&str> {
@@ -241,7 +234,7 @@ struct Search<'m> {
 
 impl<'m> Search<'m> {
     fn declare(&mut self, items: &'m [Item], outer: &[&'m str]) {
-        for process in processes(items) {
+        for process in walk::processes(items) {
             let variables = process.locals.iter().filter_map(|item| match &item.kind {
                 ItemKind::Variable { name, .. } | ItemKind::Constant { name, .. } => Some(name),
                 _ => None,
@@ -312,7 +305,7 @@ impl<'m> Search<'m> {
                 pending.extend(calls(&process.body));
             }
         }
-        processes(&model.items).filter(|process| self.chart.contains(&*process.name.text)).collect()
+        walk::processes(&model.items).filter(|process| self.chart.contains(&*process.name.text)).collect()
     }
 
     fn visit(&mut self, behaviour: &'m Behaviour, mut context: Context<'m>) {

@@ -8,7 +8,7 @@ use super::components::{Components, is_settling};
 use super::symbols::{Stepping, Symbols};
 use crate::base::diagnostic::Span;
 use crate::base::expr::{BinaryOp, Distribution, ExprKind};
-use crate::modest::ast::{Action, Behaviour, BehaviourKind as Kind, Expr, ItemKind, Model, Term};
+use crate::modest::ast::{Action, Behaviour, BehaviourKind as Kind, Expr, Model, Term};
 use crate::modest::machine::walk;
 use crate::protocol::{PROCEED, STABLE, TURN, clock_of};
 
@@ -60,9 +60,8 @@ impl<'m> Sites<'m> {
             }
         });
         let states: FxHashSet<&str> = symbols.states.iter().filter_map(|it| Some(&*it.process?.name.text)).collect();
-        for item in &model.items {
-            if let ItemKind::Process(process) = &item.kind
-                && process.name.text.starts_with("Flower")
+        for process in walk::processes(&model.items) {
+            if process.name.text.starts_with("Flower")
                 && !states.contains(&*process.name.text)
                 && process.parameters.is_empty()
             {

@@ -60,16 +60,10 @@ pub(crate) struct Symbols<'m> {
 
 impl<'m> Symbols<'m> {
     pub fn new(ModelFile { model, manifest }: &'m ModelFile) -> Self {
-        let processes = model.items.iter().filter_map(|item| match &item.kind {
-            ItemKind::Process(process) => Some((flag_set_by(process)?, &**process)),
-            _ => None,
-        });
+        let processes = walk::processes(&model.items).filter_map(|process| Some((flag_set_by(process)?, process)));
         let mut processes: FxHashMap<&str, &Process> = processes.collect();
         // An edit may set a flag too, so the manifest's word counts first.
-        let by_name = model.items.iter().filter_map(|item| match &item.kind {
-            ItemKind::Process(process) => Some((process.name.text.as_str(), &**process)),
-            _ => None,
-        });
+        let by_name = walk::processes(&model.items).map(|process| (process.name.text.as_str(), process));
         let by_name: FxHashMap<&str, &Process> = by_name.collect();
         for state in &manifest.states {
             match by_name.get(state.ident.as_str()) {

@@ -12,8 +12,7 @@ use super::program::{
 use crate::base::expr::{Distribution, LARGEST_INT, Type};
 use crate::base::time::Time;
 use crate::chart::{
-    self, Action, Arrivals, Chart, ConstantId, Delay, EventKind, Expr, Ref, StateId, StateKind, Target, Transition,
-    Trigger,
+    self, Action, Chart, ConstantId, Delay, EventKind, Expr, Ref, StateId, StateKind, Target, Transition, Trigger,
 };
 
 /// A constant weight this close to 0 may be a rounding error, as in `1 - 0.7 - 0.2 - 0.1`.
@@ -268,10 +267,8 @@ impl Compiler<'_> {
     /// The arrivals come first, then the timers of each state.
     fn add_timers(&mut self, program: &mut Program) {
         let chart = self.chart;
-        for (id, event) in chart.events.iter() {
-            if let EventKind::Input(Arrivals::Every(delay)) = &event.kind {
-                self.add_timer(program, TimerKind::Arrival(id), delay);
-            }
+        for (id, delay) in chart.arrivals() {
+            self.add_timer(program, TimerKind::Arrival(id), delay);
         }
         program.arrivals = program.timers.len();
         let mut timed: Vec<_> = chart

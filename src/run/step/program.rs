@@ -5,18 +5,10 @@ use super::formula::{Formula, Guard, Interval};
 use crate::base::diagnostic::Span;
 use crate::base::expr::Distribution;
 use crate::base::time::Time;
+pub(crate) use crate::chart::TimerKind;
 use crate::chart::{EventId, HistoryId, Id, Priority, StateId, StateKind, Target, TransitionId, VariableId};
 
 pub(crate) type TimerId = Id<Timer>;
-
-/// What a timer stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum TimerKind {
-    /// An `after` or a `rate`.
-    After(TransitionId),
-    /// The gap before the next arrival of an input.
-    Arrival(EventId),
-}
 
 /// A compiled chart, which any number of machines can share. Rows have the chart's indices.
 #[derive(Debug)]

@@ -2,6 +2,7 @@
 
 use super::machine::Machine;
 use crate::base::expr::LARGEST_INT;
+use crate::base::varint::{read, write};
 use crate::chart::{Chart, EventId, HistoryId, StateId, StateKind, VariableId};
 
 /// Precedes the bits of a value that is no integer. Integers are written as even numbers.
@@ -51,7 +52,7 @@ impl Machine<'_> {
     pub fn restore(&mut self, bytes: &[u8]) -> usize {
         self.clear();
         let nodes = &self.program.nodes;
-        let mut rest = bytes.iter();
+        let mut rest = bytes;
         let mut next = Some(Chart::ROOT);
         while let Some(state) = next {
             self.slots[state.index()] = 1.0;
@@ -76,31 +77,11 @@ impl Machine<'_> {
     }
 }
 
-/// Seven bits a byte, the low ones first.
-fn write(bytes: &mut Vec<u8>, mut number: u64) {
-    while number >= 0x80 {
-        bytes.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    bytes.push(number as u8);
-}
-
-fn read(bytes: &mut std::slice::Iter<'_, u8>) -> u64 {
-    let mut number = 0;
-    for (at, byte) in bytes.enumerate() {
-        number |= u64::from(byte & 0x7f) << (7 * at);
-        if byte & 0x80 == 0 {
-            break;
-        }
-    }
-    number
-}
-
 fn write_list(bytes: &mut Vec<u8>, items: impl ExactSizeIterator<Item = usize>) {
     write(bytes, items.len() as u64);
     items.for_each(|item| write(bytes, item as u64));
 }
 
-fn read_list(bytes: &mut std::slice::Iter<'_, u8>) -> impl Iterator<Item = usize> {
+fn read_list(bytes: &mut &[u8]) -> impl Iterator<Item = usize> {
     (0..read(bytes)).map(|_| read(bytes) as usize)
 }

@@ -8,6 +8,7 @@ pub(crate) mod modest;
 
 pub use line::{Line, Value};
 
+use super::Progress;
 use crate::base::diagnostic::codes::run::NO_SUCH_INPUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::time::Time;
@@ -36,15 +37,6 @@ pub(crate) trait Traced: Clone {
 
     /// What `start` or the last `advance` that stepped has done.
     fn line(&self) -> Line;
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Progress {
-    Stepped,
-    /// The next step comes after `until`.
-    Waiting,
-    /// No step can follow without an input.
-    Halted,
 }
 
 #[derive(Clone, Debug, Default)]

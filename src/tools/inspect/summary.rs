@@ -3,8 +3,7 @@
 use super::types::*;
 use crate::base::diagnostic::Record;
 use crate::chart::{self, Action, Arrivals, Chart, EventKind, Priority, StateId, StateKind, Target};
-use crate::front::label;
-use crate::front::normalize;
+use crate::front::{label, normalize};
 
 const VERSION: u32 = 1;
 

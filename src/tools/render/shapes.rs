@@ -151,7 +151,6 @@ impl Painter<'_> {
         let state = self.view.states.get(&node.text.span()).copied();
         let share = state.and_then(|state| self.picture.shares.get(&state)).copied();
         let mut figure = self.figure_of(state, share);
-        let is_box = matches!(node.kind, NodeKind::State | NodeKind::AndState);
         let mut lines = lines_in(node.text.as_str(), (node.kind != NodeKind::Comment).then_some(rect));
         if let (Some(count), Some((_, name))) = (self.view.copies.get(&node.text.span()), lines.first_mut()) {
             *name = format!("{name} × {count}");
@@ -213,7 +212,7 @@ impl Painter<'_> {
         self.bounds.cover(rect);
         let corner = match node.kind {
             NodeKind::Comment => Point { x: room.right + BADGE_SIZE / 2.0, y: centre.y },
-            _ if is_box => Point { x: rect.right, y: rect.top },
+            _ if node.kind.is_box() => Point { x: rect.right, y: rect.top },
             _ => Point { x: rect.right + BADGE_SIZE / 2.0, y: rect.top - BADGE_SIZE / 4.0 },
         };
         self.add(figure, node.text.span(), corner);

@@ -4,7 +4,7 @@ use super::{ChartModel, ChartRun};
 use crate::analysis::simulate::model::Probes;
 use crate::base::enumeration::Enumeration;
 use crate::base::expr::Distribution;
-use crate::chart::{Action, Arrivals, Chart, EventKind, Expr, Ref, RewardRef, VariableId};
+use crate::chart::{Action, Chart, Expr, Ref, RewardRef, VariableId};
 use crate::run::step::{Driver, Fault, Listener, Machine, TimerId, TimerKind, Values, Way};
 
 /// A state with more successors is not explored.
@@ -19,10 +19,7 @@ pub(super) fn variables_that_matter(
 ) -> Vec<bool> {
     let cases = || chart.transitions.values().flat_map(|transition| &transition.cases);
     let branches = || cases().flat_map(|case| &case.branches);
-    let arrivals = chart.events.values().filter_map(|event| match &event.kind {
-        EventKind::Input(Arrivals::Every(delay)) => Some(delay),
-        _ => None,
-    });
+    let arrivals = chart.arrivals().map(|(_, gap)| gap);
     let delays = chart.transitions.values().filter_map(|transition| transition.delay()).chain(arrivals);
     let mut pending: Vec<&Expr> = probes.values.iter().collect();
     pending.extend(chart.transitions.values().map(|transition| &transition.guard));
@@ -36,12 +33,9 @@ pub(super) fn variables_that_matter(
     pending.extend(chart.transitions.values().filter_map(|transition| transition.rate()));
     pending.extend(delays.flat_map(|delay| &delay.arguments));
 
-    let defaults = chart.states.values().map(|state| &state.default);
-    let defaults = defaults.chain(chart.histories.values().map(|history| &history.default)).flatten();
-    let lists = chart.states.values().flat_map(|state| [&state.entry, &state.exit]);
-    let lists = lists.chain(defaults.map(|entry| &entry.actions)).chain(branches().map(|branch| &branch.actions));
+    let lists = chart.standing_actions().chain(branches().map(|branch| &branch.actions[..]));
     let mut assigned: Vec<Vec<&Expr>> = vec![Vec::new(); chart.variables.len()];
-    for action in lists.flat_map(|actions| Action::flatten(actions)) {
+    for action in lists.flat_map(Action::flatten) {
         match action {
             Action::Assign { variable, value } => assigned[variable.index()].push(value),
             Action::If { condition, .. } => pending.push(condition),

@@ -40,11 +40,7 @@ impl<'c> Distance<'c> {
         let mut entering = vec![Vec::new(); chart.states.len()];
         for transition in chart.transitions.values() {
             for &target in transition.branches().flat_map(|branch| &branch.targets) {
-                let state = match target {
-                    Target::State(state) => state,
-                    Target::History(history) => chart.histories[history].parent,
-                };
-                entering[state.index()].push(transition);
+                entering[chart.anchor(target).index()].push(transition);
             }
         }
         let term = Builder { chart, entering, searches: 0 }.condition(goal, true, DEPTH);

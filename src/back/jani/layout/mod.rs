@@ -9,13 +9,13 @@ use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 pub(super) use self::rewards::Rewards;
-pub(super) use self::timers::{Timer, TimerId, TimerState};
+pub(super) use self::timers::{Timer, TimerState};
 use super::json::is;
 use crate::back::complement::{opposite_share, opposite_threshold};
 use crate::back::names::ChartNames;
 use crate::back::selection::Selection;
 use crate::base::expr::Distribution;
-use crate::chart::{Chart, Property, Query, StateId, StateKind, Stimulus, TransitionId};
+use crate::chart::{Chart, Property, Query, StateId, StateKind, Stimulus, TimerKind, TransitionId};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -34,7 +34,7 @@ pub(super) struct Layout<'c> {
     pub selection: Selection<'c>,
     pub owned: Vec<Vec<TransitionId>>,
     pub held_timers: Vec<Vec<TransitionId>>,
-    pub timers: BTreeMap<TimerId, Timer<'c>>,
+    pub timers: BTreeMap<TimerKind, Timer<'c>>,
     /// What each of the chart's properties is written as.
     pub queries: Vec<Query>,
     pub rewards: Rewards,

@@ -5,13 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::back::names::ChartNames;
 use crate::back::selection::Selection;
 use crate::base::namer::Namer;
-use crate::chart::{Chart, Delay, EventId, TransitionId, VariableId};
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum TimerId {
-    After(TransitionId),
-    Arrival(EventId),
-}
+use crate::chart::{Chart, Delay, TimerKind, VariableId};
 
 pub(crate) struct Timer<'c> {
     pub delay: &'c Delay,
@@ -37,17 +31,17 @@ impl<'c> Timer<'c> {
         has_clocks: bool,
         selection: &Selection<'_>,
         namer: &mut Namer,
-    ) -> BTreeMap<TimerId, Self> {
+    ) -> BTreeMap<TimerKind, Self> {
         let afters = chart.transitions.iter().filter_map(|(id, transition)| {
             // Without clocks, a `rate` needs no variables.
             let delay = transition.delay().filter(|delay| has_clocks || !delay.is_rate)?;
             let can_wait = !selection.enabled(id, transition.holder).is(true);
-            Some((TimerId::After(id), delay, chart.timer_names(id), &transition.key, can_wait))
+            Some((TimerKind::After(id), delay, chart.timer_names(id), &transition.key, can_wait))
         });
         let arrivals = chart
             .arrivals()
-            .map(|(id, gap)| (TimerId::Arrival(id), gap, chart.arrival_names(id), &chart.events[id].ident, false));
-        let timer = |(id, delay, (clock, deadline), key, can_wait): (TimerId, &'c Delay, _, &String, bool)| {
+            .map(|(id, gap)| (TimerKind::Arrival(id), gap, chart.arrival_names(id), &chart.events[id].ident, false));
+        let timer = |(id, delay, (clock, deadline), key, can_wait): (TimerKind, &'c Delay, _, &String, bool)| {
             if has_clocks {
                 return (id, Self { delay, state: TimerState::Clock { clock, deadline } });
             }

@@ -3,7 +3,6 @@
 use super::choice;
 use super::expander::{Expander, Scope};
 use super::selection::{Joins, Path};
-use super::template::path_up;
 use crate::base::diagnostic::codes::copies::BAD_COPIES;
 use crate::base::diagnostic::codes::normalize::{AMBIGUOUS_STATE, UNKNOWN_STATE};
 use crate::base::diagnostic::{Diagnostic, Span};
@@ -68,8 +67,7 @@ impl Expander<'_> {
         let joins = Joins { every: Some(Expr::sum), computed: Some(choice::value) };
         self.join(&selection, (typed, span), &joins, &mut |this, outer| {
             let states = &template.parts[part].draft.states;
-            let inside =
-                path_up(template.parts[part].draft, state).take_while(|&at| at != template.groups[group].state);
+            let inside = template.parts[part].draft.path_up(state).take_while(|&at| at != template.groups[group].state);
             let mut names: Vec<&str> = inside.map(|at| &*states[at].name).filter(|name| !name.is_empty()).collect();
             let unnamed = format!("p_{}", states[state].key);
             names.splice(..0, states[state].name.is_empty().then_some(&*unnamed));
@@ -133,7 +131,8 @@ impl Expander<'_> {
             }
             rest = before.strip_suffix('.').unwrap_or(path);
         }
-        let names = path_up(draft, state)
+        let names = draft
+            .path_up(state)
             .map(|at| (at, if at == 0 { template.parts[part].name } else { &draft.states[at].name }));
         for (at, name) in
             names.filter(|&(at, name)| !name.is_empty() && (at > 0 || (state > 0 && template.parts.len() > 1)))
@@ -157,7 +156,7 @@ impl Expander<'_> {
             return vec![format!("p_{}{suffix}", draft.states[state].key)];
         }
         let mut names = Vec::new();
-        for at in path_up(draft, state).filter(|&at| !draft.states[at].name.is_empty()) {
+        for at in draft.path_up(state).filter(|&at| !draft.states[at].name.is_empty()) {
             let name = &draft.states[at].name;
             if let Some(own) =
                 copy.map(|copy| &self.copies[copy]).filter(|own| self.template.groups[own.group].state == at)

@@ -99,7 +99,7 @@ impl<'a> Template<'a> {
         let parts: Vec<Part> =
             parts.map(|(&part, boxed)| Part { draft: boxed.as_ref().unwrap_or(part.draft), ..part }).collect();
         let mut groups = find_groups(input, &parts, d);
-        let depth = |group: &Group| path_up(parts[group.part].draft, group.state).count();
+        let depth = |group: &Group| parts[group.part].draft.path_up(group.state).count();
         groups.sort_by_cached_key(depth);
         groups.iter_mut().for_each(|group| {
             group.is_file = boxed[group.part].as_ref().is_some_and(|draft| group.state + 1 == draft.states.len());
@@ -143,7 +143,7 @@ impl<'a> Template<'a> {
             self.groups.iter().enumerate().map(|(index, group)| ((group.part, group.state), index)).collect();
         for part in self.groups.iter().map(|group| group.part).collect::<FxHashSet<_>>() {
             for (state, group) in self.group_of[part].iter_mut().enumerate() {
-                *group = path_up(self.parts[part].draft, state).find_map(|around| at.get(&(part, around)).copied());
+                *group = self.parts[part].draft.path_up(state).find_map(|around| at.get(&(part, around)).copied());
             }
         }
         for index in 0..self.groups.len() {
@@ -305,11 +305,6 @@ impl<'a> Members<'a> {
             self.data.push(data);
         }
     }
-}
-
-/// `state`, its parent, and so on up to the root.
-pub(super) fn path_up(draft: &Draft, state: usize) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(state), |&state| draft.states[state].parent)
 }
 
 /// `actions` and all actions inside them.

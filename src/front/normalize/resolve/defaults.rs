@@ -7,7 +7,6 @@ use std::cell::LazyCell;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::guess::{Guess, Moves};
-use super::transitions::anchor;
 use super::{Instance, Resolver};
 use crate::base::diagnostic::codes::normalize::{
     BAD_HISTORY, DEFAULT_OUTSIDE, GUESSED_START, NO_DEFAULT, TWO_DEFAULTS,
@@ -49,13 +48,13 @@ impl Resolver<'_> {
 
     /// The default of `entered`. After an error it has no targets.
     fn entry(&self, entry: &draft::Entry, entered: Target, home: &Instance, d: &mut Diagnostics) -> Entry {
-        let (chart, outer) = (&self.chart, anchor(&self.chart, entered));
+        let (chart, outer) = (&self.chart, self.chart.anchor(entered));
         let resolve = |d: &mut Diagnostics| {
             let actions = self.actions(&entry.actions, Some(home), d);
             let mut targets = self.parallel_targets(&entry.targets, entry.span, home, d).unwrap_or_default();
-            let is_inside = |target: Target| match (target, anchor(chart, target) == outer) {
+            let is_inside = |target: Target| match (target, chart.anchor(target) == outer) {
                 (Target::History(_), true) => entered == Target::State(outer),
-                (_, is_outer) => !is_outer && chart.contains(outer, anchor(chart, target)),
+                (_, is_outer) => !is_outer && chart.contains(outer, chart.anchor(target)),
             };
             if let Some(&stray) = targets.iter().find(|&&target| !is_inside(target)) {
                 let message = format!("a default must lead to a state inside {}", self.describe(outer));
@@ -223,7 +222,7 @@ impl WayIn {
     fn new(chart: &Chart, scope: StateId, targets: &[Target]) -> Self {
         let mut way = Self::default();
         for &target in targets {
-            let end = anchor(chart, target);
+            let end = chart.anchor(target);
             way.ends.extend((target == Target::State(end)).then_some(end));
             for id in chart.path_up(end).take_while(|&id| id > scope) {
                 if way.passed.insert(id) && id != end && chart.states[id].kind == StateKind::And {

@@ -9,8 +9,7 @@ use crate::base::diagnostic::codes::normalize::{NEVER_COMPLETES, NOT_PARALLEL};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::expr::Type;
 use crate::chart::{Case, Chart, Expr, Ref, StateId, StateKind, Target, Transition, Trigger};
-use crate::front::draft;
-use crate::front::label;
+use crate::front::{draft, label};
 
 /// For each state asked about: when it has finished, and a region that keeps it from ever doing so.
 type Completions = FxHashMap<StateId, (Expr, Option<StateId>)>;
@@ -105,7 +104,7 @@ impl Resolver<'_> {
             return Some(());
         }
         let chart = &self.chart;
-        let mut ends: Vec<(StateId, Target)> = ends.iter().map(|&end| (anchor(chart, end), end)).collect();
+        let mut ends: Vec<(StateId, Target)> = ends.iter().map(|&end| (chart.anchor(end), end)).collect();
         // In preorder, neighbours have all the common ancestors that any two have.
         ends.sort_unstable();
         let clash = ends.windows(2).find(|pair| {
@@ -128,14 +127,6 @@ impl Resolver<'_> {
     }
 }
 
-/// The state itself, or the parent of a history.
-pub(super) fn anchor(chart: &Chart, target: Target) -> StateId {
-    match target {
-        Target::State(id) => id,
-        Target::History(id) => chart.histories[id].parent,
-    }
-}
-
 /// The child of the scope that holds the sources; `None` if there is no target.
 fn owner(chart: &Chart, sources: &[StateId], cases: &[Case]) -> Option<StateId> {
     let mut targets = cases.iter().flat_map(|case| &case.branches).flat_map(|branch| &branch.targets).peekable();
@@ -143,7 +134,7 @@ fn owner(chart: &Chart, sources: &[StateId], cases: &[Case]) -> Option<StateId> 
     // A state contains an end strictly if it contains that end's parent.
     let parents = sources.iter().map(|&id| Target::State(id)).chain(targets.copied()).filter_map(|end| match end {
         Target::State(id) => chart.states[id].parent,
-        Target::History(_) => Some(anchor(chart, end)),
+        Target::History(_) => Some(chart.anchor(end)),
     });
     let common = parents.reduce(|a, b| chart.common_ancestor(a, b))?;
     let scope = chart.path_up(common).find(|&id| chart.states[id].kind == StateKind::Or)?;

@@ -96,12 +96,8 @@ impl<'a> Graph<'a> {
     pub fn describe(&self, node: usize) -> String {
         match &self.texts[node] {
             Some(text) if !text.name.text.is_empty() => format!("`{}`", text.name.text),
-            _ => format!("{} {}", if self.is_box(node) { "an" } else { "a" }, self.noun(node)),
+            _ => format!("{} {}", if self.kind(node).is_box() { "an" } else { "a" }, self.noun(node)),
         }
-    }
-
-    fn is_box(&self, node: usize) -> bool {
-        matches!(self.kind(node), NodeKind::State | NodeKind::AndState)
     }
 
     pub fn noun(&self, node: usize) -> &'static str {
@@ -124,7 +120,7 @@ impl<'a> Graph<'a> {
     pub fn place_of_node(&self, node: usize) -> String {
         let (edges, noun) = (&self.drawing.edges, self.noun(node));
         match (self.incoming[node].first(), self.outgoing[node].first()) {
-            _ if self.is_box(node) => format!("in {}", self.describe(node)),
+            _ if self.kind(node).is_box() => format!("in {}", self.describe(node)),
             (Some(&edge), _) => format!("at the {noun} after {}", self.describe(edges[edge].source)),
             (_, Some(&edge)) => format!("at the {noun} before {}", self.describe(edges[edge].target)),
             _ if self.drawing.is_written => format!("at a {noun} that no arrow names"),

@@ -43,10 +43,7 @@ fn random_sketch(rng: &mut Xoshiro256PlusPlus) -> String {
 fn enter(chart: &Chart, state: StateId, targets: &[Target], defaults_left: usize) {
     assert!(defaults_left > 0, "defaults lead in a circle");
     let own = &chart.states[state];
-    let leads_into = |outer: StateId, target: &Target| match *target {
-        Target::State(id) => chart.contains(outer, id),
-        Target::History(id) => chart.contains(outer, chart.histories[id].parent),
-    };
+    let leads_into = |outer: StateId, target: &Target| chart.contains(outer, chart.anchor(*target));
     let inside: Vec<Target> =
         targets.iter().copied().filter(|t| *t != Target::State(state) && leads_into(state, t)).collect();
     let on_the_way: Vec<_> =

@@ -35,7 +35,7 @@ pub(super) struct Figure {
 
 impl Figure {
     pub fn is_state(&self) -> bool {
-        matches!(self.kind, Some(NodeKind::State | NodeKind::AndState))
+        self.kind.is_some_and(NodeKind::is_box)
     }
 
     pub fn is_prose(&self) -> bool {

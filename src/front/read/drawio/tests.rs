@@ -1,8 +1,7 @@
 use super::*;
 use crate::base::diagnostic::codes::drawio::*;
 use crate::base::diagnostic::codes::read::WRONG_KIND;
-use crate::front::drawing::NodeKind;
-use crate::front::geometry::{Nesting, nest};
+use crate::front::geometry::nest;
 
 const STATE: &str = "rounded=1;html=1";
 const DASHED: &str = "dashed=1;endArrow=none";
@@ -53,7 +52,9 @@ fn seen_in(text: &str, page: Option<&str>) -> String {
     let file = sources.add("chart.drawio", text);
     let mut parts = Vec::new();
     if let Some(drawing) = read(&mut sources, file, page, &mut d) {
-        parts.extend(nest(&drawing, &mut d).map(|nesting| tree(&drawing, &nesting, &nesting.top)));
+        parts.extend(
+            nest(&drawing, &mut d).map(|nesting| nesting.show(&nesting.top, &|node| name(&drawing.nodes[node]))),
+        );
         let arrow = |edge: &Edge| {
             format!(
                 "{}-{}>{}",
@@ -73,19 +74,7 @@ fn seen(cells: &[String]) -> String {
 }
 
 fn name(node: &Node) -> String {
-    if matches!(node.kind, NodeKind::State | NodeKind::AndState) {
-        node.text.as_str().to_owned()
-    } else {
-        format!("{:?}", node.kind)
-    }
-}
-
-fn tree(drawing: &Drawing, nesting: &Nesting, nodes: &[usize]) -> String {
-    let show = |&node: &usize| {
-        let areas: Vec<String> = nesting.areas[node].iter().map(|area| tree(drawing, nesting, &area.nodes)).collect();
-        name(&drawing.nodes[node]) + &if areas.is_empty() { String::new() } else { format!("({})", areas.join(" | ")) }
-    };
-    nodes.iter().map(show).collect::<Vec<_>>().join(" ")
+    if node.kind.is_box() { node.text.as_str().to_owned() } else { format!("{:?}", node.kind) }
 }
 
 /// The states `a` and `b` side by side, and `more`.

@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::ecmascript::size;
 use super::vocabulary::children;
 use super::{Reader, given};
 use crate::base::diagnostic::Text;
@@ -67,7 +66,7 @@ impl Reader<'_> {
             Leaf::Name(name) if let Some(start) = starts.get(name) => start.clone(),
             _ => Expr::leaf(leaf.clone()),
         });
-        if size(&value) > size(&written).max(EXPRESSION_DEPTH) {
+        if value.size() > written.size().max(EXPRESSION_DEPTH) {
             self.report(TOO_LARGE, text.span(), "this value is built from too many others", "write it as a number");
             return None;
         }

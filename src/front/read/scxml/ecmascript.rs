@@ -188,16 +188,11 @@ fn math<'a>(parser: &ExprParser<'_, Script<'_>>, member: &'a str) -> Parsed<'a, 
         arguments = arguments.into_iter().zip([half]).map(|(value, half)| value.binary(BinaryOp::Add, half)).collect();
     }
     let call = keeping_nan(function, arguments);
-    if size(&call) > LARGEST_CALL {
+    if call.size() > LARGEST_CALL {
         let message = "too many calls of `Math` that may give NaN are nested here";
         return Err(SyntaxError::with_help(member, message, "assign an inner one to a `<data>` first"));
     }
     Ok((rest, call.kind))
-}
-
-/// How many parts `expr` has.
-pub(super) fn size(expr: &Expr) -> usize {
-    1 + expr.operands().iter().map(size).sum::<usize>()
 }
 
 /// The call as ECMAScript has it: a chart's `min` and `max` pass over NaN, and its `pow` of 1 is always 1.

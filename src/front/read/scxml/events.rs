@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Reader, path_up, words};
+use super::{Reader, words};
 use crate::base::diagnostic::codes::scxml::{EXTENSION, INVALID, NEVER_DONE, TWO_QUEUES};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::expr::BinaryOp;
@@ -70,7 +70,7 @@ impl Reader<'_> {
                 self.raised.push(event.clone());
                 self.draft.states[index].entry.push(Action::Send(event));
             }
-            let around = path_up(&self.draft, parent).skip(1).filter(|&state| self.elements[state].is_some());
+            let around = self.draft.path_up(parent).skip(1).filter(|&state| self.elements[state].is_some());
             let parallels: Vec<usize> =
                 around.take_while(|&state| self.draft.states[state].kind == StateKind::And).collect();
             for (level, &parallel) in parallels.iter().enumerate() {

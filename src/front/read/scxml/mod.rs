@@ -127,11 +127,6 @@ fn words(attribute: &Attribute<'_>) -> Vec<Name> {
     text.as_str().split_whitespace().map(|word| Name { text: word.to_owned(), span: text.span_of_part(word) }).collect()
 }
 
-/// `state`, its parent, and so on up to the root.
-fn path_up(draft: &Draft, state: usize) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(state), |&state| draft.states[state].parent)
-}
-
 /// The state directly around `target`, which is not the root.
 fn parent_of(draft: &Draft, target: Target) -> usize {
     match target {

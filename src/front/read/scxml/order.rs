@@ -9,7 +9,7 @@ use std::ops::{BitOr, BitOrAssign};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{parent_of, path_up};
+use super::parent_of;
 use crate::base::diagnostic::codes::scxml::ORDER;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::expr::{BinaryOp, ExprKind};
@@ -209,7 +209,7 @@ impl<'a> Check<'a> {
     fn move_of(&mut self, transition: &'a Transition, scope: Option<usize>) -> Move<'a> {
         let draft = self.draft;
         let below_scope =
-            |state: usize| path_up(draft, state).find(|&outer| scope.is_some() && draft.states[outer].parent == scope);
+            |state: usize| draft.path_up(state).find(|&outer| scope.is_some() && draft.states[outer].parent == scope);
         let left = below_scope(transition.sources[0]);
         let exits = left.map(|state| self.exits[state]).unwrap_or_default();
         let mut own = Move { transition, left, exits, actions: Effects::default(), entries: Effects::default() };
@@ -275,7 +275,7 @@ impl<'a> Check<'a> {
         let mut parallels: FxHashMap<usize, (usize, Done, Done)> = FxHashMap::default();
         let mut clashes = Vec::new();
         for each in moves {
-            for region in path_up(self.draft, each.owner()) {
+            for region in self.draft.path_up(each.owner()) {
                 let Some(parallel) =
                     self.draft.states[region].parent.filter(|&parent| self.draft.states[parent].kind == StateKind::And)
                 else {
@@ -299,7 +299,7 @@ impl<'a> Check<'a> {
     fn targetless_clashes(&self, moves: &[&Move<'_>]) -> Vec<(Span, u128)> {
         let is_parallel = |state: usize| self.draft.states[state].kind == StateKind::And;
         let meets_others = |each: &&&Move<'_>| {
-            self.holds_parallel[each.transition.holder] || path_up(self.draft, each.transition.holder).any(is_parallel)
+            self.holds_parallel[each.transition.holder] || self.draft.path_up(each.transition.holder).any(is_parallel)
         };
         let moves: Vec<&Move> = moves.iter().filter(meets_others).copied().collect();
         let left: FxHashSet<usize> = moves.iter().filter_map(|each| each.left).collect();
@@ -309,7 +309,7 @@ impl<'a> Check<'a> {
             let mut others = Effects::default();
             for group in order {
                 let holder = group[0].transition.holder;
-                let mut around = path_up(self.draft, holder).skip_while(|&state| !is_parallel(state));
+                let mut around = self.draft.path_up(holder).skip_while(|&state| !is_parallel(state));
                 let runs_early = self.holds_parallel[holder] || around.any(|state| left.contains(&state));
                 let early = group.iter().filter(|each| runs_early && each.left.is_none());
                 clashes.extend(

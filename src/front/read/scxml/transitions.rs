@@ -1,7 +1,7 @@
 //! `<transition>`: its trigger, and the sources that give it SCXML's domain.
 
 use super::vocabulary::{children, our_attribute};
-use super::{Reader, given, parent_of, path_up};
+use super::{Reader, given, parent_of};
 use crate::base::diagnostic::Span;
 use crate::base::diagnostic::codes::scxml::{EXTENSION, INNER_HISTORY, INVALID, ROOT_TRANSITION};
 use crate::base::namer::Namer;
@@ -39,7 +39,7 @@ impl Reader<'_> {
                 && !targets.is_empty()
                 && targets
                     .iter()
-                    .all(|&target| path_up(&self.draft, parent_of(&self.draft, target)).any(|state| state == holder));
+                    .all(|&target| self.draft.path_up(parent_of(&self.draft, target)).any(|state| state == holder));
             if stays_inside {
                 self.add_for_each_child(&transition, inside, &targets);
             } else {
@@ -106,13 +106,13 @@ impl Reader<'_> {
         let draft = &self.draft;
         let around = targets.iter().fold(parent_of(draft, Target::State(transition.holder)), |all, &target| {
             let other = parent_of(draft, target);
-            path_up(draft, all.max(other)).find(|&state| state <= all.min(other)).expect("the root comes first")
+            draft.path_up(all.max(other)).find(|&state| state <= all.min(other)).expect("the root comes first")
         });
-        let or_states = || path_up(draft, around).filter(|&state| draft.states[state].kind == StateKind::Or);
+        let or_states = || draft.path_up(around).filter(|&state| draft.states[state].kind == StateKind::Or);
         let lowest = or_states().next();
         let domain = or_states().find(|&state| self.elements[state].is_some()).filter(|_| !targets.is_empty());
         if domain.is_some() && domain != lowest {
-            transition.sources.extend(path_up(draft, around).find(|&state| draft.states[state].parent == domain));
+            transition.sources.extend(draft.path_up(around).find(|&state| draft.states[state].parent == domain));
         }
         self.warn_of_inner_history(transition.holder, targets, transition.span);
         self.draft.transitions.push(transition);
@@ -125,7 +125,7 @@ impl Reader<'_> {
         let differs = |&target: &Target| {
             let Target::History(index) = target else { return false };
             let history = &draft.histories[index];
-            let Some(depth) = path_up(draft, source).skip(1).position(|state| state == history.parent) else {
+            let Some(depth) = draft.path_up(source).skip(1).position(|state| state == history.parent) else {
                 return false;
             };
             let has_actions = history.default.as_ref().is_some_and(|default| !default.actions.is_empty());

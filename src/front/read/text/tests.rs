@@ -34,15 +34,6 @@ fn name(drawing: &Drawing, node: usize) -> &str {
     }
 }
 
-fn tree(drawing: &Drawing, nesting: &Nesting, nodes: &[usize]) -> String {
-    let each = nodes.iter().map(|&node| {
-        let areas: Vec<_> = nesting.areas[node].iter().map(|area| tree(drawing, nesting, &area.nodes)).collect();
-        let inside = if areas.is_empty() { String::new() } else { format!("({})", areas.join(" | ")) };
-        format!("{}{inside}", name(drawing, node))
-    });
-    each.collect::<Vec<_>>().join(" ")
-}
-
 /// Such as `● A(B | C); ● > A; B > C: go`.
 #[track_caller]
 fn reads_as(text: &str, expected: &str, warnings: &[&Code]) {
@@ -53,7 +44,8 @@ fn reads_as(text: &str, expected: &str, warnings: &[&Code]) {
         let label = if edge.label.as_str().is_empty() { String::new() } else { format!(": {}", edge.label.as_str()) };
         format!("; {} > {}{label}", name(&drawing, edge.source), name(&drawing, edge.target))
     });
-    assert_eq!(tree(&drawing, &nesting, &nesting.top) + &edges.collect::<String>(), expected, "{text}");
+    let tree = nesting.show(&nesting.top, &|node| name(&drawing, node).to_owned());
+    assert_eq!(tree + &edges.collect::<String>(), expected, "{text}");
 }
 
 /// The first problem has `code`, and underlines `marked`.

@@ -4,7 +4,6 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Walker};
 use petgraph::{Incoming, unionfind::UnionFind};
 
-use super::super::transitions::anchor;
 use crate::chart::{Chart, StateId};
 
 /// Names that mark a start. Those of the first row win over the others.
@@ -29,7 +28,7 @@ impl Moves {
         let mut moves = Self { graph: DiGraph::new(), groups: UnionFind::new(chart.states.len()) };
         chart.states.ids().for_each(|_| _ = moves.graph.add_node(()));
         for transition in chart.transitions.values() {
-            let targets = transition.branches().flat_map(|branch| &branch.targets).map(|&target| anchor(chart, target));
+            let targets = transition.branches().flat_map(|branch| &branch.targets).map(|&target| chart.anchor(target));
             for (source, target) in
                 targets.flat_map(|target| transition.sources.iter().map(move |&source| (source, target)))
             {

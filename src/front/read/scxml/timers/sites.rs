@@ -10,7 +10,7 @@ use crate::base::diagnostic::Span;
 use crate::chart::StateKind;
 use crate::front::draft::{Action, DelayedSend, Draft, End, Target, Transition};
 use crate::front::label::{Declaration, Leaf};
-use crate::front::read::scxml::{parent_of, path_up};
+use crate::front::read::scxml::parent_of;
 
 /// The timers of a send that may be made again while it is pending, unless it has `st:pending`.
 const USUAL_TIMERS: usize = 4;
@@ -260,13 +260,13 @@ fn entered_once(draft: &Draft) -> Vec<bool> {
     for transition in &draft.transitions {
         let targets = targets(draft, transition);
         let ends = transition.sources.iter().map(|&source| Target::State(source)).chain(targets.iter().copied());
-        let mut around: Vec<usize> = path_up(draft, transition.sources[0]).collect();
+        let mut around: Vec<usize> = draft.path_up(transition.sources[0]).collect();
         for end in ends {
-            let outer: FxHashSet<usize> = path_up(draft, parent_of(draft, end)).collect();
+            let outer: FxHashSet<usize> = draft.path_up(parent_of(draft, end)).collect();
             around.retain(|state| outer.contains(state) && draft.states[*state].kind == StateKind::Or);
         }
         let scope = around[0];
-        let child = |state: usize| path_up(draft, state).find(|&outer| draft.states[outer].parent == Some(scope));
+        let child = |state: usize| draft.path_up(state).find(|&outer| draft.states[outer].parent == Some(scope));
         for target in targets {
             let entered = child(if let Target::State(state) = target { state } else { parent_of(draft, target) });
             match child(transition.sources[0]).zip(entered) {
@@ -281,5 +281,5 @@ fn entered_once(draft: &Draft) -> Vec<bool> {
     cycles.flatten().for_each(|node| is_on_cycle[node.index()] = true);
     let repeats =
         |state: usize| is_on_cycle[state] || draft.states[state].parent.is_some_and(|it| repeats_children[it]);
-    (0..count).map(|state| !path_up(draft, state).any(repeats)).collect()
+    (0..count).map(|state| !draft.path_up(state).any(repeats)).collect()
 }
