@@ -23,6 +23,7 @@ mod manual;
 mod modest;
 mod released;
 mod render;
+mod rooms;
 mod scd;
 mod scxml;
 mod ship;
