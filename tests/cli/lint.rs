@@ -33,3 +33,35 @@ fn the_charts_with_known_values_are_clean() {
         stochart(["check", "--strict", chart.to_str().unwrap()]).exits(0);
     }
 }
+
+#[test]
+fn regions_that_take_one_free_place_at_once_are_warned_of() {
+    let warnings = |declarations: &str, lines: &str| {
+        let project = crate::edits::Project::new();
+        project.write("c.puml", crate::common::plantuml(declarations, lines));
+        project.run("check c.puml").exits(0).stderr
+    };
+    let machines = |guard: &str| {
+        let lines =
+            format!("[*] --> Up\nUp --> Waiting : rate(1)\nWaiting --> Repair : [{guard}]\nRepair --> Up : rate(2)");
+        warnings(
+            "const int N = 20; copies Machine[i in 1..N];",
+            &format!("[*] --> Machine\nstate Machine {{\n{lines}\n}}"),
+        )
+    };
+    let advice = "&& !any(j in Machine, j < i && isIn(Machine[j].Waiting))";
+    for guard in ["count(Machine.Repair) < 1", "!any(Machine, isIn(Repair))"] {
+        let warned = machines(guard);
+        assert!(warned.matches("W0405]").count() == 1 && warned.contains(advice), "{warned}");
+        assert_eq!(machines(&format!("{guard} {advice}")), "");
+    }
+    let pair = |first: &str, second: &str| {
+        let region = |own: &str, guard| {
+            format!("[*] --> Wait{own}\nWait{own} --> Use{own} : go [{guard}]\nUse{own} --> Wait{own} : rate(1)")
+        };
+        warnings("", &format!("[*] --> Both\nstate Both {{\n{}\n--\n{}\n}}", region("A", first), region("B", second)))
+    };
+    assert!(pair("!isIn(UseB)", "!isIn(UseA)").contains("W0405"));
+    assert!(!pair("!isIn(UseB)", "!isIn(UseA) && !isIn(WaitA)").contains("W0405"));
+    assert!(!pair("isIn(WaitB)", "isIn(WaitA)").contains("W0405"));
+}

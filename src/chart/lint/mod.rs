@@ -5,6 +5,7 @@
 
 mod cycles;
 mod edges;
+mod exclusion;
 mod losers;
 mod races;
 mod reach;
@@ -34,6 +35,7 @@ fn check_all(chart: &Chart, d: &mut Diagnostics) {
     reach::check(chart, &is_dead, d);
     cycles::check(chart, &values, &is_dead, d);
     races::check(chart, &values, &is_dead, d);
+    exclusion::check(chart, &values, &is_dead, d);
     stale::check(chart, &is_dead, d);
     edges::check(chart, &values, d);
     typos::check(chart, d);
@@ -91,16 +93,22 @@ fn actions_of(transition: &Transition) -> impl Iterator<Item = &Action> {
     transition.branches().flat_map(|branch| Action::flatten(&branch.actions))
 }
 
+/// The targets of `transition`, and the states around them that are entered with them.
+fn entered(chart: &Chart, transition: &Transition) -> impl Iterator<Item = StateId> {
+    let scope = scope_of(chart, transition);
+    transition.branches().flat_map(|branch| &branch.targets).flat_map(move |&target| {
+        let own = if let Target::State(state) = target { Some(state) } else { None };
+        entered_around(chart, target, scope).chain(own)
+    })
+}
+
 /// What its own actions write, and those of the states that it surely leaves and enters.
 fn written(chart: &Chart, transition: &Transition) -> FxHashSet<VariableId> {
     let scope = scope_of(chart, transition);
     let sources = transition.sources.iter().filter(|_| !transition.is_internal());
     let left = sources.flat_map(|&source| chart.path_up(source).take_while(move |&state| state > scope));
-    let entered = transition.branches().flat_map(|branch| &branch.targets).flat_map(|&target| {
-        let own = if let Target::State(state) = target { Some(state) } else { None };
-        entered_around(chart, target, scope).chain(own)
-    });
-    let lists = left.map(|state| &chart.states[state].exit).chain(entered.map(|state| &chart.states[state].entry));
+    let entered = entered(chart, transition).map(|state| &chart.states[state].entry);
+    let lists = left.map(|state| &chart.states[state].exit).chain(entered);
     let actions = lists.flat_map(|list| Action::flatten(list)).chain(actions_of(transition));
     actions
         .filter_map(|action| if let Action::Assign { variable, .. } = action { Some(*variable) } else { None })

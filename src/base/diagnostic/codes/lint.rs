@@ -26,11 +26,12 @@ codes! {
     /// sent under one spelling does not trigger the other. Spell them alike, or clearly apart.
     SIMILAR_NAMES = "W0404";
 
-    /// Two transitions of one step race for a variable.
+    /// Two transitions of one step race for a variable, or for a state.
     ///
     /// All guards are read before anything changes, so two regions that react to
     /// `[!busy] / busy = true` both fire. Their actions then run in drawing order. Let one region own
-    /// the variable, and have the other send it an event.
+    /// the variable, and have the other send it an event. Likewise, two regions that each wait for
+    /// the other to be out of a state both enter theirs. Let one guard yield to the other's source.
     RACE = "W0405";
 
     /// An `after` has a guard.
