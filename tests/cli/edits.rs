@@ -5,6 +5,7 @@ mod components;
 mod faults;
 mod manifest;
 mod project;
+mod renaming;
 mod templates;
 mod watch;
 
@@ -17,6 +18,13 @@ pub fn pump(repair: &str, third: &str) -> String {
     crate::sketch::draw(&format!(
         "* -> Up\nUp -> Down : after(EXP[0.25])\nDown -> {third} : after({repair}) / fixed\n{third} -> Up : start"
     ))
+}
+
+/// A pump with another state in place of `Test`, which is entered and left in other ways.
+fn replaced_test() -> String {
+    crate::sketch::draw(
+        "* -> Up\nUp -> Down : after(EXP[0.25])\nDown -> Trial : after(EXP[2]) / fixed\nTrial -> Up : go",
+    )
 }
 
 /// A project whose model counts the pump's runs, by an edit in the process `Up`.
@@ -85,10 +93,10 @@ fn a_conflict_is_marked_and_blocks_until_it_is_resolved() {
 }
 
 #[test]
-fn an_edit_in_a_renamed_or_deleted_state_is_a_conflict() {
+fn an_edit_in_a_replaced_or_deleted_state_is_a_conflict() {
     let without_test =
         crate::sketch::draw("* -> Up\nUp -> Down : after(EXP[0.25])\nDown -> Up : after(UNIF[1, 3]) / fixed");
-    for chart in [pump("UNIF[1, 3]", "Trial"), without_test] {
+    for chart in [replaced_test(), without_test] {
         let project = edited();
         project.replace("m.modest", "isInTest = 1", "isInTest = 1, runs = 0");
         project.write("pump.scd", chart);
@@ -102,7 +110,7 @@ fn an_edit_in_a_renamed_or_deleted_state_is_a_conflict() {
 fn an_edit_that_names_something_gone_is_reported_at_its_line() {
     let project = edited();
     project.replace("m.modest", "runs = 1", "runs = isInTest");
-    project.write("pump.scd", pump("UNIF[1, 3]", "Trial"));
+    project.write("pump.scd", replaced_test());
     let run = project.run(TRANSLATE).exits(1);
     let line = project.read("m.modest").lines().position(|line| line.contains("runs = isInTest")).unwrap() + 1;
     assert!(run.stderr.contains("`isInTest`") && run.stderr.contains(&format!("m.modest:{line}:")), "{}", run.stderr);

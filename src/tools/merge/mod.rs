@@ -11,6 +11,7 @@ mod items;
 mod layout;
 mod lines;
 mod renaming;
+mod states;
 #[cfg(test)]
 mod tests;
 
@@ -22,6 +23,7 @@ pub(crate) use self::layout::laid_out_like;
 use self::layout::{adds_nothing, has_same_words};
 use self::lines::Piece;
 pub(crate) use self::renaming::{Ids, Renaming};
+use self::states::StateRenaming;
 use crate::protocol::manifest::{Manifest, Parts, jani, key_of, migration};
 
 const OURS_MARKER: &str = "<<<<<<<";
@@ -57,9 +59,10 @@ pub(crate) fn merge(base: &str, edited: &str, generated: &str, ids: Ids) -> Merg
     if edited == base || edited == generated || base == generated {
         return Merged { text: if base == generated { edited } else { generated }.to_owned(), conflicts: Vec::new() };
     }
-    let renaming = Renaming::between(base, generated, ids);
-    let (base, edited) =
-        (renaming.apply(base), renaming.apply(edited) + if edited.ends_with('\n') { "" } else { "\n" });
+    let states = StateRenaming::between(base, edited, generated);
+    let transitions = states.transitions(base, generated, ids);
+    let renamed = |text| transitions.apply(&states.apply(text));
+    let (base, edited) = (renamed(base), renamed(edited) + if edited.ends_with('\n') { "" } else { "\n" });
     let [base, mut ours, theirs] = [&*base, &edited, generated].map(Parts::of);
     let had_manifest = !base.manifest.is_empty();
     let base = if had_manifest || theirs.manifest.is_empty() { base } else { migrated(&base) };

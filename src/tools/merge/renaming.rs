@@ -10,7 +10,7 @@ use crate::modest::parse::tokens::{brace_change, offset, tokens};
 use crate::protocol::manifest::Manifest;
 
 /// What stands before a transition's id in the names that it gives rise to.
-const PREFIXES: [&str; 3] = ["trans_", "timer_", "clock_"];
+pub(super) const PREFIXES: [&str; 3] = ["trans_", "timer_", "clock_"];
 
 /// With more changed transitions in one state than this, no id is trusted.
 const MOST_RIVALS: usize = 256;

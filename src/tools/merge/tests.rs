@@ -1,7 +1,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-use super::{Cause, Ids, Merged, Renaming, descends_from, laid_out_like, unresolved};
+use super::{Cause, Ids, Merged, StateRenaming, descends_from, laid_out_like, unresolved};
 use crate::back::generate::{Options, Target, generate};
 use crate::base::diagnostic::{Diagnostics, Sources};
 use crate::front::load;
@@ -197,8 +197,10 @@ fn no_edited_line_is_ever_lost() {
         let random = &mut Random::seed_from_u64(seed);
         let (base, generated) = regeneration(random);
         // A deleted state shifts the ids of the edges, and the merge follows them.
-        let renaming = Renaming::between(&base, &generated, Ids::Positional);
-        let renamed_base = renaming.apply(&base);
+        let states = StateRenaming::between(&base, &base, &generated);
+        let transitions = states.transitions(&base, &generated, Ids::Positional);
+        let renamed = |text: &str| transitions.apply(&states.apply(text));
+        let renamed_base = renamed(&base);
         for _ in 0..25 {
             let (edited, written) = edited_at_random(&base, random);
             let merged = merge(&base, &edited, &generated);
@@ -209,7 +211,7 @@ fn no_edited_line_is_ever_lost() {
             for part in
                 written.iter().flat_map(|line| line.split_inclusive([';', '}', '\t'])).filter(|it| it.contains("mine"))
             {
-                let is_kept = [part, &renaming.apply(part)].iter().any(|part| whole.contains(&squeezed(part)));
+                let is_kept = [part, &renamed(part)].iter().any(|part| whole.contains(&squeezed(part)));
                 assert!(is_kept, "the edit `{part}` is lost: {}", context());
             }
             // A comment that was reworded or deleted by hand stays so.

@@ -5,7 +5,7 @@ codes! {
     ///
     /// The output now has both, between `<<<<<<<`, `=======` and `>>>>>>>`: first the hand edit,
     /// then the generated text. Keep what you want and delete the three marker lines. If a state
-    /// was renamed, move the edit into the process with the new name.
+    /// was renamed and changed too much to be recognised, move the edit into its new process.
     CONFLICT = "E0901";
 
     /// The output still has conflict markers.
