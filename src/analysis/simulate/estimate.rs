@@ -12,6 +12,9 @@ const FALSE_DRIFT: f64 = 1e-5;
 /// The weights of fewer split runs with a hit can all be too small by orders of magnitude.
 const FEW_SPLIT_HITS: u64 = 20;
 
+/// Fewer runs than this, if they alone make up a mean, do not show how much such a run can add.
+const FEW_CONTRIBUTORS: f64 = 5.0;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Estimate {
     /// NaN if there is none.
@@ -91,7 +94,7 @@ impl Estimator {
     }
 
     fn of(&self, method: &Method, sample: &Sample) -> Vec<Estimate> {
-        let mean = |scale| self.allow_for_cut_off(self.mean(&sample.values[0], scale, 1.0, true), sample, scale);
+        let mean = |scale| self.allow_for_cut_off(self.mean_within_bound(&sample.values[0], scale), sample, scale);
         vec![match *method {
             Method::LongRun { ref columns, ref horizon } => {
                 let drift_quantile = student_quantile(self.runs, FALSE_DRIFT / columns.len().max(1) as f64);
@@ -166,6 +169,22 @@ impl Estimator {
             Interval { low: mean + self.unseen * (reach.low - mean), high: mean + self.unseen * (reach.high - mean) };
         let interval = if self.runs > 1 { summary.interval(self.quantile).hull(allowance) } else { range };
         Estimate::new(mean.clamp(range.low, range.high), interval.within(range), is_constant)
+    }
+
+    /// The mean of what runs have by a time bound. One that a few outliers make up is open on their side.
+    fn mean_within_bound(&self, values: &Moments, scale: Scale) -> Estimate {
+        let (estimate, summary) = (self.mean(values, scale, 1.0, true), values.summary(self.runs));
+        // With k equal contributions among many runs, the skew and the relative error are both 1 / sqrt(k).
+        let rests_on_few = summary.skew.powi(2) * FEW_CONTRIBUTORS > 1.0
+            && summary.error.powi(2) * FEW_CONTRIBUTORS > self.size(summary.mean, scale).powi(2);
+        if !rests_on_few {
+            return estimate;
+        }
+        let range = range(values, scale);
+        let far_end = if summary.skew > 0.0 { range.high } else { range.low };
+        let share = binomial((FEW_CONTRIBUTORS as u64).min(self.runs), self.runs, self.alpha).high;
+        let reach = Interval::point(estimate.value + share * (far_end - estimate.value));
+        Estimate::new(estimate.value, estimate.interval.hull(reach), false)
     }
 
     /// For a mean to which the runs that were cut off have added nothing.
