@@ -58,6 +58,8 @@ pub(crate) struct Question {
     pub claims_all_choices: Option<bool>,
     /// As in `Pmax(<> e) == 0`, with the probe of the number.
     pub comparison: Option<(BinaryOp, usize)>,
+    /// Whether the comparison may set the exit code.
+    pub is_check: bool,
 }
 
 /// The questions about one model, and the probes that they read.
@@ -114,6 +116,7 @@ impl<L: Clone, R: Clone> Questions<L, R> {
             optimum,
             claims_all_choices,
             comparison,
+            is_check: true,
         });
     }
 
@@ -126,6 +129,7 @@ impl<L: Clone, R: Clone> Questions<L, R> {
             optimum: false,
             claims_all_choices: None,
             comparison: None,
+            is_check: false,
         });
     }
 

@@ -14,6 +14,7 @@ use crate::base::expr::{ExprKind, Measure, Query, Type};
 use crate::chart::{Chart, Ref, RewardRef, StateId};
 use crate::front::load::{self, Loaded, Request};
 use crate::modest::ast::Term;
+use crate::protocol::manifest::Manifest;
 use crate::run::modest::ModelFile;
 use crate::tools::properties;
 
@@ -63,8 +64,12 @@ impl Session {
         let importance = order.importance.as_ref().map(|text| sources.add("--importance", format!("At(0, {text})")));
         if loader::names_modest(sources, &order.request) {
             let model = loader::load_modest(sources, &order.request, d)?;
-            let (questions, importance) =
+            let (mut questions, importance) =
                 properties::questions(&model, sources, &order.request.queries, importance, d)?;
+            // Scripts rely on the exit code that the first release gave for a file's own comparisons.
+            if order.request.queries.is_empty() && !Manifest::stands_in(sources.text(order.request.charts[0].file)) {
+                questions.list.iter_mut().for_each(|question| question.is_check = false);
+            }
             let models = Models::Modest(Box::new(model), complete(questions, importance, order));
             return Some(Self { points: order.points.clone(), models });
         }

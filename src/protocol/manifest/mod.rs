@@ -110,9 +110,14 @@ impl Manifest {
         lines::read(text).unwrap_or_else(|| Ok(migration::read(text)))
     }
 
+    /// Whether `text` has a manifest of its own, and needs no migration.
+    pub fn stands_in(text: &str) -> bool {
+        lines::start(text).is_some()
+    }
+
     /// Whether `text` says that stochart wrote it.
     pub fn marks(text: &str) -> bool {
-        lines::start(text).is_some() || migration::has_header(text)
+        Self::stands_in(text) || migration::has_header(text)
     }
 
     pub fn transitions(&self) -> impl Iterator<Item = &Transition> {

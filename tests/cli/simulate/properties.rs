@@ -123,6 +123,30 @@ fn thresholds_set_the_exit_code() {
 }
 
 #[test]
+fn a_comparison_in_a_file_without_a_manifest_sets_the_exit_code_only_if_asked_for() {
+    let project = crate::edits::Project::new();
+    project.write("m.modest", "bool done; property A = Pmax(<>[T<=1] done) <= 0.1; rate(2) {= done = true =}");
+    assert!(project.run("simulate m.modest --runs 100").exits(0).stdout.contains("false"));
+    project.run("simulate m.modest --runs 100 -p A").exits(1);
+}
+
+#[test]
+fn a_mean_that_few_runs_make_up_has_an_interval_that_holds() {
+    // One run in a hundred fails, at a uniform time, and earns for the rest of the span.
+    let chart = "declare reward Lost = 100 in Down;\n* -> Up\nUp -> Down : after(UNIF[0, 100])";
+    for seed in 1..=40 {
+        let options = ["--runs", "150", "--confidence", "0.999", "--seed", &seed.to_string(), "--json"];
+        let printed = run(chart, &asking(&["Avg(1, isIn(Down))", "Total(1, Lost)"], &options)).exits(0).stdout;
+        let printed: serde_json::Value = serde_json::from_str(&printed).unwrap();
+        for (result, value) in printed["results"].as_array().unwrap().iter().zip([0.005, 0.5]) {
+            // With no such run at all, nothing is known of what one earns.
+            let high = result["high"].as_f64().unwrap_or(f64::INFINITY);
+            assert!(value <= high || (value == 0.5 && result["estimate"] == 0.0), "{result}");
+        }
+    }
+}
+
+#[test]
 fn a_verdict_needs_more_than_the_interval_where_that_leaves_something_out() {
     let open = "* -> A\nA -> Good : after(1)\nA -> Bad : after(1)";
     let check = |property| run(open, &["-p", property, "--runs", "200"]);

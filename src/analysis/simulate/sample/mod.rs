@@ -108,7 +108,8 @@ impl<M: Model> Inquiry<'_, M> {
             let number = Some(start.value(probe)).filter(|number| number.is_finite()).ok_or_else(not_finite)?;
             job.comparison = Some((number, [-1.0, 0.0, 1.0].map(|side| op.apply(side, 0.0) != 0.0)));
             // MoDeST files ask `Pmax(<> e) == 0` of model checkers, and runs can hardly ever confirm that.
-            job.is_check = self.study.reachability.is_some() || !matches!(op, BinaryOp::Equal | BinaryOp::NotEqual);
+            let is_for_runs = self.study.reachability.is_some() || !matches!(op, BinaryOp::Equal | BinaryOp::NotEqual);
+            job.is_check = self.question.is_check && is_for_runs;
         }
         let leaf = |input: &Input| match *input {
             Input::Quantity(index) => Formula::Result(index),
