@@ -26,9 +26,6 @@ const QUICK: [&str; 11] = [
     "danger_T",
 ];
 
-/// Sums that only rare runs add to. With a single such run among 200, their intervals can miss.
-const RARE_SUMS: [&str; 2] = ["below_min", "down_T"];
-
 /// Larger chains take Storm too long for a test.
 const MOST_STATES: u64 = 10_000;
 
@@ -83,7 +80,7 @@ fn simulation_meets_the_published_values() {
         let values: Vec<_> = case
             .values
             .iter()
-            .filter(|(name, _)| QUICK.contains(&name.as_str()) == is_quick && !RARE_SUMS.contains(&name.as_str()))
+            .filter(|(name, _)| QUICK.contains(&name.as_str()) == is_quick)
             .collect();
         if values.is_empty() {
             continue;
