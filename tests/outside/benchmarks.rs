@@ -77,11 +77,8 @@ fn storm_finds_the_published_values_in_our_jani() {
 #[test]
 fn simulation_meets_the_published_values() {
     for (case, is_quick) in cases().iter().flat_map(|case| [(case, true), (case, false)]) {
-        let values: Vec<_> = case
-            .values
-            .iter()
-            .filter(|(name, _)| QUICK.contains(&name.as_str()) == is_quick)
-            .collect();
+        let values: Vec<_> =
+            case.values.iter().filter(|(name, _)| QUICK.contains(&name.as_str()) == is_quick).collect();
         if values.is_empty() {
             continue;
         }
