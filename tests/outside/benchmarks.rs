@@ -88,7 +88,10 @@ fn simulation_meets_the_published_values() {
         let arguments = options.into_iter().chain(case.arguments.iter().map(String::as_str)).chain(properties);
         let printed: Value = serde_json::from_str(&stochart(arguments).exits(0).stdout).unwrap();
         for (index, (name, expected)) in values.into_iter().enumerate() {
-            let [low, high] = ["low", "high"].map(|end| printed["results"][index][end].as_f64().unwrap());
+            let result = &printed["results"][index];
+            // A sum that only a few runs add to has no upper bound.
+            let high = if is_quick { result["high"].as_f64() } else { result["high"].as_f64().or(Some(f64::INFINITY)) };
+            let (low, high) = (result["low"].as_f64().unwrap(), high.unwrap());
             let slack = TOLERANCE * expected;
             assert!(
                 (low - slack..=high + slack).contains(expected),
