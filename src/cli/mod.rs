@@ -16,6 +16,8 @@ mod input;
 mod inspect;
 mod man;
 mod new;
+mod progress;
+mod prove;
 mod render;
 mod simulate;
 mod stored;
@@ -69,6 +71,7 @@ enum Command {
     Combine(combine::Args),
     Trace(trace::Args),
     Verify(verify::Args),
+    Prove(prove::Args),
     Diff(diff::Args),
     Golden(golden::Args),
     Templates(templates::Args),
@@ -88,6 +91,7 @@ fn run() -> Outcome {
         Command::Combine(args) => combine::run(&args),
         Command::Trace(args) => trace::run(&args),
         Command::Verify(args) => verify::run(&args),
+        Command::Prove(args) => prove::run(&args),
         Command::Diff(args) => diff::run(&args),
         Command::Golden(args) => golden::run(&args),
         Command::Templates(args) => templates::run(&args),

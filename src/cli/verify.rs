@@ -1,14 +1,12 @@
 //! `stochart verify`.
 
-use std::io::IsTerminal;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use indicatif::ProgressBar;
 
-use super::console::{Console, MessageFormat};
+use super::console::Console;
 use super::input::InputArgs;
+use super::progress::Progress;
 use super::{Failure, Outcome, files};
 use crate::api::Dialect;
 use crate::api::loader::{load_chart, read_modest};
@@ -73,7 +71,8 @@ pub(super) fn run(args: &Args) -> Outcome {
 
     let options = Options { max_states: args.max_states, assume_urgent: args.assume_urgent };
     let mut progress = Progress::new(args.input.messages.message_format);
-    let verdict = verify::verify(&chart, &model, &options, &mut |states| progress.show(states, console));
+    let mut show = |states| progress.show(console, || format!("compared {states} states so far"));
+    let verdict = verify::verify(&chart, &model, &options, &mut show);
     drop(progress);
 
     let text = if args.json { words::json(&verdict) } else { words::prose(&verdict, &subject, args.assume_urgent) };
@@ -82,35 +81,4 @@ pub(super) fn run(args: &Args) -> Outcome {
     console.diagnostics.extend(words::problems(&verdict, &chart, args.max_states));
     let reported = console.report();
     if verify::is_out_of_reach(&verdict) { Err(Failure::Limit) } else { reported.and(printed) }
-}
-
-/// After a second, a line that updates itself on a terminal, and elsewhere a line now and then.
-struct Progress {
-    next: Instant,
-    bar: Option<ProgressBar>,
-}
-
-impl Progress {
-    fn new(format: MessageFormat) -> Self {
-        let is_watched = format == MessageFormat::Human && std::io::stderr().is_terminal();
-        Self { next: Instant::now() + Duration::from_secs(1), bar: is_watched.then(ProgressBar::new_spinner) }
-    }
-
-    fn show(&mut self, states: usize, console: &Console) {
-        if Instant::now() < self.next {
-            return;
-        }
-        let line = format!("compared {states} states so far");
-        match &self.bar {
-            Some(bar) => bar.set_message(line),
-            None => console.status(&line),
-        }
-        self.next = Instant::now() + Duration::from_millis(if self.bar.is_some() { 100 } else { 10_000 });
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
-    }
 }

@@ -16,6 +16,8 @@ mod fire;
 mod formula;
 mod machine;
 mod program;
+#[allow(dead_code)]
+mod script;
 mod select;
 mod snapshot;
 #[cfg(test)]
@@ -28,4 +30,6 @@ pub(crate) use fault::{Fault, open_constant};
 pub(crate) use formula::{Formula, Scope};
 pub(crate) use machine::Machine;
 pub(crate) use program::{Program, TimerId, TimerKind};
+#[allow(unused_imports)]
+pub(crate) use script::{Move, Prompt};
 pub(crate) use timed::{Advance, Timed, TimedListener};

@@ -174,6 +174,7 @@ impl Traced for ChartTrace<'_> {
             variables: variables
                 .map(|(id, variable)| (variable.name.clone(), Value::new(variable.ty, machine.values().variable(id))))
                 .collect(),
+            fired: Vec::new(),
         }
     }
 }

@@ -27,6 +27,8 @@ pub struct Line {
     pub sent: Vec<String>,
     /// Each variable's name, and its value afterwards.
     pub variables: Vec<(String, Value)>,
+    /// In a run that `prove` has found: the keys of the transitions that fire, by which it is replayed.
+    pub fired: Vec<String>,
 }
 
 /// The value of a variable.
@@ -75,12 +77,18 @@ struct Wire<'a> {
     variables: serde_json::Map<String, serde_json::Value>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     dropped: bool,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    fired: &'a [String],
 }
 
 impl Line {
     pub(crate) const HEADING: &str = "        time  trigger                   active states\n";
 
     pub(crate) fn json(&self) -> String {
+        format!("{}\n", self.record())
+    }
+
+    pub(crate) fn record(&self) -> serde_json::Value {
         let variables = self.variables.iter().map(|(name, value)| (name.clone(), serde_json::json!(value)));
         let wire = Wire {
             time: self.time,
@@ -91,8 +99,9 @@ impl Line {
             sent: &self.sent,
             variables: variables.collect(),
             dropped: self.is_dropped,
+            fired: &self.fired,
         };
-        format!("{}\n", serde_json::json!(wire))
+        serde_json::json!(wire)
     }
 
     /// A row under [`Line::HEADING`], with the variables that differ from those of `previous`.

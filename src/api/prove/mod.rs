@@ -1,0 +1,139 @@
+//! Whether a chart meets its requirements.
+
+pub(crate) mod words;
+
+use super::loader::{self, Request};
+use super::problem::{Error, Problem};
+use super::{Chart, Loader};
+pub use crate::analysis::prove::{Finding, Outcome, Run};
+pub(crate) use crate::analysis::prove::{Findings, Observer};
+use crate::base::diagnostic::codes::cli::USAGE;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources};
+use crate::chart;
+
+/// What [`Chart::prove`] is asked, and how far it searches.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ProveOptions {
+    pub(crate) requirements: Vec<String>,
+    pub(crate) almost_surely: bool,
+    pub(crate) max_states: usize,
+    pub(crate) max_bytes: usize,
+}
+
+impl Default for ProveOptions {
+    fn default() -> Self {
+        Self { requirements: Vec::new(), almost_surely: false, max_states: 10_000_000, max_bytes: 2 << 30 }
+    }
+}
+
+impl ProveOptions {
+    /// Asks for a formula, or for a declared requirement by its name, as `-r` does.
+    pub fn requirement(mut self, requirement: &str) -> Self {
+        self.requirements.push(requirement.to_owned());
+        self
+    }
+
+    /// Ignores runs of probability 0, as `--almost-surely` does.
+    pub fn almost_surely(self) -> Self {
+        Self { almost_surely: true, ..self }
+    }
+
+    /// Gives up after this many states.
+    pub fn max_states(self, max_states: usize) -> Self {
+        Self { max_states, ..self }
+    }
+
+    /// Gives up when the states take this many bytes.
+    pub fn max_memory(self, max_bytes: usize) -> Self {
+        Self { max_bytes, ..self }
+    }
+
+    /// Adds its texts to `sources`.
+    pub(crate) fn questions(&self, sources: &mut Sources) -> Questions {
+        Questions {
+            formulas: self.requirements.iter().map(|text| sources.add("-r", text)).collect(),
+            max_states: self.max_states,
+            max_bytes: self.max_bytes,
+            almost_surely: self.almost_surely,
+        }
+    }
+}
+
+pub(crate) struct Questions {
+    /// Each text is a formula, or the name of a declared requirement.
+    pub formulas: Vec<FileId>,
+    pub max_states: usize,
+    pub max_bytes: usize,
+    pub almost_surely: bool,
+}
+
+/// The answers of [`Chart::prove`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Proof {
+    /// How many states the search has seen.
+    pub states: usize,
+    /// In the order asked or written.
+    pub results: Vec<Finding>,
+    /// A run-time error that was met while other things were asked, with the run to it.
+    pub error: Option<Finding>,
+    /// About the search, such as the limit that ended it and the variables that grow.
+    pub notes: Vec<String>,
+    /// What loading and proving warned of, such as a premise that never holds.
+    pub warnings: Vec<Problem>,
+}
+
+/// What requirements can be asked of.
+pub(crate) enum Subject {
+    Chart(Box<chart::Chart>),
+}
+
+impl Subject {
+    pub fn load(sources: &mut Sources, request: &Request, _: &Questions, d: &mut Diagnostics) -> Option<Self> {
+        loader::load_chart(sources, request, d).map(Box::new).map(Self::Chart)
+    }
+
+    /// `None` after an error, which is in `d`.
+    pub fn prove(
+        &self,
+        questions: &Questions,
+        sources: &Sources,
+        observer: &mut dyn Observer,
+        d: &mut Diagnostics,
+    ) -> Option<Findings> {
+        match self {
+            Self::Chart(chart) => {
+                let _ = (
+                    chart,
+                    &questions.formulas,
+                    questions.max_states,
+                    questions.max_bytes,
+                    questions.almost_surely,
+                    sources,
+                    observer,
+                );
+                d.ok(Err(Diagnostic::new(USAGE, "`prove` does not take charts yet")))
+            }
+        }
+    }
+}
+
+impl Loader {
+    /// Checks the requirements of `options`, or else the declared ones. If there are none either, it looks for
+    /// deadlocks, stuck regions, run-time errors, and states and transitions that never occur.
+    pub fn prove(&self, options: &ProveOptions) -> Result<Proof, Error> {
+        let (Findings { states, results, error, notes }, warnings) = self.run(|sources, request, d| {
+            let questions = options.questions(sources);
+            Subject::load(sources, request, &questions, d)?.prove(&questions, sources, &mut (), d)
+        })?;
+        Ok(Proof { states, results, error, notes, warnings })
+    }
+}
+
+impl Chart {
+    /// As [`Loader::prove`].
+    pub fn prove(&self, options: &ProveOptions) -> Result<Proof, Error> {
+        self.loader.prove(options)
+    }
+}

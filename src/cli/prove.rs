@@ -1,0 +1,99 @@
+//! `stochart prove`.
+
+use super::console::Console;
+use super::input::InputArgs;
+use super::progress::Progress;
+use super::{Failure, Outcome};
+use crate::api::prove::{self, Finding, Observer, ProveOptions, Subject, words};
+use crate::base::diagnostic::Diagnostics;
+
+const AFTER_HELP: &str = "\
+Checks the requirements of `-r`, or else the declared ones. If there are none, it looks for deadlocks,
+stuck regions, run-time errors, and states and transitions that never occur.
+
+Examples:
+  stochart prove pump.scd
+  stochart prove pump.scd -r 'G !(isIn(Pumping) && isIn(Dry))' -r 'alarm ~> isIn(Off)'
+  stochart prove pump.scd -r 'A G E F isIn(Idle)' --json
+
+Exit codes: 0 all holds; 1 something fails, or the input is wrong; 2 wrong usage; 3 undecided.";
+
+const MEBIBYTE: usize = 1 << 20;
+
+/// Look for deadlocks, and check requirements in temporal logic, in every run of a chart
+#[derive(clap::Args, Debug)]
+#[command(after_help = AFTER_HELP)]
+pub(super) struct Args {
+    /// A formula of LTL, CTL or both, or the name of a declared requirement
+    #[arg(short, long = "requirement", value_name = "FORMULA", allow_hyphen_values = true)]
+    requirements: Vec<String>,
+
+    /// Ignore runs of probability 0, such as losing every message
+    #[arg(long)]
+    almost_surely: bool,
+
+    /// Give up after this many states
+    #[arg(long, value_name = "N", default_value_t = ProveOptions::default().max_states)]
+    max_states: usize,
+
+    /// Give up when the states take this much memory
+    #[arg(long, value_name = "MIB", default_value_t = ProveOptions::default().max_bytes / MEBIBYTE)]
+    max_memory: usize,
+
+    /// Print the results as JSON
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+pub(super) fn run(args: &Args) -> Outcome {
+    let console = &mut Console::new(&args.input.messages);
+    let request = args.input.read(console)?;
+    let options = ProveOptions {
+        requirements: args.requirements.clone(),
+        almost_surely: args.almost_surely,
+        max_states: args.max_states,
+        max_bytes: args.max_memory.saturating_mul(MEBIBYTE),
+    };
+    let questions = options.questions(&mut console.sources);
+    let subject = console.run(|sources, d| Subject::load(sources, &request, &questions, d))?;
+
+    let mut problems = Diagnostics::default();
+    let progress = Progress::new(args.input.messages.message_format);
+    let mut terminal = Terminal { console, progress, untold: Vec::new() };
+    let findings = subject.prove(&questions, &console.sources, &mut terminal, &mut problems);
+    drop(terminal);
+    console.diagnostics = problems;
+    let Some(findings) = findings else { return console.finish(None) };
+
+    // The verdicts decide the exit code even if nobody reads them.
+    let printed = console.print(&if args.json { words::json(&findings) } else { words::prose(&findings) });
+    console.report()?;
+    match findings.outcome() {
+        prove::Outcome::Holds => printed,
+        prove::Outcome::Fails => Err(Failure::Input),
+        prove::Outcome::Undecided => Err(Failure::Limit),
+    }
+}
+
+/// Shows progress, and the violations so far once the search turns out to be long.
+struct Terminal<'a> {
+    console: &'a Console,
+    progress: Progress,
+    untold: Vec<String>,
+}
+
+impl Observer for Terminal<'_> {
+    fn progress(&mut self, states: usize) {
+        if self.progress.has_begun() {
+            self.untold.drain(..).for_each(|text| self.progress.tell(self.console, text.trim_end()));
+        }
+        self.progress.show(self.console, || format!("searched {states} states so far"));
+    }
+
+    fn found(&mut self, finding: &Finding) {
+        self.untold.push(words::finding(finding));
+    }
+}
