@@ -1,5 +1,6 @@
 //! Answers about many runs, or about all.
 
+pub(crate) mod explore;
 #[allow(dead_code)]
 pub(crate) mod prove;
 pub(crate) mod simulate;

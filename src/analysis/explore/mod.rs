@@ -1,0 +1,16 @@
+//! One state space for every analysis: a [`Space`] generates states, a [`Search`] visits them breadth
+//! first, and algorithms see only the [`Graph`] that it leaves.
+#![allow(dead_code, unused_imports, reason = "until the commands that use it are there")]
+
+mod graph;
+mod packing;
+mod search;
+mod space;
+mod store;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use graph::{Graph, Growth, Rows, Stop};
+pub(crate) use packing::{Field, Interner, Layout};
+pub(crate) use search::{Keep, Limits, Progress, Search, explore};
+pub(crate) use space::{Choices, Label, Node, Owner, Space, Successor};
