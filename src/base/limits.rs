@@ -16,6 +16,9 @@ pub(crate) const NESTING: usize = 300;
 /// except one of `&&` or of `||`.
 pub(crate) const EXPRESSION_DEPTH: usize = 200;
 
+/// Operators in one temporal formula, outside its expressions.
+pub(crate) const FORMULA_SIZE: usize = 1000;
+
 /// Results, numbers and operators in one property, with those of the properties that it names.
 pub(crate) const CALCULATION_SIZE: usize = 200;
 

@@ -138,6 +138,18 @@ pub(crate) fn expression<'a, G: Grammar>(grammar: &G, input: &'a str) -> Parsed<
     ExprParser::new(grammar).conditional(input).map(|(rest, (expr, _))| (rest, expr))
 }
 
+/// Parses an atom of a temporal formula: a comparison or something tighter, which ends before an arrow.
+pub(crate) fn comparison<'a, G: Grammar>(grammar: &G, input: &'a str) -> Parsed<'a, Expr<G::Leaf>> {
+    let parser = ExprParser { ends_at_arrow: true, ..ExprParser::new(grammar) };
+    parser.infix(input, BinaryOp::Equal.precedence()).map(|(rest, (expr, _))| (rest, expr))
+}
+
+/// Whether `input` would continue a [`comparison`].
+pub(crate) fn starts_with_operator<G: Grammar>(grammar: &G, input: &str) -> bool {
+    let parser = ExprParser { ends_at_arrow: true, ..ExprParser::new(grammar) };
+    matches!(parser.operator(grammar.skip(input)), Some((_, Infix::Binary(_))))
+}
+
 /// Parses one operand: a literal, a name, a call, or an expression in brackets.
 pub(super) fn primary<'a, G: Grammar>(grammar: &G, input: &'a str) -> Parsed<'a, Expr<G::Leaf>> {
     ExprParser::new(grammar).primary(input).map(|(rest, (expr, _))| (rest, expr))
@@ -149,6 +161,7 @@ pub(crate) struct ExprParser<'g, G> {
     brackets: Cell<usize>,
     /// The height of the tallest expression inside the operand being read.
     inner_height: Cell<usize>,
+    ends_at_arrow: bool,
 }
 
 /// An expression and the height of its tree.
@@ -173,7 +186,7 @@ impl Infix {
 
 impl<'g, G: Grammar> ExprParser<'g, G> {
     fn new(grammar: &'g G) -> Self {
-        Self { grammar, depth: Cell::new(0), brackets: Cell::new(0), inner_height: Cell::new(0) }
+        Self { grammar, depth: Cell::new(0), brackets: Cell::new(0), inner_height: Cell::new(0), ends_at_arrow: false }
     }
 
     /// An expression inside an operand's brackets.
@@ -287,6 +300,9 @@ impl<'g, G: Grammar> ExprParser<'g, G> {
             if let Some(rest) = input.strip_prefix(symbol).or_else(|| keyword(input, word).filter(|_| G::INFORMAL)) {
                 return Some((rest, op));
             }
+        }
+        if self.ends_at_arrow && ["->", "-->", "=>", "==>", "<->", "<=>"].iter().any(|arrow| input.starts_with(arrow)) {
+            return None;
         }
         let informal = INFORMAL.into_iter().chain([("=", Equal)]).filter(|_| G::INFORMAL);
         let mut spellings = informal.chain(FORMAL.map(|op| (op.symbol(), op)));

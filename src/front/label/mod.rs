@@ -12,6 +12,8 @@ mod delay;
 mod edge;
 mod grammar;
 mod property;
+#[allow(dead_code)]
+mod requirement;
 mod scan;
 mod state;
 mod syntax;
@@ -25,6 +27,8 @@ pub(crate) use declaration::{declarations, note, setting};
 pub(crate) use delay::{delay, rate};
 pub(crate) use edge::edge;
 pub(crate) use property::question;
+#[allow(unused_imports)]
+pub(crate) use requirement::requirement;
 pub(crate) use scan::one_line;
 pub(crate) use state::state;
 pub(crate) use syntax::*;

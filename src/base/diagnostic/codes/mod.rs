@@ -28,6 +28,7 @@ pub(crate) mod geometry;
 pub(crate) mod jani;
 pub(crate) mod label;
 pub(crate) mod lint;
+pub(crate) mod logic;
 pub(crate) mod machine;
 pub(crate) mod merge;
 pub(crate) mod modest;
@@ -53,6 +54,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Code> {
         normalize::ALL,
         copies::ALL,
         lint::ALL,
+        logic::ALL,
         translate::ALL,
         modest::ALL,
         run::ALL,
