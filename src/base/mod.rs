@@ -1,6 +1,8 @@
 //! What knows neither charts nor MoDeST.
 
 pub(crate) mod arena;
+#[allow(dead_code)]
+pub(crate) mod components;
 pub(crate) mod diagnostic;
 pub(crate) mod enumeration;
 pub(crate) mod expr;
