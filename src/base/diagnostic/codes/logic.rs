@@ -23,10 +23,4 @@ codes! {
     /// happens on such a run. Declare fairness for transitions or events, which is always machine closed,
     /// or check that those runs may be ignored.
     NOT_MACHINE_CLOSED = "W2002";
-
-    /// No run is fair.
-    ///
-    /// Formulas speak of fair runs only, so each `A` holds and each `E` fails. The usual cause is an
-    /// endless series of steps at one instant, which keeps a running timer from running out.
-    NO_FAIR_RUN = "W2003";
 }
