@@ -38,6 +38,8 @@ mod front;
 mod modest;
 mod protocol;
 mod run;
+#[allow(dead_code)]
+mod scenario;
 mod tools;
 
 pub use api::*;

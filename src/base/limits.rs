@@ -42,3 +42,12 @@ pub(crate) const EXPANSION: usize = 3_000_000;
 
 /// The largest `queue` that a chart may declare.
 pub(crate) const QUEUE_LENGTH: usize = 1024;
+
+/// Points in one scenario; also its events, and its conditions. A set of them is one 128-bit number.
+pub(crate) const SCENARIO_POINTS: usize = 128;
+
+/// Lines of one scenario that mean something.
+pub(crate) const SCENARIO_LINES: usize = 1000;
+
+/// Scenarios in one file.
+pub(crate) const SCENARIOS: usize = 1000;

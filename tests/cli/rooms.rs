@@ -6,17 +6,18 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 /// Each room, and those that it may import.
-const ROOMS: [(&str, &[&str]); 11] = [
+const ROOMS: &[(&str, &[&str])] = &[
     ("base", &[]),
     ("protocol", &["base"]),
-    ("chart", &["base"]),
-    ("front", &["base", "protocol", "chart"]),
+    ("scenario", &["base"]),
+    ("chart", &["base", "scenario"]),
+    ("front", &["base", "protocol", "scenario", "chart"]),
     ("modest", &["base"]),
     ("back", &["base", "protocol", "chart", "modest"]),
-    ("run", &["base", "protocol", "chart", "modest"]),
-    ("analysis", &["base", "protocol", "chart", "modest", "run"]),
-    ("tools", &["base", "protocol", "chart", "front", "modest", "back", "run", "analysis"]),
-    ("api", &["base", "protocol", "chart", "front", "modest", "back", "run", "analysis", "tools"]),
+    ("run", &["base", "protocol", "scenario", "chart", "modest"]),
+    ("analysis", &["base", "protocol", "scenario", "chart", "modest", "run"]),
+    ("tools", &["base", "protocol", "scenario", "chart", "front", "modest", "back", "run", "analysis"]),
+    ("api", &["base", "protocol", "scenario", "chart", "front", "modest", "back", "run", "analysis", "tools"]),
     ("cli", &["base", "api"]),
 ];
 

@@ -15,6 +15,7 @@ mod property;
 #[allow(dead_code)]
 mod requirement;
 mod scan;
+mod scenario;
 mod state;
 mod syntax;
 #[cfg(test)]
@@ -30,6 +31,7 @@ pub(crate) use property::question;
 #[allow(unused_imports)]
 pub(crate) use requirement::requirement;
 pub(crate) use scan::one_line;
+pub(crate) use scenario::{condition, message, time_bound};
 pub(crate) use state::state;
 pub(crate) use syntax::*;
 

@@ -36,6 +36,7 @@ pub(crate) mod normalize;
 pub(crate) mod read;
 pub(crate) mod render;
 pub(crate) mod run;
+pub(crate) mod scenario;
 pub(crate) mod scxml;
 pub(crate) mod simulate;
 pub(crate) mod text;
@@ -63,6 +64,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Code> {
         simulate::ALL,
         jani::ALL,
         scxml::ALL,
+        scenario::ALL,
         drawio::ALL,
         geometry::ALL,
         machine::ALL,

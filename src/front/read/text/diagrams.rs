@@ -19,6 +19,11 @@ pub(crate) enum Notation {
 }
 
 impl Notation {
+    /// The content decides, and else the ending of the name.
+    pub(super) fn of(file_name: &str, text: &str) -> Option<Self> {
+        Self::of_content(text).or_else(|| Self::of_extension(&file_name.rsplit_once('.')?.1.to_lowercase()))
+    }
+
     /// `extension` is in lower case.
     pub fn of_extension(extension: &str) -> Option<Self> {
         match extension {
@@ -42,7 +47,9 @@ impl Notation {
         {
             Some(Self::PlantUml)
         } else {
-            mermaid::body(text).map(|_| Self::Mermaid)
+            let is_sequence = |start| keyword("sequenceDiagram").parse(start).is_ok();
+            (mermaid::body(text).is_some() || mermaid::after_preamble(text).is_some_and(is_sequence))
+                .then_some(Self::Mermaid)
         }
     }
 }
@@ -67,21 +74,32 @@ pub(crate) fn has_state_diagram(markdown: &str) -> bool {
         || in_markdown(file, markdown, &mut Diagnostics::default()).iter().any(Diagram::is_of_states)
 }
 
-struct Diagram {
-    excerpt: Excerpt,
+pub(super) struct Diagram {
+    pub excerpt: Excerpt,
     /// After `@startuml`, in Mermaid's front matter, or else in the heading above.
-    name: String,
+    pub name: String,
     /// The line that starts it.
-    start: Span,
+    pub start: Span,
 }
 
 impl Diagram {
-    fn is_of_states(&self) -> bool {
+    pub fn is_of_states(&self) -> bool {
         match self.excerpt.language {
             Language::PlantUml => plantuml::is_state_diagram(&self.excerpt),
             Language::Mermaid => mermaid::body(&self.excerpt.text).is_some(),
         }
     }
+}
+
+/// The diagrams of any kind in a file that is not too long.
+pub(super) fn all(file: FileId, text: &str, notation: Notation, d: &mut Diagnostics) -> Option<Vec<Diagram>> {
+    d.ok(check_length(file, text))?;
+    let whole = |language| Excerpt { language, file, start: 0, text: text.to_owned() };
+    Some(match notation {
+        Notation::PlantUml => diagrams(whole(Language::PlantUml), d),
+        Notation::Mermaid => diagrams(whole(Language::Mermaid), d),
+        Notation::Markdown => in_markdown(file, text, d),
+    })
 }
 
 pub(super) fn choose(
@@ -91,13 +109,7 @@ pub(super) fn choose(
     page: Option<&str>,
     d: &mut Diagnostics,
 ) -> Option<Excerpt> {
-    d.ok(check_length(file, text))?;
-    let whole = |language| Excerpt { language, file, start: 0, text: text.to_owned() };
-    let all = match notation {
-        Notation::PlantUml => diagrams(whole(Language::PlantUml), d),
-        Notation::Mermaid => diagrams(whole(Language::Mermaid), d),
-        Notation::Markdown => in_markdown(file, text, d),
-    };
+    let all = all(file, text, notation, d)?;
     let (mut wanted, others): (Vec<_>, Vec<_>) = all.into_iter().partition(Diagram::is_of_states);
     let chosen = match wanted.len() {
         0 => Err(no_state_diagram(file, others.first())),

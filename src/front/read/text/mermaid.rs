@@ -36,15 +36,20 @@ pub(super) fn title(text: &str) -> &str {
     title.map_or("", |title| title.trim().trim_matches(['"', '\'']))
 }
 
-/// What follows the header, if `text` is a state diagram.
-pub(super) fn body(text: &str) -> Option<&str> {
+/// What follows the front matter and the first comments.
+pub(super) fn after_preamble(text: &str) -> Option<&str> {
     let mut rest = front_matter(text).1.trim_start();
     while rest.starts_with("%%") {
         let end = if rest.starts_with("%%{") { "}%%" } else { "\n" };
         rest = rest.split_once(end)?.1.trim_start();
     }
+    Some(rest)
+}
+
+/// What follows the header, if `text` is a state diagram.
+pub(super) fn body(text: &str) -> Option<&str> {
     let version = opt((char('-'), keyword("v2")));
-    (keyword("stateDiagram"), version, opt(char(';'))).parse(rest).ok().map(|(body, _)| body)
+    (keyword("stateDiagram"), version, opt(char(';'))).parse(after_preamble(text)?).ok().map(|(body, _)| body)
 }
 
 #[derive(Clone)]

@@ -1,7 +1,8 @@
 //! State diagrams written in PlantUML or Mermaid, alone or in a fenced block of Markdown.
 //!
 //! Each language is parsed into the same statements. `nesting` finds where each state lives, by that
-//! language's rule, and `shapes` makes the drawing, which has no coordinates.
+//! language's rule, and `shapes` makes the drawing, which has no coordinates. The sequence diagrams
+//! of the same files are scenarios, which `sequence` reads.
 
 mod diagrams;
 mod excerpt;
@@ -10,6 +11,8 @@ mod markup;
 mod mermaid;
 mod nesting;
 mod plantuml;
+#[allow(dead_code)]
+mod sequence;
 mod shapes;
 mod syntax;
 #[cfg(test)]
@@ -18,6 +21,11 @@ mod tests;
 pub(crate) use diagrams::{Notation, has_state_diagram};
 use excerpt::Language;
 pub(crate) use glossary::with_notation;
+#[cfg(test)]
+#[allow(unused_imports)]
+pub(crate) use sequence::scenarios_for_test;
+#[allow(unused_imports)]
+pub(crate) use sequence::{contents, scenarios};
 
 use crate::base::diagnostic::{Diagnostics, FileId, Sources};
 use crate::front::drawing::Drawing;

@@ -1,5 +1,7 @@
 //! PlantUML's state diagrams, line by line.
 
+use std::iter::Peekable;
+
 use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_until, take_while1};
@@ -52,18 +54,26 @@ pub(super) fn blank_comments(excerpt: &mut Excerpt) {
 
 /// Arrows alone make a sequence diagram.
 pub(super) fn is_state_diagram(excerpt: &Excerpt) -> bool {
+    // A scenario's note or message may start with the word `state`.
+    let mut mark = alt((
+        matched((keyword("group"), keyword("prechart"))),
+        matched((keyword("hnote"), keyword("over"))),
+        matched((keyword("header"), keyword("lsc"))),
+        matched((keyword("actor participant"), id, line_end)),
+    ));
+    let is_scenario = excerpt.lines().any(|line| mark.parse(line).is_ok());
     excerpt.lines().any(|line| match parse_line(line) {
         Ok((_, Line::Statement(Statement::Arrow(Arrow { source, target, .. })))) => {
             [source, target].iter().any(|end| !matches!(end, End::Id(_)))
         }
-        Ok((_, Line::Statement(Statement::State(_)))) => true,
+        Ok((_, Line::Statement(Statement::State(_)))) => !is_scenario,
         Ok(_) => line.eq_ignore_ascii_case("hide empty description"),
-        Err(_) => line.contains("[*]") || keyword("state").parse(line).is_ok(),
+        Err(_) => line.contains("[*]") || (!is_scenario && keyword("state").parse(line).is_ok()),
     })
 }
 
 #[derive(Clone)]
-enum Line<'a> {
+pub(super) enum Line<'a> {
     Statement(Statement<'a>),
     /// The first line of a note of several, with the note's id.
     Note(Option<&'a str>),
@@ -75,7 +85,7 @@ enum Line<'a> {
 }
 
 pub(super) fn parse<'a>(excerpt: &'a Excerpt, d: &mut Diagnostics) -> Vec<Statement<'a>> {
-    let refusals: Vec<_> = excerpt.lines().filter_map(|line| preprocessing(excerpt, line)).take(MOST_ERRORS).collect();
+    let refusals = refusals(excerpt);
     if !refusals.is_empty() {
         d.extend(refusals);
         return Vec::new();
@@ -85,52 +95,27 @@ pub(super) fn parse<'a>(excerpt: &'a Excerpt, d: &mut Diagnostics) -> Vec<Statem
     while let Some(line) = lines.next().filter(|_| d.error_count() < enough) {
         let mut parsed = parse_line(line).map(|(_, parsed)| parsed);
         // A brace may stand on a line of its own.
-        match &mut parsed {
-            Ok(Line::Statement(Statement::State(state))) if !state.opens_block => {
-                state.opens_block = lines.next_if_eq(&"{").is_some();
-            }
-            Ok(ignored @ Line::Ignored)
-                if keyword("skinparam").parse(line).is_ok() && lines.next_if_eq(&"{").is_some() =>
-            {
-                *ignored = Line::Styles
-            }
-            _ => {}
+        if let Ok(Line::Statement(Statement::State(state))) = &mut parsed {
+            state.opens_block = state.opens_block || lines.next_if_eq(&"{").is_some();
         }
-        let mut last_line = |ending: &str, is_last: &mut dyn FnMut(&str) -> bool| {
-            let unclosed = || {
-                let error = Diagnostic::new(UNCLOSED, format!("no `{ending}` follows this line"));
-                error.at(excerpt.span(line), "starts here").help(format!("end it with a line `{ending}`"))
-            };
-            d.ok(lines.find(|line| is_last(line)).ok_or_else(unclosed))
-        };
         match parsed {
             Ok(Line::Statement(statement)) => {
                 d.extend(glued_label(excerpt, &statement));
                 statements.push(statement);
             }
             Ok(Line::Note(id)) => {
-                let last = last_line("end note", &mut |line| ends(line, "note"));
+                let last = last_line(excerpt, line, "end note", &mut lines, &mut |line| ends(line, "note"), d);
                 statements.extend(last.map(|last| Statement::Note {
                     id,
                     beside: None,
                     text: excerpt.between(line, last),
                 }));
             }
-            Ok(Line::Decoration("<style>")) => _ = last_line("</style>", &mut |line| line.ends_with("</style>")),
-            Ok(Line::Decoration(word)) => {
-                let last = last_line(&format!("end {word}"), &mut |line| ends(line, word));
-                let legend =
-                    last.filter(|_| word.eq_ignore_ascii_case("legend")).map(|last| excerpt.between(line, last));
+            Ok(picture) => {
+                let is_legend = matches!(picture, Line::Decoration(word) if word.eq_ignore_ascii_case("legend"));
+                let legend = skip(excerpt, line, &picture, &mut lines, d).filter(|_| is_legend);
                 statements.extend(legend.map(|text| Statement::Note { id: None, beside: None, text }));
             }
-            Ok(Line::Styles) => {
-                let mut depth = 1;
-                last_line("}", &mut |line| {
-                    depth = depth + usize::from(line.ends_with('{')) - usize::from(line == "}");
-                    depth == 0
-                });
-            }
-            Ok(Line::Ignored) => {}
             Err(_) => d.push(refusal(excerpt, line)),
         }
     }
@@ -141,6 +126,57 @@ pub(super) fn parse<'a>(excerpt: &'a Excerpt, d: &mut Diagnostics) -> Vec<Statem
             .help("write the value itself")
     }));
     statements
+}
+
+/// Passes over the lines that belong to `line`, which only affects the picture. Gives the text of a
+/// legend or a heading that has lines of its own.
+pub(super) fn skip<'a>(
+    excerpt: &'a Excerpt,
+    line: &'a str,
+    picture: &Line<'a>,
+    below: &mut Peekable<impl Iterator<Item = &'a str>>,
+    d: &mut Diagnostics,
+) -> Option<&'a str> {
+    let has_styles = matches!(picture, Line::Styles)
+        || (keyword("skinparam").parse(line).is_ok() && below.next_if_eq(&"{").is_some());
+    let mut last =
+        |ending: &str, is_last: &mut dyn FnMut(&str) -> bool| last_line(excerpt, line, ending, below, is_last, d);
+    match *picture {
+        Line::Decoration("<style>") => _ = last("</style>", &mut |line| line.ends_with("</style>")),
+        Line::Decoration(word) => {
+            return last(&format!("end {word}"), &mut |line| ends(line, word)).map(|last| excerpt.between(line, last));
+        }
+        _ if has_styles => {
+            let mut depth = 1;
+            last("}", &mut |line| {
+                depth = depth + usize::from(line.ends_with('{')) - usize::from(line == "}");
+                depth == 0
+            });
+        }
+        _ => {}
+    }
+    None
+}
+
+/// The last of the lines that `line` starts. `ending` is how it is written.
+pub(super) fn last_line<'a>(
+    excerpt: &Excerpt,
+    line: &str,
+    ending: &str,
+    below: &mut impl Iterator<Item = &'a str>,
+    is_last: &mut dyn FnMut(&str) -> bool,
+    d: &mut Diagnostics,
+) -> Option<&'a str> {
+    let unclosed = || {
+        let error = Diagnostic::new(UNCLOSED, format!("no `{ending}` follows this line"));
+        error.at(excerpt.span(line), "starts here").help(format!("end it with a line `{ending}`"))
+    };
+    d.ok(below.find(|line| is_last(line)).ok_or_else(unclosed))
+}
+
+/// The errors for the lines that need PlantUML's preprocessor.
+pub(super) fn refusals(excerpt: &Excerpt) -> Vec<Diagnostic> {
+    excerpt.lines().filter_map(|line| preprocessing(excerpt, line)).take(MOST_ERRORS).collect()
 }
 
 fn texts<'a>(statement: &Statement<'a>) -> Option<&'a str> {
@@ -214,7 +250,7 @@ fn glued_label(excerpt: &Excerpt, statement: &Statement<'_>) -> Option<Diagnosti
 }
 
 /// Whether `line` is `end WORD`, with or without the space.
-fn ends(line: &str, word: &str) -> bool {
+pub(super) fn ends(line: &str, word: &str) -> bool {
     line.split_at_checked(3)
         .is_some_and(|(end, rest)| end.eq_ignore_ascii_case("end") && rest.trim_start().eq_ignore_ascii_case(word))
 }
@@ -239,13 +275,13 @@ fn is_id_char(c: char) -> bool {
     c.is_alphanumeric() || c == '_' || ('\u{300}'..='\u{36f}').contains(&c)
 }
 
-fn id(input: &str) -> Parsed<'_, &str> {
+pub(super) fn id(input: &str) -> Parsed<'_, &str> {
     let word = || take_while1(is_id_char);
     token(matched((word(), many0_count((char('.'), word()))))).parse(input)
 }
 
 /// `#pink`, `##[dashed]blue`, `#red;line:blue;line.bold`.
-fn colour(input: &str) -> Parsed<'_, &str> {
+pub(super) fn colour(input: &str) -> Parsed<'_, &str> {
     let part = || {
         let property = matched((keyword("line text back header shadowing"), opt((char('.'), id)), char(':')));
         (opt(property), take_while1(|c: char| c.is_alphanumeric() || "#$.-|/\\[]_".contains(c)))
@@ -254,7 +290,7 @@ fn colour(input: &str) -> Parsed<'_, &str> {
 }
 
 /// Colours, tags, links and stereotypes, in any order. Gives the first stereotype.
-fn adornments(input: &str) -> Parsed<'_, Option<&str>> {
+pub(super) fn adornments(input: &str) -> Parsed<'_, Option<&str>> {
     let link = token(delimited(tag("[["), take_until("]]"), tag("]]")));
     let ignored = alt((colour, link, preceded(token(char('$')), id)));
     fold_many0(alt((stereotype.map(Some), value(None, ignored))), || None, Option::or).parse(input)
@@ -320,7 +356,7 @@ fn note(input: &str) -> Parsed<'_, Line<'_>> {
 }
 
 /// What only affects the picture.
-fn decoration(input: &str) -> Parsed<'_, Line<'_>> {
+pub(super) fn decoration(input: &str) -> Parsed<'_, Line<'_>> {
     let side = || keyword("left right center top bottom");
     let heading = || preceded(opt(side()), keyword("title header footer caption"));
     let styles = verify(preceded(keyword("skinparam sprite"), rest), |rest: &str| rest.ends_with('{'));
