@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
-use super::json::{any, bounded, not};
+use super::json::{any, bounded, not, object};
 use super::locations::{FAILED, UNUSED};
 
 /// Simultaneous assignments, and the location that they lead to.
@@ -114,11 +114,11 @@ impl Automaton {
             }
             Label::Rate(rate) => {
                 self.delays.push(guard.clone());
-                edge["rate"] = json!({"exp": rate});
+                edge["rate"] = object([("exp", rate)]);
             }
         }
         if guard != true {
-            edge["guard"] = json!({"exp": guard});
+            edge["guard"] = object([("exp", guard)]);
         }
         let destination = |(probability, jump): (Option<Value>, Jump)| {
             self.mention(&jump.location);

@@ -1,9 +1,9 @@
 //! A chart's expressions as JSON.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::automaton::{Assignment, set};
-use super::json::{all, any, binary, not, unary};
+use super::json::{all, any, binary, conditional, not, unary};
 use super::layout::{Layout, Rewards};
 use crate::back::selection::{Condition, Signal};
 use crate::base::expr::{BinaryOp, Expr, ExprKind, Function, Type};
@@ -69,13 +69,13 @@ impl Layout<'_> {
             ExprKind::Negate(_) => binary(0, "-", part(0)),
             ExprKind::All(_) => all(parts()),
             ExprKind::Any(_) => any(parts()),
-            ExprKind::If(_) => json!({"op": "ite", "if": part(0), "then": part(1), "else": part(2)}),
+            ExprKind::If(_) => conditional(part(0), part(1), part(2)),
             ExprKind::Binary(BinaryOp::Divide, _) => binary(real(0), "/", part(1)),
             // Tools differ on the sign of a remainder, so C's is spelt out.
             ExprKind::Binary(BinaryOp::Remainder, _) if !(is_natural(0) && is_natural(1)) => {
                 let dividend = part(0);
                 let size = binary(unary("abs", dividend.clone()), "%", unary("abs", part(1)));
-                binary(json!({"op": "ite", "if": binary(dividend, "<", 0), "then": -1, "else": 1}), "*", size)
+                binary(conditional(binary(dividend, "<", 0), (-1).into(), 1.into()), "*", size)
             }
             ExprKind::Binary(op, _) => binary(part(0), symbol(*op), part(1)),
             ExprKind::Call(function, _) => match function {

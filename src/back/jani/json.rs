@@ -4,8 +4,13 @@ use serde_json::{Value, json};
 
 use crate::base::expr::Type;
 
+/// Takes over the values, where `json!` would copy each whole tree.
+pub(super) fn object<const N: usize>(fields: [(&str, Value); N]) -> Value {
+    Value::Object(fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())
+}
+
 pub(super) fn binary(left: impl Into<Value>, op: &str, right: impl Into<Value>) -> Value {
-    json!({"op": op, "left": left.into(), "right": right.into()})
+    object([("op", op.into()), ("left", left.into()), ("right", right.into())])
 }
 
 pub(super) fn is(variable: &str, value: usize) -> Value {
@@ -13,13 +18,17 @@ pub(super) fn is(variable: &str, value: usize) -> Value {
 }
 
 pub(super) fn unary(op: &str, operand: Value) -> Value {
-    json!({"op": op, "exp": operand})
+    object([("op", op.into()), ("exp", operand)])
 }
 
-pub(super) fn not(condition: Value) -> Value {
+pub(super) fn conditional(condition: Value, then: Value, otherwise: Value) -> Value {
+    object([("op", "ite".into()), ("if", condition), ("then", then), ("else", otherwise)])
+}
+
+pub(super) fn not(mut condition: Value) -> Value {
     match condition {
         Value::Bool(value) => (!value).into(),
-        _ if condition["op"] == "¬" => condition["exp"].clone(),
+        _ if condition["op"] == "¬" => condition["exp"].take(),
         _ => unary("¬", condition),
     }
 }
