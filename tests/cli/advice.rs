@@ -84,3 +84,8 @@ fn xml_in_a_known_encoding_keeps_its_names() {
     let chart = Chart::parse("c.drawio", encoding_rs::WINDOWS_1251.encode(&xml).0).unwrap();
     assert_eq!(chart.warnings()[0].message(), "the event `Сбой` is called `Sboi` in the model");
 }
+
+#[test]
+fn declaring_a_dotted_event_of_scxml_does_not_warn_of_its_spelling() {
+    stochart(["check", "--strict", "fixtures/scxml/washer.scxml", "--declare", "input level.high never;"]).exits(0);
+}

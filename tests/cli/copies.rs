@@ -54,7 +54,24 @@ fn a_generated_model_answers_properties_that_name_formulas_and_copies() {
     let run = run_with(&[("pumps.modest", &model)], &[&["simulate", "pumps.modest"], &ROUGHLY[..]].concat());
     assert_estimates(run, &[0.75 * 0.6, (0.75 + 1.2) / 0.75]);
     // The model could not follow another number of copies.
-    run_with(&[("pumps.modest", &model)], &["simulate", "pumps.modest", "-E", "N=3"]).exits(1);
+    let refused = run_with(&[("pumps.modest", &model)], &["simulate", "pumps.modest", "-E", "N=3"]).exits(1);
+    assert!(refused.stderr.contains("translate that again with `-E N=3`"), "{}", refused.stderr);
+}
+
+#[test]
+fn the_advice_on_a_mistyped_property_works() {
+    for (typed, advice, mended) in [
+        ("S(Pump.Down)", "`count(Pump.Down)`", "S(count(Pump.Down))"),
+        ("S(Pump[1].Down)", "`isIn(Pump[1].Down)`", "S(isIn(Pump[1].Down))"),
+        ("Total(Power, 2)", "swap the two", "Total(2, Power)"),
+        ("At(all_up, 2)", "swap the two", "At(2, all_up)"),
+        ("X(T, !all_up) / 24 h", "`(24 h)`", "X(T, !all_up) / (24 h)"),
+    ] {
+        let ask = |asked| run_with(&[("p.puml", &pumps())], &["simulate", "p.puml", "--runs", "40", "-p", asked]);
+        let refused = ask(typed).exits(1);
+        assert!(refused.stderr.contains(advice), "{}", refused.stderr);
+        ask(mended).exits(0);
+    }
 }
 
 fn scxml(body: &str) -> String {

@@ -102,8 +102,8 @@ impl<'t> ChartGrammar<'t> {
         if self.before(typed).ends_with('/') {
             let (amount, unit) = (shown(typed), unit.symbol());
             let help = format!(
-                "for a rate, write `1/({amount} {unit})`; for a duration, write `(1/{amount}) {unit}`; \
-                 `EXP[{amount} {unit}]` has a mean of {amount} {unit}"
+                "to divide by that time, write `({amount} {unit})`, as in the rate `1/({amount} {unit})`; \
+                 for a duration, write `(1/{amount}) {unit}`; `EXP[{amount} {unit}]` has a mean of {amount} {unit}"
             );
             return Err(failure(typed, "this unit can belong to the divisor or to the whole quotient", help));
         }

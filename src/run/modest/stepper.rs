@@ -118,7 +118,13 @@ impl<'m> Stepper<'m> {
         let sites = Sites::new(model, &symbols);
         let settings: Vec<_> =
             settings.iter().map(|(name, value)| (symbols.ident(name).to_owned(), value.clone())).collect();
-        let machine = Machine::new(model, &settings, d)?;
+        let machine = match settings.iter().find(|(name, _)| !has_constant(model, name)) {
+            Some((name, value)) if file.manifest.states.iter().any(|state| state.path.contains('[')) => d.noting(
+                || format!("a number of copies is set in the chart: translate that again with `-E {name}={value}`"),
+                |d| Machine::new(model, &settings, d),
+            ),
+            _ => Machine::new(model, &settings, d),
+        }?;
         let role = |(name, _, kind)| {
             if matches!(kind, Kind::Clock | Kind::Transient) { Role::Internal } else { symbols.role(name) }
         };
@@ -286,6 +292,10 @@ impl<'m> Stepper<'m> {
         let value = |variable| self.machine.get(run.state(), variable);
         self.shown.iter().map(|(name, variable, ty)| (name.clone(), make(*ty, value(*variable)))).collect()
     }
+}
+
+fn has_constant(model: &Model, wanted: &str) -> bool {
+    model.items.iter().any(|item| matches!(&item.kind, ItemKind::Constant { name, .. } if name.text == wanted))
 }
 
 fn shown(model: &Model, machine: &Machine, symbols: &Symbols) -> Vec<(String, Variable, expr::Type)> {

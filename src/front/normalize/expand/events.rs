@@ -115,7 +115,12 @@ impl Expander<'_> {
             {
                 let copies = template.groups[group].name();
                 let error = Diagnostic::new(BAD_COPIES, format!("the copies of `{copies}` have no event `{name}`"));
-                let help = format!("declare it as each copy's own: `copies {copies}[...] {{ event {name}; }}`");
+                let states = &template.parts[template.groups[group].part].draft.states;
+                let help = match states.iter().any(|state| state.name == name) {
+                    true if is_numbered => format!("for the state, write `isIn({text})`"),
+                    true => format!("for the number of copies in that state, write `count({text})`"),
+                    false => format!("declare it as each copy's own: `copies {copies}[...] {{ event {name}; }}`"),
+                };
                 self.refuse(error.at(span, "").help(help))
             }
             (None, _) if is_numbered => self.no_copies_named(steps[0].name, span),

@@ -145,7 +145,9 @@ impl Resolver<'_> {
         }
         // What a name is depends on all its uses, and some are missing after an error.
         let is_sure = !self.has_gaps();
-        for event in chart.events.values() {
+        // A declaration that names such an event is not where its spelling was chosen.
+        let has_free_events = self.instances.iter().all(|home| home.rules().has_free_names);
+        for event in chart.events.values().filter(|_| !has_free_events) {
             let warning = renamed("event", &event.name, &event.ident, event.span);
             let is_prose_output = event.kind == EventKind::Output && !event.name.chars().all(is_word_char);
             d.extend(warning.map(|warning| {

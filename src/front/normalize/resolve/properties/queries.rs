@@ -42,6 +42,13 @@ impl Resolver<'_> {
                 None => Measure::LongRun(value(expr, d)?),
             },
             Measure::LongRunReward(name) => Measure::LongRunReward(self.reward_named(name, d)?),
+            Measure::At { time, value } | Measure::Average { time, value } | Measure::Cumulative { time, value }
+                if self.can_change(time) && !self.can_change(value) =>
+            {
+                let error = Diagnostic::new(UNKNOWN_MEASURE, "the time comes first").at(time.span, "not a time");
+                d.push(error.help("swap the two, as in `At(10, isIn(Up))` or `Total(100, Cost)`"));
+                return None;
+            }
             Measure::At { time, value: expr } => {
                 self.time(time, true, d).zip(value(expr, d)).map(|(time, value)| Measure::At { time, value })?
             }
@@ -183,6 +190,17 @@ impl Resolver<'_> {
         let error = Diagnostic::new(BAD_VALUE, format!("this time is {value}")).at(time.span, "out of range");
         d.push(error.help("give a finite time greater than 0"));
         None
+    }
+
+    /// Whether `expr` reads a state, a variable, a reward or an event.
+    fn can_change(&self, expr: &label::Expr) -> bool {
+        expr.leaves().any(|(leaf, _)| match leaf {
+            Leaf::Name(name) => match self.values.get(name.as_str()) {
+                Some(value) => !matches!(value, Ref::Constant(_)),
+                None => self.rewards.contains_key(name.as_str()) || self.events.contains_key(name.as_str()),
+            },
+            _ => matches!(leaf, Leaf::IsIn(_)),
+        })
     }
 
     /// The name in `S(name)` or `Total(t, name)`, if that asks for a reward and not for a value.
