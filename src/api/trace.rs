@@ -5,6 +5,7 @@ use std::convert::Infallible;
 use super::loader::{self, Request};
 use super::problem::{self, Error, Problem};
 use super::{Chart, Loader};
+use crate::analysis::prove::Run;
 use crate::base::diagnostic::codes::cli::USAGE;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
 use crate::chart;
@@ -12,6 +13,7 @@ use crate::run::modest::ModelFile;
 use crate::run::step::{Program, open_constant};
 use crate::run::trace::chart::ChartTrace;
 use crate::run::trace::modest::ModestTrace;
+use crate::run::trace::replay::replay;
 use crate::run::trace::{self, End};
 pub use crate::run::trace::{Line as Step, Value};
 
@@ -23,11 +25,12 @@ pub struct TraceOptions {
     pub(crate) until: Option<f64>,
     pub(crate) steps: Option<usize>,
     pub(crate) seed: u64,
+    pub(crate) replay: Option<Run>,
 }
 
 impl Default for TraceOptions {
     fn default() -> Self {
-        Self { events: Vec::new(), until: None, steps: None, seed: 1 }
+        Self { events: Vec::new(), until: None, steps: None, seed: 1, replay: None }
     }
 }
 
@@ -51,6 +54,12 @@ impl TraceOptions {
     /// One seed always gives the same run.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
+    }
+
+    /// Makes a run that [`Chart::prove`] has found, once round its loop, and ignores all other options.
+    /// The trace ends in [`TraceEnd::Failed`] if the chart cannot make that run.
+    pub fn replay(self, run: &Run) -> Self {
+        Self { replay: Some(run.clone()), ..self }
     }
 }
 
@@ -115,12 +124,19 @@ impl Subject {
         let limits = trace::Options { events, until: options.until, steps: options.steps };
         let end = match self {
             Self::Chart(chart) => match Program::new(chart) {
+                Ok(program) if let Some(run) = &options.replay => {
+                    Some(replay(chart, &program, (&run.steps, run.loop_start), show)?.map(|()| End::Enough))
+                }
                 Ok(program) => Some(trace::run(ChartTrace::new(chart, &program, options.seed), &limits, d, show)?),
                 Err(open) => {
                     d.extend(open.into_iter().map(|id| open_constant(chart, id)));
                     None
                 }
             },
+            Self::Modest(..) if options.replay.is_some() => {
+                let error = Diagnostic::new(USAGE, "a run is replayed on its chart, and this is a MoDeST file");
+                Some(Err(error.help("give the chart that `prove` had")))
+            }
             Self::Modest(model, constants) => ModestTrace::new(model, constants, &options.events, options.seed, d)
                 .filter(|_| !d.has_errors())
                 .map(|machine| trace::run(machine, &limits, d, show))

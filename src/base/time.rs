@@ -32,8 +32,7 @@ impl Time {
     /// The simple fraction or the decimal of up to 15 digits that `value` was rounded from, such as
     /// 1/10 for `0.1`. Any other value stands for itself.
     pub fn as_written(value: f64) -> Self {
-        let size = value.abs();
-        let ratio = (1e-22..1e15).contains(&size).then(|| simple_fraction(size).or_else(|| decimal(size))).flatten();
+        let ratio = written_fraction(value.abs());
         ratio.map_or(value.into(), |[above, below]| Self::from(above.copysign(value)) / below.into())
     }
 
@@ -74,6 +73,11 @@ impl Time {
     fn corrected(main: f64, correction: f64) -> Self {
         if main.is_finite() && correction.is_finite() { Self::sum(main, correction) } else { main.into() }
     }
+}
+
+/// The numerator and the denominator that a positive `value` was rounded from, if it looks so.
+pub(crate) fn written_fraction(value: f64) -> Option<[f64; 2]> {
+    (1e-22..1e15).contains(&value).then(|| simple_fraction(value).or_else(|| decimal(value))).flatten()
 }
 
 /// The first convergent of the continued fraction of `value` that is too close to it to be chance.

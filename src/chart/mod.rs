@@ -7,11 +7,14 @@ mod bounds;
 mod data;
 pub(crate) mod lint;
 pub(crate) mod reachability;
+#[allow(dead_code)]
+mod requirements;
 mod tree;
 mod usage;
 
 pub(crate) use crate::base::arena::{Arena, Id};
 pub(crate) use data::{Arrivals, Constant, Event, EventKind, Property, Query, Reward, RewardRef, Variable};
+pub(crate) use requirements::{Atom, Condition, Fairness, Requirement, Requirements};
 pub(crate) use usage::{Earnings, Stimulus};
 
 use crate::base::diagnostic::Span;
@@ -61,6 +64,7 @@ pub(crate) struct Chart {
     pub constants: Arena<Constant>,
     pub rewards: Arena<Reward>,
     pub properties: Vec<Property>,
+    pub requirements: Requirements,
     pub priority: Priority,
     /// How many events the queue holds; at least 1.
     pub queue_length: usize,

@@ -1,8 +1,11 @@
 //! `stochart trace`.
 
+use std::path::PathBuf;
+
 use super::console::Console;
 use super::input::InputArgs;
-use super::{Failure, Outcome};
+use super::{Failure, Outcome, files};
+use crate::api::prove::record;
 use crate::api::trace::Subject;
 use crate::api::{Step, TraceEnd, TraceOptions};
 use crate::base::diagnostic::Diagnostic;
@@ -15,7 +18,8 @@ nothing more can happen, or up to `--until`, or else for about 100 steps.
 Examples:
   stochart trace pump.scd
   stochart trace door.scd --events open,close,lock --until 0
-  stochart trace pump.scd --until 500 --seed 7 --json";
+  stochart trace pump.scd --until 500 --seed 7 --json
+  stochart prove pump.scd --json | stochart trace pump.scd --replay -";
 
 /// Lines are written in pieces of about this many bytes.
 const BUFFER: usize = 1 << 13;
@@ -40,6 +44,14 @@ pub(super) struct Args {
     #[arg(long, value_name = "S", default_value_t = TraceOptions::default().seed)]
     seed: u64,
 
+    /// Make a counterexample or a witness again, from the output of `prove --json`
+    #[arg(long, value_name = "FILE.json", conflicts_with_all = ["events", "until", "steps", "seed"])]
+    replay: Option<PathBuf>,
+
+    /// The result to replay, by its name or its number from 1; by default the first that fails
+    #[arg(long, value_name = "NAME", requires = "replay")]
+    result: Option<String>,
+
     /// Print one JSON object for the start and for each step
     #[arg(long)]
     json: bool,
@@ -61,7 +73,13 @@ pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::new(&args.input.messages);
     let request = args.input.read(&mut console)?;
     let subject = console.run(|sources, d| Subject::load(sources, &request, d))?;
-    let options = TraceOptions { events: args.events.clone(), until: args.until, steps: args.steps, seed: args.seed };
+    let recorded = args.replay.as_ref().map(|path| {
+        let file = files::read(&mut console.sources, path)?;
+        record::read(&console.sources, file, args.result.as_deref())
+    });
+    let replay = console.require(recorded.transpose())?;
+    let options =
+        TraceOptions { events: args.events.clone(), until: args.until, steps: args.steps, seed: args.seed, replay };
     let mut problems = std::mem::take(&mut console.diagnostics);
     let mut text = String::new();
     let mut previous: Option<Step> = None;
@@ -70,7 +88,7 @@ pub(super) fn run(args: &Args) -> Outcome {
             text += if previous.is_none() { Step::HEADING } else { "" };
             text += &line.row(previous.as_ref());
             previous = Some(line.clone());
-        } else if args.dropped || !line.is_dropped {
+        } else if args.dropped || args.replay.is_some() || !line.is_dropped {
             text += &line.json();
         }
         if text.len() < BUFFER { Ok(()) } else { console.print(&std::mem::take(&mut text)) }
@@ -79,6 +97,11 @@ pub(super) fn run(args: &Args) -> Outcome {
     console.diagnostics = problems;
     let status = match end {
         None | Some(TraceEnd::Failed(_)) => return console.finish(None),
+        Some(_) if let Some(run) = &options.replay => match run.loop_start {
+            None => "That is the whole run.".to_owned(),
+            Some(start) if start + 1 == run.steps.len() => "The run rests there for ever.".to_owned(),
+            Some(start) => format!("The steps after step {start} repeat for ever."),
+        },
         Some(TraceEnd::Halted) => "Nothing more can happen without an input.".to_owned(),
         Some(TraceEnd::Until(time)) => format!("Stopped at time {time}."),
         Some(TraceEnd::Enough) => "The run goes on; `--until` or `--steps` shows more of it.".to_owned(),

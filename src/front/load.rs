@@ -9,7 +9,7 @@ use crate::chart::{Chart, Query, lint};
 use crate::front::draft::Draft;
 use crate::front::drawing::{Drawing, NodeKind};
 use crate::front::geometry::{self, Nesting};
-use crate::front::label::{self, Declaration};
+use crate::front::label::{self, Assertion, Declaration};
 use crate::front::normalize::{self, Input, Part};
 use crate::front::read::{self, Format};
 use crate::front::{free_text, pick};
@@ -25,6 +25,8 @@ pub(crate) struct Request {
     pub constants: Vec<FileId>,
     /// Further texts, each a property or the name of a declared one.
     pub queries: Vec<FileId>,
+    /// From `-r`: each text is a temporal formula, or the name of a declared requirement.
+    pub requirements: Vec<FileId>,
     /// The name or number of the page of a draw.io file, or of one diagram among several in a text.
     pub page: Option<String>,
     /// Which of several charts on that page: its number, its frame's title or one of its states.
@@ -98,7 +100,7 @@ fn run(
 
     // Declarations come before labels, since they decide whether `1/n` divides or sends `n`.
     let errors = d.error_count();
-    let shared: Vec<Declaration> =
+    let mut shared: Vec<Declaration> =
         request.declarations.iter().flat_map(|file| label::declarations(&text(file), d)).collect();
     let settings: Vec<_> = request.constants.iter().filter_map(|file| label::setting(&text(file), d)).collect();
     let mut own: Vec<Vec<Declaration>> = Vec::new();
@@ -125,6 +127,12 @@ fn run(
     }
 
     let questions: Vec<_> = request.queries.iter().filter_map(|file| label::question(&text(file), d)).collect();
+    shared.extend(request.requirements.iter().filter_map(|file| {
+        let text = text(file);
+        let formula = d.ok(label::requirement(&text))?;
+        let text = label::one_line(text.as_str().trim().trim_end_matches(';'));
+        Some(Declaration::Assertion(Assertion::Asked { formula, text }))
+    }));
     let drafts = request.charts.iter().map(|chart| {
         let draft = documents.iter().find(|document| document.file == chart.file)?.draft.as_ref()?;
         let prefix = if request.charts.len() > 1 { chart.name.as_str() } else { "" };

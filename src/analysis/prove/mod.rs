@@ -1,6 +1,10 @@
 //! Whether a chart meets its requirements, in every run.
 
+mod delays;
 mod finding;
+#[allow(unused_imports)]
+pub(crate) mod logic;
+pub(crate) mod runs;
 
 pub use finding::{Finding, Outcome, Run};
 pub(crate) use finding::{Findings, Observer};

@@ -1,5 +1,6 @@
 //! Whether a chart meets its requirements.
 
+pub(crate) mod record;
 pub(crate) mod words;
 
 use super::loader::{self, Request};

@@ -128,6 +128,16 @@ impl Distribution {
         }
     }
 
+    /// The least and the greatest value as a delay, or what they come near to.
+    pub fn range(self, [a, b]: Arguments) -> [f64; 2] {
+        match self {
+            Self::Fixed => [a, a],
+            Self::Uniform | Self::DiscreteUniform => [a, b],
+            Self::Normal | Self::LogNormal if b == 0.0 => [self.mean_delay([a, b]); 2],
+            Self::Exponential | Self::Normal | Self::Erlang | Self::Weibull | Self::LogNormal => [0.0, f64::INFINITY],
+        }
+    }
+
     /// The mean as a delay, in which a negative draw counts as 0.
     pub fn mean_delay(self, [a, b]: Arguments) -> f64 {
         use statrs::distribution::{Continuous, ContinuousCDF, Normal};

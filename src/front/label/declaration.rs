@@ -1,5 +1,7 @@
 //! Declarations, in a note, in a file or on the command line.
 
+mod assertions;
+
 use super::grammar::{ChartGrammar, Failure, failure, state_path};
 use super::scan::{self, first_word, keyword, one_line};
 use super::{Arrivals, Copies, Declaration, Expr, Name, StatePath, Unit, delay, property};
@@ -15,7 +17,7 @@ const HEADING: &str = "declarations";
 const MOST_ERRORS: usize = 100;
 
 /// Each kind's first word, with an example.
-const KINDS: [(&str, &str); 15] = [
+const KINDS: [(&str, &str); 18] = [
     ("const", "const real p = 0.1;"),
     ("bool", "bool busy = false;"),
     ("int", "int(0..5) n = 0;"),
@@ -31,6 +33,9 @@ const KINDS: [(&str, &str); 15] = [
     ("copies", "copies Station[i in 1..N] { int n = 0; event go; }"),
     ("event", "event go;"),
     ("shared", "shared reset;"),
+    ("require", "require Answered = request ~> isIn(Served);"),
+    ("fair", "fair strong Sending -> Delivered, ack;"),
+    ("rest", "rest in Idle;"),
 ];
 
 /// A text that holds nothing but declarations. Those that cannot be read are reported and left out.
@@ -54,6 +59,7 @@ pub(crate) fn note(text: &Text, d: &mut Diagnostics) -> Vec<Declaration> {
                 Declaration::Input { .. }
                     | Declaration::Initial(_)
                     | Declaration::Shared(_)
+                    | Declaration::Assertion(_)
                     | Declaration::Variable { ty: Type::Real, .. }
             )
         };
@@ -149,7 +155,10 @@ impl Reader<'_, '_> {
             nom::Err::Failure(error) => error.at.as_ptr().addr().saturating_sub(input.as_ptr().addr()),
             _ => 0,
         };
-        let example = KINDS.iter().find(|(known, _)| *known == kind).map_or(KINDS[0].1, |&(_, example)| example);
+        let example = KINDS
+            .iter()
+            .find(|(known, _)| *known == kind.trim_end_matches("ment"))
+            .map_or(KINDS[0].1, |&(_, example)| example);
         let (code, help) = match kind.as_str() {
             "property" => (PROPERTY, property::FORMS.to_owned()),
             "input" if input.get(..reached).is_some_and(|read| read.contains('~')) => {
@@ -204,6 +213,14 @@ impl Reader<'_, '_> {
             ("queue", _) => self.queue(next)?,
             ("property", _) => self.property(next)?,
             ("reward", _) => self.reward(next)?,
+            ("require" | "requirement" | "fair" | "rest", _) if !super::action::assigns(input) => {
+                let (rest, assertion) = match kind {
+                    "fair" => self.fairness(next),
+                    "rest" => self.resting(next),
+                    _ => self.requirement(next),
+                }?;
+                (rest, Declaration::Assertion(assertion))
+            }
             _ => return Err(unknown_kind(input, kind)),
         };
         self.found.push(declaration);

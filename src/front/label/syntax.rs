@@ -222,6 +222,34 @@ pub(crate) enum Declaration {
     Event(Name),
     /// Says that copies are meant to share this event or variable.
     Shared(Name),
+    Assertion(Assertion),
+}
+
+pub(crate) type Formula = crate::base::temporal::Formula<Expr>;
+
+/// What only `prove` reads.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Assertion {
+    /// One that has no name goes by its text.
+    Requirement {
+        name: Name,
+        formula: Formula,
+        text: String,
+    },
+    /// From `-r`: a formula, or what looks like one and is the name of a requirement.
+    Asked {
+        formula: Formula,
+        text: String,
+    },
+    /// Each end of an edge is one path, until copies are spelt out.
+    Fair {
+        is_strong: bool,
+        edges: Vec<[Vec<StatePath>; 2]>,
+        events: Vec<Name>,
+        span: Span,
+    },
+    RestIn(Vec<StatePath>),
+    RestWhile(Expr),
 }
 
 /// `copies name[number in low..high] { own }`.

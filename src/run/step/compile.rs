@@ -117,7 +117,7 @@ fn has_else(cases: &[chart::Case]) -> bool {
 }
 
 /// Whether `transition` is enabled whenever its holder is active.
-fn is_unguarded(transition: &Transition) -> bool {
+pub(crate) fn is_unguarded(transition: &Transition) -> bool {
     condition(transition).is(true) && (transition.cases.len() == 1 || has_else(&transition.cases))
 }
 

@@ -16,7 +16,6 @@ mod fire;
 mod formula;
 mod machine;
 mod program;
-#[allow(dead_code)]
 mod script;
 mod select;
 mod snapshot;
@@ -25,11 +24,11 @@ mod tests;
 mod timed;
 pub(crate) mod words;
 
+pub(crate) use compile::is_unguarded;
 pub(crate) use driver::{Cause, Driver, Listener, Values, Way};
 pub(crate) use fault::{Fault, open_constant};
 pub(crate) use formula::{Formula, Scope};
 pub(crate) use machine::Machine;
 pub(crate) use program::{Program, TimerId, TimerKind};
-#[allow(unused_imports)]
-pub(crate) use script::{Move, Prompt};
+pub(crate) use script::{Effects, Move, Prompt};
 pub(crate) use timed::{Advance, Timed, TimedListener};

@@ -11,7 +11,7 @@ use crate::base::diagnostic::codes::run::{NO_SUCH_INPUT, OPEN_CHOICE};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::time::Time;
 use crate::chart::{Arrivals, Chart, EventId, EventKind, TransitionId};
-use crate::run::step::{Advance, Cause, Listener, Program, Timed, TimedListener, TimerKind, Way, words};
+use crate::run::step::{Advance, Cause, Listener, Machine, Program, Timed, TimedListener, TimerKind, Way, words};
 
 #[derive(Clone)]
 pub(crate) struct ChartTrace<'a> {
@@ -158,23 +158,29 @@ impl Traced for ChartTrace<'_> {
             }
             _ => None,
         };
-        let mut states = machine.active_basic_states();
-        states.retain(|&state| !chart.states[state].is_hidden);
-        let active: Vec<String> = states.iter().map(|&state| chart.states[state].display_name().to_owned()).collect();
-        let paths: Vec<String> = states.iter().map(|state| self.names.states[state.index()].clone()).collect();
-        let variables = chart.variables.iter().filter(|(_, variable)| !variable.is_hidden);
         Line {
             time: self.run.now(),
-            waited: None,
             trigger,
             is_dropped: matches!(self.last, Some(Advance::Stepped(Cause::Dropped(_)))),
-            paths: if paths == active { Vec::new() } else { paths },
-            active,
             sent: self.heard.sent.iter().copied().map(event_name).collect(),
-            variables: variables
-                .map(|(id, variable)| (variable.name.clone(), Value::new(variable.ty, machine.values().variable(id))))
-                .collect(),
-            fired: Vec::new(),
+            ..state_line(chart, &self.names.states, machine)
         }
+    }
+}
+
+/// A line with just the active states and the variables. `names` are those of [`words::state_names`].
+pub(super) fn state_line(chart: &Chart, names: &[String], machine: &Machine<'_>) -> Line {
+    let mut states = machine.active_basic_states();
+    states.retain(|&state| !chart.states[state].is_hidden);
+    let active: Vec<String> = states.iter().map(|&state| chart.states[state].display_name().to_owned()).collect();
+    let paths: Vec<String> = states.iter().map(|state| names[state.index()].clone()).collect();
+    let variables = chart.variables.iter().filter(|(_, variable)| !variable.is_hidden);
+    Line {
+        paths: if paths == active { Vec::new() } else { paths },
+        active,
+        variables: variables
+            .map(|(id, variable)| (variable.name.clone(), Value::new(variable.ty, machine.values().variable(id))))
+            .collect(),
+        ..Line::default()
     }
 }

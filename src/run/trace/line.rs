@@ -1,11 +1,13 @@
 //! One line of a trace, as text and as JSON.
 
-use serde::Serialize;
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
 
 use crate::base::expr::Type;
 
 /// From this time on, a row shows only five digits of it.
-pub(super) const LATE: f64 = 1e7;
+const LATE: f64 = 1e7;
 
 /// The start of a run, one step, or a dropped event.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -29,10 +31,12 @@ pub struct Line {
     pub variables: Vec<(String, Value)>,
     /// In a run that `prove` has found: the keys of the transitions that fire, by which it is replayed.
     pub fired: Vec<String>,
+    /// In such a run: the step ends in a run-time error, and so has no states and no variables.
+    pub is_error: bool,
 }
 
 /// The value of a variable.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(untagged)]
 #[non_exhaustive]
 pub enum Value {
@@ -64,21 +68,24 @@ impl std::fmt::Display for Value {
     }
 }
 
-#[derive(Serialize)]
+#[derive(Default, Deserialize, Serialize)]
+#[serde(default)]
 struct Wire<'a> {
     time: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     waited: Option<f64>,
-    trigger: Option<&'a str>,
-    active: &'a [String],
+    trigger: Option<Cow<'a, str>>,
+    active: Cow<'a, [String]>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    paths: &'a [String],
-    sent: &'a [String],
+    paths: Cow<'a, [String]>,
+    sent: Cow<'a, [String]>,
     variables: serde_json::Map<String, serde_json::Value>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     dropped: bool,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    fired: &'a [String],
+    fired: Cow<'a, [String]>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    error: bool,
 }
 
 impl Line {
@@ -93,15 +100,39 @@ impl Line {
         let wire = Wire {
             time: self.time,
             waited: self.waited,
-            trigger: self.trigger.as_deref(),
-            active: &self.active,
-            paths: &self.paths,
-            sent: &self.sent,
+            trigger: self.trigger.as_deref().map(Cow::from),
+            active: Cow::from(&self.active),
+            paths: Cow::from(&self.paths),
+            sent: Cow::from(&self.sent),
             variables: variables.collect(),
             dropped: self.is_dropped,
-            fired: &self.fired,
+            fired: Cow::from(&self.fired),
+            error: self.is_error,
         };
         serde_json::json!(wire)
+    }
+
+    /// The inverse of [`Line::record`].
+    pub(crate) fn from_record(record: &serde_json::Value) -> serde_json::Result<Self> {
+        let wire = Wire::deserialize(record)?;
+        let variables = wire.variables.into_iter().map(|(name, value)| Ok((name, Value::deserialize(value)?)));
+        Ok(Self {
+            time: wire.time,
+            waited: wire.waited,
+            trigger: wire.trigger.map(Cow::into_owned),
+            is_dropped: wire.dropped,
+            active: wire.active.into_owned(),
+            paths: wire.paths.into_owned(),
+            sent: wire.sent.into_owned(),
+            variables: variables.collect::<serde_json::Result<_>>()?,
+            fired: wire.fired.into_owned(),
+            is_error: wire.error,
+        })
+    }
+
+    /// This line, when it comes so long after the one before.
+    pub(crate) fn after(self, waited: f64) -> Self {
+        Self { waited: (self.time >= LATE && 0.0 < waited && waited < 1e-4 * self.time).then_some(waited), ..self }
     }
 
     /// A row under [`Line::HEADING`], with the variables that differ from those of `previous`.
@@ -111,8 +142,8 @@ impl Line {
         let is_new = |at: usize| previous.and_then(|previous| previous.variables.get(at)) != self.variables.get(at);
         let changes = self.variables.iter().enumerate().filter(|&(at, _)| is_new(at));
         let changes: Vec<String> = changes.map(|(_, (name, value))| format!("{name} = {value}")).collect();
-        let mut parts =
-            vec![if self.is_dropped { "(dropped)".to_owned() } else { states.join(", ") }, changes.join(", ")];
+        let remark = self.is_dropped.then_some("(dropped)").or(self.is_error.then_some("(run-time error)"));
+        let mut parts = vec![remark.map_or_else(|| states.join(", "), str::to_owned), changes.join(", ")];
         parts.extend((!self.sent.is_empty()).then(|| format!("sends {}", self.sent.join(", "))));
         parts.retain(|part| !part.is_empty());
         let is_ordinary = self.time == 0.0 || (1e-3..LATE).contains(&self.time);

@@ -5,6 +5,7 @@
 pub(crate) mod chart;
 mod line;
 pub(crate) mod modest;
+pub(crate) mod replay;
 
 pub use line::{Line, Value};
 
@@ -114,11 +115,10 @@ impl Pace<'_> {
                 (Progress::Waiting, []) => return Ok(Err(until.map_or(End::Enough, End::Until))),
             }
         }
-        let (mut line, waited) = (machine.line(), machine.time().since(self.now));
-        line.waited = (line.time >= line::LATE && 0.0 < waited && waited < 1e-4 * line.time).then_some(waited);
+        let waited = machine.time().since(self.now);
         self.lines_in_instant = if waited > 0.0 { 1 } else { self.lines_in_instant + 1 };
         (self.now, self.lines) = (machine.time(), self.lines + 1);
-        Ok(Ok(line))
+        Ok(Ok(machine.line().after(waited)))
     }
 
     fn whereabouts(&self) -> String {

@@ -182,7 +182,7 @@ impl Traced for ModestTrace<'_> {
             active,
             sent: self.heard.sent.iter().map(|&action| self.action_name(action).to_owned()).collect(),
             variables: stepper.variables(run, Value::new),
-            fired: Vec::new(),
+            ..Line::default()
         }
     }
 }

@@ -33,6 +33,7 @@ pub(crate) mod machine;
 pub(crate) mod merge;
 pub(crate) mod modest;
 pub(crate) mod normalize;
+pub(crate) mod prove;
 pub(crate) mod read;
 pub(crate) mod render;
 pub(crate) mod run;
@@ -60,6 +61,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Code> {
         modest::ALL,
         run::ALL,
         verify::ALL,
+        prove::ALL,
         merge::ALL,
         simulate::ALL,
         jani::ALL,

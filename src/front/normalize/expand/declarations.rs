@@ -113,6 +113,7 @@ impl Expander<'_> {
                     on_events: events,
                 }
             }
+            Declaration::Assertion(assertion) => Declaration::Assertion(self.assertion(assertion, scope)?),
             Declaration::Copies(_) | Declaration::Event(_) => return None,
             Declaration::Initial(_)
             | Declaration::Shared(_)

@@ -23,6 +23,8 @@ pub(super) struct Expander<'a> {
     pub fixed: FxHashMap<String, Expr>,
     /// Whether a number of copies is being worked out, so that each constant that is read becomes fixed.
     pub is_fixing: bool,
+    /// Whether the current expression is an atom of a requirement, and so may read events.
+    pub is_in_requirement: bool,
     /// The numbers that `sum(j in Station, ...)` and its like have named around the current expression.
     pub named_numbers: Vec<(String, i64)>,
     /// In the assignment to `Station[k].n`: the value that `k` has in the current case.
@@ -81,6 +83,7 @@ impl<'a> Expander<'a> {
             sets,
             fixed,
             is_fixing: false,
+            is_in_requirement: false,
             named_numbers,
             decided,
             pending,

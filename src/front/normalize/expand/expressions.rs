@@ -101,6 +101,11 @@ impl<'a> Expander<'a> {
     }
 
     fn leaf(&mut self, leaf: &Leaf, span: Span, scope: Scope) -> Option<Expr> {
+        if self.is_in_requirement
+            && let Some(meaning) = self.requirement_leaf(leaf, span, scope)
+        {
+            return meaning;
+        }
         match leaf {
             Leaf::Name(name) | Leaf::Prose(name) | Leaf::Unit { spelling: name, .. } => {
                 if let Some(&(_, number)) = self.named_numbers.iter().rfind(|(named, _)| named == name) {

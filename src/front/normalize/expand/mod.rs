@@ -8,6 +8,7 @@ mod declarations;
 mod events;
 mod expander;
 mod expressions;
+mod requirements;
 mod selection;
 mod states;
 mod template;

@@ -202,7 +202,10 @@ impl<'a> Template<'a> {
             match (own, declaration) {
                 (
                     Some(own),
-                    Declaration::Formula { .. } | Declaration::Reward { .. } | Declaration::Property { .. },
+                    Declaration::Formula { .. }
+                    | Declaration::Reward { .. }
+                    | Declaration::Property { .. }
+                    | Declaration::Assertion(_),
                 ) => {
                     own.add(home, declaration, d);
                 }

@@ -12,6 +12,7 @@ mod infer;
 mod places;
 mod properties;
 mod rate_events;
+mod requirements;
 mod settings;
 mod state_names;
 mod transitions;
@@ -146,6 +147,7 @@ fn attempt(
         constants: Arena::default(),
         rewards: Arena::default(),
         properties: Vec::new(),
+        requirements: Default::default(),
         priority: Priority::Outer,
         queue_length: settings::DEFAULT_QUEUE_LENGTH,
         time_unit: Unit::Second.symbol(),
@@ -185,6 +187,7 @@ fn attempt(
     resolver.add_defaults(d);
     resolver.add_rewards(d);
     resolver.add_properties(d);
+    resolver.add_requirements(d);
     resolver.run_checks(checks, d);
     resolver.warn_of_sharing(&uses, checks, d);
     resolver.warn_of_mixed_units(d);
