@@ -1,19 +1,44 @@
 //! A loaded chart, and its translations.
 
-use super::loader::{Loader, load_chart};
+use super::loader::{Loader, Request, load_chart};
 use super::problem::{self, Error, Problem};
+use super::sc::{self, Sc};
 use super::translate::{Generated, Options, Target, translate};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
 use crate::chart;
+use crate::front::read::sc::untimed;
 use crate::modest::Dialect;
 use crate::tools::merge::Ids;
 
-/// A StoChart that has been read and checked.
+/// A StoChart that has been read and checked, or the chart of a `.sc` file. What needs time fails for the latter.
 #[derive(Clone, Debug)]
 pub struct Chart {
-    pub(super) model: chart::Chart,
+    pub(super) model: Model,
     /// What it was made from, with the texts that reading has added.
     pub(super) loader: Loader,
     pub(super) warnings: Vec<Problem>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Model {
+    Timed(Box<chart::Chart>),
+    Sc(Box<Sc>),
+}
+
+impl Model {
+    pub fn load(sources: &mut Sources, request: &Request, d: &mut Diagnostics) -> Option<Self> {
+        match sc::is_named(sources, request) {
+            true => sc::load(sources, request, d).map(Box::new).map(Self::Sc),
+            false => load_chart(sources, request, d).map(Box::new).map(Self::Timed),
+        }
+    }
+
+    pub fn timed(&self) -> Result<&chart::Chart, Diagnostic> {
+        match self {
+            Self::Timed(chart) => Ok(chart),
+            Self::Sc(sc) => Err(untimed(&sc.chart.file_name)),
+        }
+    }
 }
 
 /// The text of a generated model.
@@ -30,14 +55,14 @@ pub struct Translation {
 impl Loader {
     /// Reads and checks it all.
     pub fn load(&self) -> Result<Chart, Error> {
-        let (model, loader, diagnostics) = self.attempt(load_chart)?;
+        let (model, loader, diagnostics) = self.attempt(Model::load)?;
         let (model, warnings) = problem::conclude(model, &loader.sources, &diagnostics)?;
         Ok(Chart { model, loader, warnings })
     }
 }
 
 impl Chart {
-    /// Reads a TSCD, draw.io, SCXML, PlantUML, Mermaid or Markdown file from its contents. `file_name`
+    /// Reads a TSCD, draw.io, SCXML, PlantUML, Mermaid, Markdown or `.sc` file from its contents. `file_name`
     /// appears in messages and in the header of a translation; nothing is read from disk.
     pub fn parse(file_name: &str, contents: impl AsRef<[u8]>) -> Result<Self, Error> {
         Loader::new(file_name, contents).load()
@@ -66,7 +91,8 @@ impl Chart {
     fn generate(&self, options: &Options) -> Result<Translation, Error> {
         let Loader { sources, request, templates, .. } = &self.loader;
         let options = Options { templates: templates.clone(), ..options.clone() };
-        let generated = problem::run(sources, |d| translate(&self.model, request, options.clone(), sources, d));
+        let generated =
+            problem::run(sources, |d| translate(d.ok(self.model.timed())?, request, options.clone(), sources, d));
         generated.map(|(Generated { text, ids }, warnings)| Translation { text, warnings, ids })
     }
 }

@@ -2,6 +2,7 @@
 
 use super::loader::{Request, load_chart};
 use super::problem::{self, Error, Problem};
+use super::sc;
 use crate::base::diagnostic::{Diagnostics, FileId, Sources};
 use crate::modest;
 use crate::run::modest::{ModelFile, trial};
@@ -11,7 +12,9 @@ pub(crate) fn check(sources: &mut Sources, mut request: Request, d: &mut Diagnos
     for model in request.charts.extract_if(.., |given| given.is_modest(sources)) {
         read_and_try(sources, model.file, d);
     }
-    if !request.charts.is_empty() {
+    if sc::is_named(sources, &request) {
+        sc::load(sources, &request, d);
+    } else if !request.charts.is_empty() {
         load_chart(sources, &request, d);
     }
 }

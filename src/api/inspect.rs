@@ -1,15 +1,23 @@
 //! A chart as it was understood: what `stochart inspect --json` prints, as types.
 
 use super::Chart;
-use super::loader::{Request, load_chart};
-use crate::base::diagnostic::{Diagnostics, Presenter, Sources};
+use super::chart::Model;
+use super::loader::Request;
+use crate::base::diagnostic::{Diagnostics, Presenter, Record, Sources};
 use crate::base::threads;
 pub use crate::tools::inspect::types::*;
 
 pub(crate) fn inspect(sources: &mut Sources, request: &Request, d: &mut Diagnostics) -> Option<Summary> {
-    let chart = load_chart(sources, request, d)?;
+    let model = Model::load(sources, request, d)?;
     let mut presenter = Presenter::new(sources);
-    Some(Summary::new(&chart, d.sorted().into_iter().map(|warning| presenter.record(warning))))
+    Some(summary(&model, d.sorted().into_iter().map(|warning| presenter.record(warning))))
+}
+
+fn summary(model: &Model, warnings: impl Iterator<Item = Record>) -> Summary {
+    match model {
+        Model::Timed(chart) => Summary::new(chart, warnings),
+        Model::Sc(sc) => Summary::of_sc(&sc.chart, &sc.start.active),
+    }
 }
 
 impl Chart {
@@ -22,8 +30,6 @@ impl Chart {
     /// # Ok::<(), stochart::Error>(())
     /// ```
     pub fn inspect(&self) -> Summary {
-        threads::with_deep_stack(|| {
-            Summary::new(&self.model, self.warnings().iter().map(|warning| warning.record.clone()))
-        })
+        threads::with_deep_stack(|| summary(&self.model, self.warnings().iter().map(|warning| warning.record.clone())))
     }
 }

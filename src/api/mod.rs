@@ -13,6 +13,7 @@ pub(crate) mod merge;
 mod problem;
 pub(crate) mod prove;
 pub(crate) mod render;
+mod sc;
 pub(crate) mod simulate;
 pub(crate) mod trace;
 pub(crate) mod translate;
@@ -32,3 +33,4 @@ pub use verify::{Verdict, VerifyOptions};
 
 pub use crate::modest::Dialect;
 pub(crate) use crate::modest::emit::BUILT_IN as BUILT_IN_TEMPLATES;
+pub use crate::run::sc::Scheduler;

@@ -2,7 +2,7 @@
 
 use super::loader::Request;
 use super::problem::{self, Error, Problem};
-use super::{Chart, Loader};
+use super::{Chart, Loader, sc};
 use crate::base::diagnostic::{Diagnostics, Sources};
 use crate::front::load::{self, Document};
 use crate::tools::render;
@@ -19,7 +19,10 @@ pub struct Picture {
 
 /// SVG of as much as could be read, whatever the errors; `None` if that is nothing.
 pub(crate) fn svg(sources: &mut Sources, request: &Request, d: &mut Diagnostics) -> Option<String> {
-    let (loaded, documents) = load::load_with_documents(sources, request, d);
+    let (loaded, documents) = match sc::is_named(sources, request) {
+        true => (None, Vec::from_iter(sc::document(sources, request, d))),
+        false => load::load_with_documents(sources, request, d),
+    };
     let has_shapes = |document: &Document| document.drawing.is_some() || document.draft.is_some();
     documents.iter().any(has_shapes).then(|| {
         let mut problems = d.sorted();

@@ -4,12 +4,14 @@ use std::convert::Infallible;
 
 use super::loader::{self, Request};
 use super::problem::{self, Error, Problem};
+use super::sc::{self, Sc};
 use super::{Chart, Loader};
 use crate::analysis::prove::Run;
 use crate::base::diagnostic::codes::cli::USAGE;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
 use crate::chart;
 use crate::run::modest::ModelFile;
+use crate::run::sc::{self as sc_run, Machine, Schedule, Scheduler};
 use crate::run::step::{Program, open_constant};
 use crate::run::trace::chart::ChartTrace;
 use crate::run::trace::modest::ModestTrace;
@@ -25,12 +27,13 @@ pub struct TraceOptions {
     pub(crate) until: Option<f64>,
     pub(crate) steps: Option<usize>,
     pub(crate) seed: u64,
+    pub(crate) scheduler: Option<Scheduler>,
     pub(crate) replay: Option<Run>,
 }
 
 impl Default for TraceOptions {
     fn default() -> Self {
-        Self { events: Vec::new(), until: None, steps: None, seed: 1, replay: None }
+        Self { events: Vec::new(), until: None, steps: None, seed: 1, scheduler: None, replay: None }
     }
 }
 
@@ -49,6 +52,20 @@ impl TraceOptions {
     /// Stops after this many steps and dropped events.
     pub fn steps(self, steps: usize) -> Self {
         Self { steps: Some(steps), ..self }
+    }
+
+    /// For a `.sc` file: keeps to its `fair` lines.
+    ///
+    /// ```
+    /// use stochart::{Chart, Scheduler, TraceOptions};
+    ///
+    /// let chart = Chart::parse("stopwatch.sc", std::fs::read("fixtures/sc/stopwatch.sc")?)?;
+    /// let trace = chart.trace(&TraceOptions::default().scheduler(Scheduler::RoundRobin))?;
+    /// assert_eq!(trace.steps.last().unwrap().active, ["done1", "done2"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn scheduler(self, scheduler: Scheduler) -> Self {
+        Self { scheduler: Some(scheduler), ..self }
     }
 
     /// One seed always gives the same run.
@@ -94,12 +111,16 @@ pub enum TraceEnd {
 /// A chart or a model, ready to be traced.
 pub(crate) enum Subject {
     Chart(Box<chart::Chart>),
+    Sc(Box<Sc>),
     /// With the values of its constants.
     Modest(Box<ModelFile>, Vec<(String, String)>),
 }
 
 impl Subject {
     pub fn load(sources: &mut Sources, request: &Request, d: &mut Diagnostics) -> Option<Self> {
+        if sc::is_named(sources, request) {
+            return sc::load(sources, request, d).map(Box::new).map(Self::Sc);
+        }
         if !loader::names_modest(sources, request) {
             return loader::load_chart(sources, request, d).map(Box::new).map(Self::Chart);
         }
@@ -123,6 +144,11 @@ impl Subject {
         let events = events.filter(|name| !name.is_empty()).collect();
         let limits = trace::Options { events, until: options.until, steps: options.steps };
         let end = match self {
+            Self::Sc(sc) => Some(trace_sc(sc, options, show)?),
+            _ if options.scheduler.is_some() => {
+                let error = Diagnostic::new(USAGE, "only a `.sc` file has a scheduler");
+                Some(Err(error.help("leave `--scheduler` out: here the delays decide what comes next")))
+            }
             Self::Chart(chart) => match Program::new(chart) {
                 Ok(program) if let Some(run) = &options.replay => {
                     Some(replay(chart, &program, (&run.steps, run.loop_start), show)?.map(|()| End::Enough))
@@ -149,6 +175,27 @@ impl Subject {
             End::CutShort => TraceEnd::CutShort,
         }))
     }
+}
+
+fn trace_sc<E>(
+    Sc { chart, start }: &Sc,
+    options: &TraceOptions,
+    show: impl FnMut(&Step) -> Result<(), E>,
+) -> Result<Result<End, Diagnostic>, E> {
+    let machine = Machine::new(chart);
+    Ok(if let Some(run) = &options.replay {
+        sc_run::trace::replay(&machine, start.clone(), (&run.steps, run.loop_start), show)?.map(|()| End::Enough)
+    } else if options.until.is_some() {
+        Err(sc::refusal("has no time", "use `--steps` in place of `--until`"))
+    } else if !options.events.is_empty() {
+        Err(sc::refusal("has no inputs", "leave out `--events`, and add a region that plays the environment"))
+    } else if options.scheduler.is_some() && chart.fairness.is_empty() {
+        Err(Diagnostic::new(USAGE, "the scheduler has nothing to be fair to: the file has no `fair` line")
+            .help("write `fair weak` or `fair strong` and some transitions after `satisfies`"))
+    } else {
+        let schedule = Schedule::new(&machine, options.scheduler, options.seed);
+        Ok(sc_run::trace::run(&machine, start.clone(), schedule, options.steps, show)?)
+    })
 }
 
 impl Loader {

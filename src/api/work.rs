@@ -36,7 +36,7 @@ impl Work {
         let text = Some(sources.text(file)).filter(|text| !text.trim().is_empty())?;
         let is_chart = match read::format_of(file_name, text) {
             Format::Text(Notation::Markdown) => has_state_diagram(text),
-            Format::Scd | Format::Scxml | Format::Text(_) => true,
+            Format::Sc | Format::Scd | Format::Scxml | Format::Text(_) => true,
             Format::Drawio => xml::parse(file, text).is_ok_and(|root| match root.name {
                 "svg" => root.attribute("content").is_some(),
                 name => ["mxfile", "mxGraphModel"].contains(&name),

@@ -9,6 +9,12 @@ pub(crate) const TEXT_SIZE: usize = 64 << 20;
 /// Lines in such a file. Mermaid allows several statements on one, so each `{`, `}` and `;` counts too.
 pub(crate) const TEXT_LINES: usize = 1_000_000;
 
+/// Bytes in a `.sc` file.
+pub(crate) const SC_SIZE: usize = 16 << 20;
+
+/// Messages, actions and conditions in one MSC of such a file.
+pub(crate) const MSC_ITEMS: usize = 1000;
+
 /// Levels of boxes inside boxes.
 pub(crate) const NESTING: usize = 300;
 

@@ -9,6 +9,7 @@ pub(crate) mod lint;
 pub(crate) mod reachability;
 #[allow(dead_code)]
 mod requirements;
+pub(crate) mod sc;
 mod tree;
 mod usage;
 

@@ -7,7 +7,7 @@ use super::input::InputArgs;
 use super::{Failure, Outcome, files};
 use crate::api::prove::record;
 use crate::api::trace::Subject;
-use crate::api::{Step, TraceEnd, TraceOptions};
+use crate::api::{Scheduler, Step, TraceEnd, TraceOptions};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::run::TRACE_CUT_SHORT;
 
@@ -18,6 +18,7 @@ nothing more can happen, or up to `--until`, or else for about 100 steps.
 Examples:
   stochart trace pump.scd
   stochart trace door.scd --events open,close,lock --until 0
+  stochart trace bridge.sc --scheduler priority-list --steps 20
   stochart trace pump.scd --until 500 --seed 7 --json
   stochart prove pump.scd --json | stochart trace pump.scd --replay -";
 
@@ -52,6 +53,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "NAME", requires = "replay")]
     result: Option<String>,
 
+    /// For a `.sc` file: how to keep to its `fair` lines. Without this, each step is random
+    #[arg(long, value_name = "NAME", conflicts_with = "replay")]
+    scheduler: Option<SchedulerName>,
+
     /// Print one JSON object for the start and for each step
     #[arg(long)]
     json: bool,
@@ -62,6 +67,14 @@ pub(super) struct Args {
 
     #[command(flatten)]
     input: InputArgs,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug)]
+enum SchedulerName {
+    /// Offers each step to the next `fair` line in turn: weakly fair
+    RoundRobin,
+    /// Takes the first enabled line of a list, and moves it to the end: strongly fair
+    PriorityList,
 }
 
 fn time(text: &str) -> Result<f64, &'static str> {
@@ -78,14 +91,24 @@ pub(super) fn run(args: &Args) -> Outcome {
         record::read(&console.sources, file, args.result.as_deref())
     });
     let replay = console.require(recorded.transpose())?;
-    let options =
-        TraceOptions { events: args.events.clone(), until: args.until, steps: args.steps, seed: args.seed, replay };
+    let scheduler = args.scheduler.map(|name| match name {
+        SchedulerName::RoundRobin => Scheduler::RoundRobin,
+        SchedulerName::PriorityList => Scheduler::PriorityList,
+    });
+    let options = TraceOptions {
+        events: args.events.clone(),
+        until: args.until,
+        steps: args.steps,
+        seed: args.seed,
+        scheduler,
+        replay,
+    };
     let mut problems = std::mem::take(&mut console.diagnostics);
     let mut text = String::new();
     let mut previous: Option<Step> = None;
     let end = subject.trace(&options, &mut problems, |line| {
         if !args.json {
-            text += if previous.is_none() { Step::HEADING } else { "" };
+            text += if previous.is_none() { line.heading() } else { "" };
             text += &line.row(previous.as_ref());
             previous = Some(line.clone());
         } else if args.dropped || args.replay.is_some() || !line.is_dropped {
@@ -102,6 +125,12 @@ pub(super) fn run(args: &Args) -> Outcome {
             Some(start) if start + 1 == run.steps.len() => "The run rests there for ever.".to_owned(),
             Some(start) => format!("The steps after step {start} repeat for ever."),
         },
+        Some(TraceEnd::Halted) if matches!(subject, Subject::Sc(_)) => {
+            "No transition can be taken any more.".to_owned()
+        }
+        Some(TraceEnd::Enough) if matches!(subject, Subject::Sc(_)) => {
+            "The run goes on; `--steps` shows more.".to_owned()
+        }
         Some(TraceEnd::Halted) => "Nothing more can happen without an input.".to_owned(),
         Some(TraceEnd::Until(time)) => format!("Stopped at time {time}."),
         Some(TraceEnd::Enough) => "The run goes on; `--until` or `--steps` shows more of it.".to_owned(),

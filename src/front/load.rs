@@ -49,6 +49,10 @@ impl ChartFile {
         self.format(sources) == Format::Modest
     }
 
+    pub fn is_sc(&self, sources: &Sources) -> bool {
+        self.format(sources) == Format::Sc
+    }
+
     fn format(&self, sources: &Sources) -> Format {
         read::format_of(&self.file_name, sources.text(self.file))
     }
@@ -166,6 +170,7 @@ fn read_document(sources: &mut Sources, chart: &ChartFile, request: &Request, d:
         Format::Drawio => drawing = read::drawio::read(sources, file, page, d),
         Format::Scxml => draft = read::scxml::read(sources, file, d),
         Format::Text(notation) => (drawing, nesting) = read::text::read(sources, file, notation, page, d).unzip(),
+        Format::Sc => d.push(read::sc::untimed(sources.name(file))),
         format @ (Format::Modest | Format::Unknown) => d.push(not_a_chart(sources, chart, format)),
     }
     let mut nesting = nesting.or_else(|| geometry::nest(drawing.as_ref()?, d));

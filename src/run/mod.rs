@@ -1,6 +1,7 @@
 //! What a model does next. Never knows a back end, so that the machines can check those.
 
 pub(crate) mod modest;
+pub(crate) mod sc;
 pub(crate) mod scenario;
 pub(crate) mod step;
 pub(crate) mod trace;

@@ -24,6 +24,7 @@ mod modest;
 mod released;
 mod render;
 mod rooms;
+mod sc;
 mod scd;
 mod scxml;
 mod ship;

@@ -16,6 +16,7 @@ mod jani;
 mod manual;
 mod modest;
 mod report;
+mod sc;
 mod scxml;
 mod ship;
 mod simulate;

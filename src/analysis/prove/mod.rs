@@ -5,6 +5,7 @@ mod finding;
 #[allow(unused_imports)]
 pub(crate) mod logic;
 pub(crate) mod runs;
+pub(crate) mod sc;
 
 pub use finding::{Finding, Outcome, Run};
 pub(crate) use finding::{Findings, Observer};

@@ -5,9 +5,11 @@ pub(crate) mod words;
 
 use super::loader::{self, Request};
 use super::problem::{Error, Problem};
+use super::sc::{self, Sc};
 use super::{Chart, Loader};
 pub use crate::analysis::prove::{Finding, Outcome, Run};
 pub(crate) use crate::analysis::prove::{Findings, Observer};
+use crate::analysis::{explore, prove};
 use crate::base::diagnostic::codes::cli::USAGE;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources};
 use crate::chart;
@@ -88,10 +90,14 @@ pub struct Proof {
 /// What requirements can be asked of.
 pub(crate) enum Subject {
     Chart(Box<chart::Chart>),
+    Sc(Box<Sc>),
 }
 
 impl Subject {
     pub fn load(sources: &mut Sources, request: &Request, _: &Questions, d: &mut Diagnostics) -> Option<Self> {
+        if sc::is_named(sources, request) {
+            return sc::load(sources, request, d).map(Box::new).map(Self::Sc);
+        }
         loader::load_chart(sources, request, d).map(Box::new).map(Self::Chart)
     }
 
@@ -104,6 +110,7 @@ impl Subject {
         d: &mut Diagnostics,
     ) -> Option<Findings> {
         match self {
+            Self::Sc(sc) => prove_sc(sc, questions, sources, observer, d),
             Self::Chart(chart) => {
                 let _ = (
                     chart,
@@ -118,6 +125,21 @@ impl Subject {
             }
         }
     }
+}
+
+fn prove_sc(
+    sc: &Sc,
+    questions: &Questions,
+    sources: &Sources,
+    observer: &mut dyn Observer,
+    d: &mut Diagnostics,
+) -> Option<Findings> {
+    if questions.almost_surely {
+        return d.ok(Err(sc::refusal("has no probabilities", "leave out `--almost-surely`, and add `fair` lines")));
+    }
+    let asked = sc.requirements(sources, &questions.formulas, d)?;
+    let limits = explore::Limits { states: questions.max_states, bytes: questions.max_bytes, watch: None };
+    Some(prove::sc::prove(&sc.chart, &asked, limits, observer, d))
 }
 
 impl Loader {

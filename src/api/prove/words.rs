@@ -38,7 +38,7 @@ pub(crate) fn finding(finding: &Finding) -> String {
 }
 
 fn table(run: &Run) -> String {
-    let mut text = Line::HEADING.to_owned();
+    let mut text = run.steps.first().map_or("", Line::heading).to_owned();
     let hidden = MOST_ROWS / 2..run.steps.len().saturating_sub(MOST_ROWS / 2);
     for (index, step) in run.steps.iter().enumerate() {
         if !hidden.contains(&index) {

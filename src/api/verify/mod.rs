@@ -111,7 +111,11 @@ impl Chart {
 
     /// As [`Chart::verify`], with options.
     pub fn verify_with(&self, modest: &str, options: VerifyOptions) -> Verdict {
-        match threads::with_deep_stack(|| verify::verify_text(&self.model, modest, &options.0, &mut |_| {})) {
+        let chart = match self.model.timed() {
+            Ok(chart) => chart,
+            Err(error) => return Verdict::Undecided { is_limit: false, reason: error.message },
+        };
+        match threads::with_deep_stack(|| verify::verify_text(chart, modest, &options.0, &mut |_| {})) {
             verify::Verdict::Proved(proof) => {
                 let errors = proof.errors.into_iter().map(|error| error.cause.message).collect();
                 let verify::LeftOut { observers, actions, properties } = proof.left_out;

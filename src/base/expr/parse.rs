@@ -107,6 +107,9 @@ pub(crate) trait Grammar: Sized {
     /// ignore case.
     const INFORMAL: bool = false;
 
+    /// Whether `not`, `and` and `or` are operators in just this spelling, and `!` is as loose as `not`.
+    const WORDS: bool = false;
+
     const MAX_DEPTH: usize = limits::EXPRESSION_DEPTH;
 
     /// Where `part`, a slice of the input, stands in its file.
@@ -297,7 +300,7 @@ impl<'g, G: Grammar> ExprParser<'g, G> {
         const FORMAL: [BinaryOp; 11] =
             [Equal, NotEqual, LessOrEqual, GreaterOrEqual, Less, Greater, Add, Subtract, Multiply, Divide, Remainder];
         for (symbol, word, op) in [("||", "or", Infix::Or), ("&&", "and", Infix::And)] {
-            if let Some(rest) = input.strip_prefix(symbol).or_else(|| keyword(input, word).filter(|_| G::INFORMAL)) {
+            if let Some(rest) = input.strip_prefix(symbol).or_else(|| Self::word_operator(input, word)) {
                 return Some((rest, op));
             }
         }
@@ -311,8 +314,12 @@ impl<'g, G: Grammar> ExprParser<'g, G> {
         (!assigns && (self.brackets.get() > 0 || self.grammar.continues(op, rest))).then_some((rest, Infix::Binary(op)))
     }
 
+    fn word_operator<'a>(input: &'a str, word: &str) -> Option<&'a str> {
+        keyword(input, word).filter(|_| G::INFORMAL || (G::WORDS && input.starts_with(word)))
+    }
+
     fn unary<'a>(&self, start: &'a str) -> Parsed<'a, Tree<G>> {
-        if let Some(rest) = keyword(start, "not").filter(|_| G::INFORMAL) {
+        if let Some(rest) = Self::word_operator(start, "not").or_else(|| start.strip_prefix('!').filter(|_| G::WORDS)) {
             // As in speech, `not n = 3` negates the comparison.
             let (rest, (operand, height)) = self.deeper(rest, |rest| self.infix(rest, BinaryOp::Equal.precedence()))?;
             return self.node(start, rest, ExprKind::Not(Box::new(operand)), height + 1);

@@ -1,6 +1,7 @@
 //! One reader for each file format, and the choice among them.
 
 pub(crate) mod drawio;
+pub(crate) mod sc;
 pub(crate) mod scd;
 pub(crate) mod scxml;
 pub(crate) mod text;
@@ -16,6 +17,8 @@ pub(crate) enum Format {
     Drawio,
     Scxml,
     Text(Notation),
+    /// Canver's textual statecharts, which are no StoCharts.
+    Sc,
     /// No chart, but some commands take it.
     Modest,
     Unknown,
@@ -31,6 +34,8 @@ pub(crate) fn format_of(file_name: &str, text: &str) -> Format {
         _ if text.trim().is_empty() => Format::Unknown,
         _ if scd::is_tcm(text) => Format::Scd,
         (_, Some(named)) => Format::Text(Notation::of_content(text).unwrap_or(named)),
+        _ if extension == "sc" && Notation::of_content(text).is_none() => Format::Sc,
+        (None, _) if extension != "modest" && sc::is_sc(text) => Format::Sc,
         (None, _) if extension == "modest" || (may_be_modest && starts_as_modest(text)) => Format::Modest,
         (root, _) => {
             Notation::of_content(text).map(Format::Text).or(root.map(|_| Format::Drawio)).unwrap_or(Format::Unknown)

@@ -31,6 +31,8 @@ pub struct Line {
     pub variables: Vec<(String, Value)>,
     /// In a run that `prove` has found: the keys of the transitions that fire, by which it is replayed.
     pub fired: Vec<String>,
+    /// Of a `.sc` chart, whose `time` is the number of the step, and whose `trigger` names what has `fired`.
+    pub(crate) counts_steps: bool,
     /// In such a run: the step ends in a run-time error, and so has no states and no variables.
     pub is_error: bool,
 }
@@ -89,7 +91,12 @@ struct Wire<'a> {
 }
 
 impl Line {
-    pub(crate) const HEADING: &str = "        time  trigger                   active states\n";
+    pub(crate) fn heading(&self) -> &'static str {
+        match self.counts_steps {
+            true => "        step  transitions               active states\n",
+            false => "        time  trigger                   active states\n",
+        }
+    }
 
     pub(crate) fn json(&self) -> String {
         format!("{}\n", self.record())
@@ -127,6 +134,7 @@ impl Line {
             variables: variables.collect::<serde_json::Result<_>>()?,
             fired: wire.fired.into_owned(),
             is_error: wire.error,
+            ..Self::default()
         })
     }
 
@@ -135,7 +143,7 @@ impl Line {
         Self { waited: (self.time >= LATE && 0.0 < waited && waited < 1e-4 * self.time).then_some(waited), ..self }
     }
 
-    /// A row under [`Line::HEADING`], with the variables that differ from those of `previous`.
+    /// A row under [`Line::heading`], with the variables that differ from those of `previous`.
     pub(crate) fn row(&self, previous: Option<&Self>) -> String {
         let trigger = self.trigger.as_deref().unwrap_or(if previous.is_some() { "(no trigger)" } else { "(start)" });
         let states = if self.paths.is_empty() { &self.active } else { &self.paths };
@@ -148,6 +156,7 @@ impl Line {
         parts.retain(|part| !part.is_empty());
         let is_ordinary = self.time == 0.0 || (1e-3..LATE).contains(&self.time);
         let time = match self.waited {
+            _ if self.counts_steps => self.time.to_string(),
             Some(waited) => format!("+{waited:.4e}"),
             None if is_ordinary => format!("{:.4}", self.time),
             None => format!("{:.4e}", self.time),

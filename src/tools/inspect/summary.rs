@@ -5,8 +5,6 @@ use crate::base::diagnostic::Record;
 use crate::chart::{self, Action, Arrivals, Chart, EventKind, Priority, StateId, StateKind, Target};
 use crate::front::{label, normalize};
 
-const VERSION: u32 = 1;
-
 impl Summary {
     /// `warnings` are those that loading `chart` gave; the guesses are among them.
     pub(crate) fn new(chart: &Chart, warnings: impl Iterator<Item = Record>) -> Self {
@@ -49,6 +47,7 @@ impl Summary {
             variables: chart.variables.values().map(|variable| writer.variable(variable)).collect(),
             rewards: chart.rewards.values().map(|reward| writer.reward(reward)).collect(),
             properties: chart.properties.iter().map(property).collect(),
+            sc: None,
             guesses: warnings.filter(is_guess).collect(),
         }
     }

@@ -4,14 +4,21 @@ use std::fmt::{self, Display, Formatter};
 
 use rustc_hash::FxHashMap;
 
-use super::types::{Branch, Constant, Definition, Delay, Input, State, Summary, Transition, Variable, Way};
+use super::types::{
+    Branch, Constant, Definition, Delay, Input, Msc, ScParts, State, Summary, Transition, Variable, Way,
+};
 use crate::base::diagnostic::Record;
 
 impl Display for Summary {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let page = Page::new(self);
         let Self { time_unit, priority, queue, .. } = self;
-        writeln!(f, "{}: time unit {time_unit}, priority {priority}, queue {queue}", self.files.join(", "))?;
+        match self.sc {
+            Some(_) => writeln!(f, "{}: Canver's steps, with no time, priority or queue", self.files.join(", "))?,
+            None => {
+                writeln!(f, "{}: time unit {time_unit}, priority {priority}, queue {queue}", self.files.join(", "))?
+            }
+        }
         section(f, "States (* is active at the start)", page.tree())?;
         section(f, "Transitions", self.transitions.iter().flat_map(|transition| page.transition(transition)))?;
         section(f, "Inputs", self.inputs.iter().map(|input| page.input(input)))?;
@@ -21,6 +28,7 @@ impl Display for Summary {
         section(f, "Variables", self.variables.iter().map(variable))?;
         section(f, "Rewards", self.rewards.iter().map(definition))?;
         section(f, "Properties", self.properties.iter().map(definition))?;
+        self.sc.iter().try_for_each(|parts| page.sc_sections(f, parts))?;
         section(f, "Guesses", self.guesses.iter().map(guess))
     }
 }
@@ -109,6 +117,7 @@ impl<'a> Page<'a> {
         let trigger = match (&transition.rate, &transition.delay) {
             (Some(rate), _) => format!("rate({rate})"),
             (_, Some(delay)) => format!("after({})", delay.distribution),
+            _ if self.summary.sc.is_some() => transition.id.clone(),
             _ if transition.events.is_empty() => "no trigger".to_owned(),
             _ => transition.events.join(" or "),
         };
@@ -119,7 +128,8 @@ impl<'a> Page<'a> {
             Some((scope, left)) => format!("scope {}, leaves {}", self.names[scope], self.names[left]),
             None => "internal".to_owned(),
         };
-        let head = format!("{}: {trigger}{guard}  ({mean}{scope}, id {})", sources.join(" and "), transition.id);
+        let id = if self.summary.sc.is_some() { String::new() } else { format!(", id {}", transition.id) };
+        let head = format!("{}: {trigger}{guard}  ({mean}{scope}{id})", sources.join(" and "));
         std::iter::once(head).chain(transition.branches.iter().map(|branch| self.branch(branch))).collect()
     }
 
@@ -131,6 +141,25 @@ impl<'a> Page<'a> {
             None => format!("weight {} ", branch.weight),
         };
         format!("  {guard}{chance}-> {}", self.way(&branch.way))
+    }
+
+    fn sc_sections(&self, f: &mut Formatter<'_>, parts: &ScParts) -> fmt::Result {
+        let ScParts { messages, actions, mscs, requirements, fairness } = parts;
+        let names = &self.names;
+        let msc = |msc: &Msc| {
+            let instances = msc.instances.iter().map(|it| format!("  {}: {}", names[it.state], it.items.join("; ")));
+            std::iter::once(msc.name.clone()).chain(instances).collect::<Vec<_>>()
+        };
+        let messages = messages.iter().map(|it| format!("{}: {} to {}", it.name, names[it.sender], names[it.receiver]));
+        section(f, "Messages", messages)?;
+        section(f, "Actions", actions.iter().map(|it| format!("{}: {}", it.name, names[it.owner])))?;
+        section(f, "MSCs", mscs.iter().flat_map(msc))?;
+        section(f, "Fairness", fairness.iter().map(|it| format!("{} {}", it.strength, it.transitions.join(", "))))?;
+        section(
+            f,
+            "Requirements",
+            requirements.iter().zip(1..).map(|(it, n)| format!("{n}. {}: {}", it.logic, it.formula)),
+        )
     }
 
     fn input(&self, input: &Input) -> String {

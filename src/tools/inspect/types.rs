@@ -4,6 +4,8 @@ use serde::Serialize;
 
 use crate::base::diagnostic::Record;
 
+pub(super) const VERSION: u32 = 1;
+
 /// A whole chart. States are referred to by their indices in `states`, and expressions are text.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -37,6 +39,9 @@ pub struct Summary {
     pub rewards: Vec<Definition>,
     /// As declared.
     pub properties: Vec<Definition>,
+    /// What only a `.sc` file has. Its `time_unit` and `priority` are `none`, and its `queue` is 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sc: Option<ScParts>,
     pub(super) guesses: Vec<Record>,
 }
 
@@ -192,4 +197,82 @@ pub struct Definition {
     pub name: String,
     /// What stands after the `=`.
     pub definition: String,
+}
+
+/// The parts of a `.sc` file that a StoChart does not have.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ScParts {
+    /// As declared.
+    pub messages: Vec<Message>,
+    /// As declared.
+    pub actions: Vec<Action>,
+    /// Its message sequence charts.
+    pub mscs: Vec<Msc>,
+    /// In file order, by which they are numbered from 1.
+    pub requirements: Vec<Requirement>,
+    /// One for each `fair` line.
+    pub fairness: Vec<Fairness>,
+}
+
+/// A message of a `.sc` file.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Message {
+    /// As it was written.
+    pub name: String,
+    /// The state that may send it.
+    pub sender: usize,
+    /// The state that may receive it.
+    pub receiver: usize,
+}
+
+/// An event of a `.sc` file that one instance of an MSC sees.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Action {
+    /// As it was written.
+    pub name: String,
+    /// The state that may raise it.
+    pub owner: usize,
+}
+
+/// A message sequence chart.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Msc {
+    /// As it was written.
+    pub name: String,
+    /// In file order.
+    pub instances: Vec<Instance>,
+}
+
+/// What one state does in a message sequence chart.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Instance {
+    /// An index into `states`.
+    pub state: usize,
+    /// In order, each as `in m`, `out m`, `action a` or `cond c`.
+    pub items: Vec<String>,
+}
+
+/// A formula after `satisfies`.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Requirement {
+    /// `spec` or `ltl`.
+    pub logic: &'static str,
+    /// As it was written, on one line.
+    pub formula: String,
+}
+
+/// Transitions that are treated fairly, as one action.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Fairness {
+    /// `weak` or `strong`.
+    pub strength: &'static str,
+    /// Their ids.
+    pub transitions: Vec<String>,
 }

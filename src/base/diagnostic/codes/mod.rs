@@ -37,6 +37,7 @@ pub(crate) mod prove;
 pub(crate) mod read;
 pub(crate) mod render;
 pub(crate) mod run;
+pub(crate) mod sc;
 pub(crate) mod scenario;
 pub(crate) mod scxml;
 pub(crate) mod simulate;
@@ -65,6 +66,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Code> {
         merge::ALL,
         simulate::ALL,
         jani::ALL,
+        sc::ALL,
         scxml::ALL,
         scenario::ALL,
         drawio::ALL,
