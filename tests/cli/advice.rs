@@ -2,6 +2,7 @@
 
 mod drawio;
 mod structure;
+mod texts;
 
 use stochart::{Chart, Loader, Problem};
 

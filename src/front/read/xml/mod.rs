@@ -338,7 +338,7 @@ impl<'a> Tree<'a> {
         bad_xml(
             self.span(at..self.text.ceil_char_boundary(at + 1)),
             "expected an attribute of the form `name=\"value\"`",
-            "write `&quot;` for a quote inside a value, and `&lt;` for a `<` in text",
+            "put each value in quotes; write `&quot;` for a quote inside a value, and `&lt;` for a `<` in text",
         )
     }
 }
