@@ -99,7 +99,7 @@ fn syntax_errors_say_what_was_expected() {
         ("sc Q1: basic", "sc Q1: or @init: [Q1]", "is `basic`"),
         ("out m to Q; action a; cond x > 0; ", "@", "one or more"),
         ("satisfies\n", "@", "put `satisfies` before"),
-        ("fair weak", "fair @", "`weak` or `strong`"),
+        ("fair weak ", "fair @", "`weak` or `strong`"),
         ("G x < 2", "G x < 2\n@event f", "all else stands before it"),
     ]);
 }
