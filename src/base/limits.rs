@@ -46,6 +46,12 @@ pub(crate) const NESTED_COPIES: usize = 8;
 /// States, transitions and parts of expressions, once copies and formulas are spelt out.
 pub(crate) const EXPANSION: usize = 3_000_000;
 
+/// Timers that run at once, or states that await one event at once, in a search of all runs.
+pub(crate) const CONCURRENT_TRIGGERS: usize = 10_000;
+
+/// Ways in which one step can go, in such a search.
+pub(crate) const STEP_OUTCOMES: usize = 1 << 16;
+
 /// The largest `queue` that a chart may declare.
 pub(crate) const QUEUE_LENGTH: usize = 1024;
 

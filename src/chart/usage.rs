@@ -4,9 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{
     Action, Arrivals, Chart, Delay, EventId, EventKind, Expr, Ref, Reward, RewardRef, StateId, StateKind, Transition,
-    TransitionId, Trigger,
+    TransitionId, Trigger, VariableId,
 };
-use crate::base::expr::BinaryOp;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::codes::run::OPEN_INPUT;
+use crate::base::expr::{BinaryOp, ExprKind, LARGEST_INT, Type};
 
 /// What the transitions of one step have in common, unless it is a timer's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -170,6 +172,85 @@ impl Chart {
             .chain(self.histories.values().map(|history| &history.default));
         let of_states = self.states.values().flat_map(|state| [&state.entry[..], &state.exit[..]]);
         of_states.chain(defaults.flatten().map(|default| &default.actions[..]))
+    }
+
+    /// An error for each input whose arrivals a run in time would need.
+    pub fn open_input_errors(&self) -> impl Iterator<Item = Diagnostic> {
+        let open = self.events.values().filter(|event| event.kind == EventKind::Input(Arrivals::Open));
+        open.filter(|event| !event.is_optional).map(|event| {
+            let name = event.as_declared();
+            Diagnostic::new(OPEN_INPUT, format!("nothing says when the input `{}` arrives", event.name))
+                .at(event.span, "comes from outside the chart")
+                .help(format!(
+                    "add `--declare 'input {name} ~ EXP[1];'` with its rate, or `--declare 'input {name} never;'`"
+                ))
+        })
+    }
+
+    /// All actions, also those inside others.
+    pub fn all_actions(&self) -> impl Iterator<Item = &Action> {
+        let of_branches = self.transitions.values().flat_map(Transition::branches).map(|branch| &branch.actions[..]);
+        self.standing_actions().chain(of_branches).flat_map(Action::flatten)
+    }
+
+    /// For each variable, whether one of `read`, a guard, a weight, a rate or a delay reads it, or one
+    /// that it feeds. Also visits the expressions that read them so.
+    pub fn variables_that_matter<'c>(&'c self, read: Vec<&'c Expr>, visit: &mut dyn FnMut(&Expr)) -> Vec<bool> {
+        let cases = || self.transitions.values().flat_map(|transition| &transition.cases);
+        let arrivals = self.arrivals().map(|(_, gap)| gap);
+        let delays = self.transitions.values().filter_map(Transition::delay).chain(arrivals);
+        let mut pending = read;
+        pending.extend(self.transitions.values().map(|transition| &transition.guard));
+        pending.extend(cases().map(|case| &case.guard));
+        pending.extend(cases().flat_map(|case| &case.branches).map(|branch| &branch.weight));
+        pending.extend(delays.flat_map(|delay| &delay.arguments));
+
+        let mut assigned: Vec<Vec<&Expr>> = vec![Vec::new(); self.variables.len()];
+        for action in self.all_actions() {
+            match action {
+                Action::Assign { variable, value } => assigned[variable.index()].push(value),
+                Action::If { condition, .. } => pending.push(condition),
+                Action::Send(_) => {}
+            }
+        }
+
+        let mut matters = vec![false; self.variables.len()];
+        while let Some(expr) = pending.pop() {
+            visit(expr);
+            for variable in expr.leaves().filter_map(|(leaf, _)| leaf.variable()) {
+                matters[variable.index()] = true;
+                pending.append(&mut assigned[variable.index()]);
+            }
+        }
+        matters
+    }
+
+    /// Those that an assignment may take out of their range. A counter without a range that moves
+    /// in small steps is not among them: it would take billions of steps.
+    pub fn variables_that_may_fail(&self) -> BTreeSet<VariableId> {
+        const SMALL_STEP: f64 = 1e6;
+        let constants = self.constant_values();
+        let lies_in = |expr: &Expr, low: f64, high: f64| {
+            self.range_of(expr, &constants).is_some_and(|range| low <= range.low && range.high <= high)
+        };
+        let is_safe = |id: VariableId, value: &Expr| match (&self.variables[id], &value.kind) {
+            (variable, _) if variable.ty == Type::Bool => true,
+            (variable, _) if variable.range.is_some() => {
+                let range = self.range_of_ref(Ref::Variable(id), &constants);
+                lies_in(value, range.low, range.high)
+            }
+            (_, ExprKind::Binary(BinaryOp::Add | BinaryOp::Subtract, parts))
+                if parts[0].kind == ExprKind::Leaf(Ref::Variable(id)) =>
+            {
+                lies_in(&parts[1], -SMALL_STEP, SMALL_STEP)
+            }
+            _ => lies_in(value, -LARGEST_INT / 2.0, LARGEST_INT / 2.0),
+        };
+        let unsafe_target = |action: &Action| match action {
+            Action::Assign { variable, value } if !is_safe(*variable, value) => Some(*variable),
+            _ => None,
+        };
+        self.all_actions().filter_map(unsafe_target).collect()
     }
 
     fn enqueued(&self, actions: &[Action]) -> impl Iterator<Item = EventId> {

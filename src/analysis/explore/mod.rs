@@ -2,6 +2,7 @@
 //! first, and algorithms see only the [`Graph`] that it leaves.
 #![allow(dead_code, unused_imports, reason = "until the commands that use it are there")]
 
+mod charts;
 mod graph;
 mod packing;
 mod search;
@@ -10,6 +11,7 @@ mod store;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use charts::{Asked, ChartSpace, Effect, MarkovSpace, Monitor, Step, Stimulus};
 pub(crate) use graph::{Graph, Growth, Rows, Stop};
 pub(crate) use packing::{Field, Interner, Layout};
 pub(crate) use search::{Keep, Limits, Progress, Search, explore};

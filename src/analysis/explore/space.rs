@@ -96,6 +96,14 @@ impl Choices {
         &mut self.states[start..]
     }
 
+    /// Takes back the last successor.
+    #[inline]
+    pub fn pop(&mut self) {
+        self.states.truncate(self.states.len() - self.words);
+        self.weights.pop();
+        self.labels.pop();
+    }
+
     /// The number of successors, of all choices.
     #[inline]
     pub fn len(&self) -> usize {

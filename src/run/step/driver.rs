@@ -3,7 +3,7 @@
 use super::formula::Formula;
 use super::program::{TimerId, TimerKind};
 use crate::base::expr::Distribution;
-use crate::chart::{EventId, StateId, TransitionId, VariableId};
+use crate::chart::{EventId, HistoryId, StateId, TransitionId, VariableId};
 
 /// A transition, and the index of one of its cases.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -70,6 +70,17 @@ pub(crate) trait Listener {
     fn fired(&mut self, _way: Way, _branch: usize) {}
     #[inline]
     fn dropped(&mut self, _event: EventId) {}
+    /// Whether it wants [`Listener::read`].
+    #[inline]
+    fn hears_reads(&self) -> bool {
+        false
+    }
+    /// An action, a weight or a delay reads this index into [`Values::all`].
+    #[inline]
+    fn read(&mut self, _slot: usize) {}
+    /// A history is asked what it remembers.
+    #[inline]
+    fn recalled(&mut self, _history: HistoryId) {}
     /// A timed run drew a delay, other than an exponential one with a constant rate.
     #[inline]
     fn drew(&mut self, _timer: TimerId, _distribution: Distribution, _arguments: [f64; 2], _delay: f64) {}

@@ -55,7 +55,7 @@ impl Machine<'_> {
         self.scratch.weights.clear();
         let mut total = 0.0;
         for (branch, weight) in weights.iter().enumerate() {
-            let value = weight.value(&self.slots);
+            let value = self.compute(weight, driver);
             total = add_weight(total, value);
             if value < 0.0 || !total.is_finite() {
                 return Err(Fault::BadWeight { way, branch, value });
@@ -157,7 +157,11 @@ impl Machine<'_> {
         let program = self.program;
         loop {
             let default = program.details[state.index()].default.as_ref();
-            let entry = match std::mem::take(&mut self.scratch.routes[state.index()]) {
+            let route = std::mem::take(&mut self.scratch.routes[state.index()]);
+            if let Route::History(id) = route {
+                driver.recalled(id);
+            }
+            let entry = match route {
                 Route::Directed => break,
                 Route::Default => default,
                 Route::History(id) if self.records[id.index()].is_empty() => {
@@ -214,7 +218,7 @@ impl Machine<'_> {
         let arguments = match &timer.arguments {
             Arguments::Fixed(arguments) => *arguments,
             Arguments::Computed(formulas) => {
-                let arguments = [formulas[0].value(&self.slots), formulas[1].value(&self.slots)];
+                let arguments = [self.compute(&formulas[0], driver), self.compute(&formulas[1], driver)];
                 let checked = timer.distribution.check_delay(arguments);
                 checked.map_err(|rule| Fault::BadDelay { timer: timer.kind, arguments, rule })?;
                 arguments
@@ -229,6 +233,14 @@ impl Machine<'_> {
     }
 
     #[inline(always)]
+    fn compute(&self, formula: &Formula, driver: &mut impl Driver) -> f64 {
+        if driver.hears_reads() {
+            formula.reads(&self.slots, &mut |slot| driver.read(slot));
+        }
+        formula.value(&self.slots)
+    }
+
+    #[inline(always)]
     fn run(&mut self, ops: &[Op], driver: &mut impl Driver) -> Result<(), Fault> {
         if ops.is_empty() { Ok(()) } else { self.run_each(ops, driver) }
     }
@@ -239,11 +251,16 @@ impl Machine<'_> {
                 Op::Queue(event) => self.send(*event, driver)?,
                 Op::Output(event) => driver.sent(*event),
                 Op::Assign { variable, value, span } => {
-                    let slot = self.store(*variable, value.value(&self.slots), *span)?;
+                    let slot = self.store(*variable, self.compute(value, driver), *span)?;
                     driver.assigned(*variable, self.slots[slot]);
                     self.changed(slot, driver);
                 }
-                Op::If(parts) => self.run(&parts.1[usize::from(parts.0.holds(&self.slots))], driver)?,
+                Op::If(parts) => {
+                    if driver.hears_reads() {
+                        parts.0.reads(&self.slots, &mut |slot| driver.read(slot));
+                    }
+                    self.run(&parts.1[usize::from(parts.0.holds(&self.slots))], driver)?;
+                }
             }
         }
         Ok(())
@@ -278,14 +295,19 @@ impl Machine<'_> {
         Ok(slot)
     }
 
-    /// Alerts the waiting transitions whose guards or rates read `slot`.
     #[inline]
     fn changed(&mut self, slot: usize, driver: &mut impl Driver) {
+        self.alert(slot, |timer| driver.reconsider(timer));
+    }
+
+    /// Alerts the waiting transitions whose guards or rates read `slot`.
+    #[inline(always)]
+    pub(super) fn alert(&mut self, slot: usize, mut reconsider: impl FnMut(TimerId)) {
         for member in self.program.dependents.reading(slot, &self.active_sets) {
             let rule = &self.program.rules[member.transition.index()];
             match rule.timer {
                 _ if !self.is_active(rule.holder) => {}
-                Some(timer) => driver.reconsider(timer),
+                Some(timer) => reconsider(timer),
                 None => add_candidate(member.transition, &mut self.candidates, &mut self.is_candidate),
             }
         }

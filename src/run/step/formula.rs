@@ -33,6 +33,15 @@ impl Formula {
         }
     }
 
+    /// Names the slots on which its value depends, given what they hold.
+    pub(super) fn reads(&self, slots: &[f64], note: &mut dyn FnMut(usize)) {
+        match self {
+            Self::Slot(slot, _) => note(*slot as usize),
+            Self::Constant(_) => {}
+            Self::Other(operation) => operation.reads(slots, note),
+        }
+    }
+
     /// Whether its value is as cheap to compute as to look up.
     #[inline(always)]
     pub fn is_direct(&self) -> bool {
@@ -56,6 +65,21 @@ impl Operation {
                 if condition.value(slots) != 0.0 { then } else { otherwise }.value(slots)
             }
             Self::Call(function, [first, second]) => function.apply(first.value(slots), second.value(slots)),
+        }
+    }
+
+    fn reads(&self, slots: &[f64], note: &mut dyn FnMut(usize)) {
+        if let Self::If([condition, then, otherwise]) = self {
+            condition.reads(slots, note);
+            return if condition.value(slots) != 0.0 { then } else { otherwise }.reads(slots, note);
+        }
+        for operand in self.operands() {
+            operand.reads(slots, note);
+            match self {
+                Self::All(_) if operand.value(slots) == 0.0 => return,
+                Self::Any(_) if operand.value(slots) != 0.0 => return,
+                _ => {}
+            }
         }
     }
 
@@ -156,6 +180,14 @@ impl Guard {
 
     pub fn is_true(&self) -> bool {
         self.interval().is_some_and(|interval| (interval.low, interval.high) == (Interval::ALL.low, Interval::ALL.high))
+    }
+
+    /// As [`Formula::reads`].
+    pub fn reads(&self, slots: &[f64], note: &mut dyn FnMut(usize)) {
+        note(self.first.slot as usize);
+        if let Some(rest) = self.rest.as_ref().filter(|_| self.first.holds(slots)) {
+            rest.reads(slots, note);
+        }
     }
 
     /// The interval that is the whole condition.

@@ -68,7 +68,8 @@ impl<'p> Machine<'p> {
         }
     }
 
-    pub(super) fn clear(&mut self) {
+    /// Makes it as it was before it started.
+    pub fn clear(&mut self) {
         self.slots.fill(0.0);
         self.records.iter_mut().for_each(Vec::clear);
         self.queue.clear();
@@ -214,7 +215,7 @@ impl<'p> Machine<'p> {
     }
 
     /// `top` and the active states inside it, in preorder.
-    pub(super) fn active_states(&self, top: StateId) -> impl Iterator<Item = StateId> {
+    pub fn active_states(&self, top: StateId) -> impl Iterator<Item = StateId> {
         std::iter::successors(Some(top).filter(|&top| self.is_active(top)), move |&state| self.next_active(state, top))
     }
 

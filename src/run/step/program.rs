@@ -41,6 +41,35 @@ impl Program {
     pub fn timer(&self, timer: TimerId) -> TimerKind {
         self.timers[timer.index()].kind
     }
+
+    /// Those that run while `state` is active.
+    #[inline]
+    pub fn timers_of(&self, state: StateId) -> impl Iterator<Item = TimerId> + use<> {
+        self.nodes[state.index()].timers.clone().map(|timer| TimerId::new(timer as usize))
+    }
+
+    /// Whether it is a `rate` that has a guard or may change, which is never drawn.
+    #[inline]
+    pub fn is_rate(&self, timer: TimerId) -> bool {
+        self.summaries[timer.index()].is_rate
+    }
+
+    /// Whether it fires the moment that it runs out, which no other timer shares.
+    #[inline]
+    pub fn fires_at_once(&self, timer: TimerId) -> bool {
+        self.summaries[timer.index()].is_simple
+    }
+
+    /// The rate of an exponential timer that is the same each time and has no guard.
+    #[inline]
+    pub fn constant_rate(&self, timer: TimerId) -> Option<f64> {
+        match self.timers[timer.index()] {
+            Timer { distribution: Distribution::Exponential, arguments: Arguments::Fixed([rate, _]), .. } => {
+                self.fires_at_once(timer).then_some(rate)
+            }
+            _ => None,
+        }
+    }
 }
 
 /// What every visit to a state needs.

@@ -3,7 +3,7 @@
 use super::driver::{Driver, Way};
 use super::fault::Fault;
 use super::machine::Machine;
-use super::program::{Decision, Program, Rule};
+use super::program::{Arguments, Decision, Program, Rule};
 use crate::chart::{EventId, Priority, StateId, StateKind, TransitionId};
 
 impl Program {
@@ -44,11 +44,34 @@ impl Program {
 impl Machine<'_> {
     /// Whether `transition` is enabled, its trigger aside.
     #[inline(always)]
-    pub(super) fn can_fire(&self, transition: TransitionId) -> bool {
+    pub fn can_fire(&self, transition: TransitionId) -> bool {
         let rule = &self.program.rules[transition.index()];
         self.is_active(rule.holder)
             && rule.guard.holds(&self.slots)
             && (rule.decision != Decision::General || rule.cases.iter().any(|case| case.guard.holds(&self.slots)))
+    }
+
+    /// Names the slots that settle [`Machine::can_fire`] while the holder is active.
+    pub fn enabling_reads(&self, transition: TransitionId, note: &mut dyn FnMut(usize)) {
+        let rule = &self.program.rules[transition.index()];
+        rule.guard.reads(&self.slots, note);
+        if rule.decision == Decision::General && rule.guard.holds(&self.slots) {
+            rule.cases.iter().for_each(|case| case.guard.reads(&self.slots, note));
+        }
+    }
+
+    /// Names the slots that settle the cases and the rate of `transition`, if it is enabled.
+    pub fn firing_reads(&self, transition: TransitionId, note: &mut dyn FnMut(usize)) {
+        let rule = &self.program.rules[transition.index()];
+        if !self.can_fire(transition) {
+            return;
+        }
+        if rule.decision != Decision::None {
+            rule.cases.iter().for_each(|case| case.guard.reads(&self.slots, note));
+        }
+        if let Some(Arguments::Rate(rate)) = rule.timer.map(|timer| &self.program.timers[timer.index()].arguments) {
+            rate.reads(&self.slots, note);
+        }
     }
 
     /// The case that an enabled transition takes when it makes a step by itself.

@@ -1,4 +1,5 @@
-//! A machine's state as a few bytes, which are equal exactly if the states are.
+//! Saves a machine's state as a few bytes, which are equal exactly if the states are, and puts a
+//! machine into a state, whole or part by part. No action runs, and no timer starts.
 
 use super::machine::Machine;
 use crate::base::expr::LARGEST_INT;
@@ -74,6 +75,62 @@ impl Machine<'_> {
         }
         self.queue.extend(read_list(&mut rest).map(EventId::new));
         bytes.len() - rest.len()
+    }
+
+    #[inline]
+    pub fn set_variable(&mut self, variable: VariableId, value: f64) {
+        let slot = self.program.nodes.len() + variable.index();
+        self.slots[slot] = value;
+        self.alert(slot, drop);
+    }
+
+    /// Activates `state`, unless it is active, and below each or-state the child that `child_of` names.
+    pub fn set_active(&mut self, state: StateId, child_of: &impl Fn(StateId) -> StateId) {
+        if self.is_active(state) {
+            return;
+        }
+        let (program, node) = (self.program, &self.program.nodes[state.index()]);
+        self.slots[state.index()] = 1.0;
+        self.child[node.parent.index()] = state;
+        if node.is_plain {
+            return;
+        }
+        self.register(state);
+        self.alert(state.index(), drop);
+        match node.kind {
+            StateKind::Basic => {}
+            StateKind::Or => self.set_active(child_of(state), child_of),
+            StateKind::And => program.children(state).for_each(|region| self.set_active(region, child_of)),
+        }
+    }
+
+    /// Deactivates `state` and all inside it. An active parent must then get another child.
+    pub fn set_inactive(&mut self, state: StateId) {
+        if !self.is_active(state) {
+            return;
+        }
+        let (program, node) = (self.program, &self.program.nodes[state.index()]);
+        self.slots[state.index()] = 0.0;
+        if node.is_plain {
+            return;
+        }
+        program.details[state.index()].memberships.iter().for_each(|&membership| self.active_sets.leave(membership));
+        self.alert(state.index(), drop);
+        match node.kind {
+            StateKind::Basic => {}
+            StateKind::Or => self.set_inactive(self.child[state.index()]),
+            StateKind::And => program.children(state).for_each(|region| self.set_inactive(region)),
+        }
+    }
+
+    pub fn set_remembered(&mut self, history: HistoryId, states: &[StateId]) {
+        states.clone_into(&mut self.records[history.index()]);
+    }
+
+    #[inline]
+    pub fn set_queue(&mut self, events: &[EventId]) {
+        self.queue.clear();
+        events.iter().for_each(|&event| self.queue.push_back(event));
     }
 }
 

@@ -10,11 +10,10 @@ use probes::{ProbeTables, Readings};
 use super::job::Chance;
 use super::model::{Drawn, Fault, Model, Observer, Parts, Probes, Progress, Random, Signal};
 use super::view::View;
-use crate::base::diagnostic::codes::run::OPEN_INPUT;
-use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
+use crate::base::diagnostic::{Diagnostics, Span};
 use crate::base::expr::Distribution;
 use crate::base::time::Time;
-use crate::chart::{Arrivals, Chart, EventId, EventKind, Ref, RewardRef, StateId, Target, TransitionId, VariableId};
+use crate::chart::{Chart, EventId, EventKind, Ref, RewardRef, StateId, Target, TransitionId, VariableId};
 use crate::run::step::{self, Advance, Listener, Program, Scope, Timed, TimedListener, TimerId, TimerKind, Way, words};
 
 /// A chart and its probes as tables. Runs borrow from it, so the [`Model`] is a reference to it.
@@ -45,7 +44,7 @@ impl<'c> ChartModel<'c> {
         open.sort_unstable();
         open.dedup();
         d.extend(open.into_iter().map(|id| step::open_constant(chart, id)));
-        d.extend(open_inputs(chart));
+        d.extend(chart.open_input_errors());
         let program = program.ok().filter(|_| d.error_count() == errors)?;
         let matters = untimed::variables_that_matter(chart, probes, &mut |_| {});
         Some(Self { chart, program, probes: probes.clone(), tables, matters, state_names: words::state_names(chart) })
@@ -80,18 +79,6 @@ impl<'c> ChartModel<'c> {
     fn fault(&self, run: &Timed<'_>, fault: &step::Fault) -> Fault {
         Box::new(run.diagnostic(fault, self.chart))
     }
-}
-
-fn open_inputs(chart: &Chart) -> impl Iterator<Item = Diagnostic> {
-    let open = chart.events.values().filter(|event| event.kind == EventKind::Input(Arrivals::Open));
-    open.filter(|event| !event.is_optional).map(|event| {
-        let name = event.as_declared();
-        Diagnostic::new(OPEN_INPUT, format!("nothing says when the input `{}` arrives", event.name))
-            .at(event.span, "comes from outside the chart")
-            .help(format!(
-                "add `--declare 'input {name} ~ EXP[1];'` with its rate, or `--declare 'input {name} never;'`"
-            ))
-    })
 }
 
 impl<'m> Model for &'m ChartModel<'_> {

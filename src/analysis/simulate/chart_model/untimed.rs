@@ -4,56 +4,24 @@ use super::{ChartModel, ChartRun};
 use crate::analysis::simulate::model::Probes;
 use crate::base::enumeration::Enumeration;
 use crate::base::expr::Distribution;
-use crate::chart::{Action, Chart, Expr, Ref, RewardRef, VariableId};
+use crate::chart::{Chart, Expr, Ref, RewardRef, VariableId};
 use crate::run::step::{Driver, Fault, Listener, Machine, TimerId, TimerKind, Values, Way};
 
 /// A state with more successors is not explored.
 const MOST_SUCCESSORS: usize = 4096;
 
-/// For each variable, whether a probe, a guard, a weight, a rate or a delay reads it, or one that it feeds.
-/// Also visits the expressions that read them so.
+/// [`Chart::variables_that_matter`] to `probes`.
 pub(super) fn variables_that_matter(
     chart: &Chart,
     probes: &Probes<Ref, RewardRef>,
     visit: &mut dyn FnMut(&Expr),
 ) -> Vec<bool> {
-    let cases = || chart.transitions.values().flat_map(|transition| &transition.cases);
-    let branches = || cases().flat_map(|case| &case.branches);
-    let arrivals = chart.arrivals().map(|(_, gap)| gap);
-    let delays = chart.transitions.values().filter_map(|transition| transition.delay()).chain(arrivals);
-    let mut pending: Vec<&Expr> = probes.values.iter().collect();
-    pending.extend(chart.transitions.values().map(|transition| &transition.guard));
     let rewards = probes.rewards.iter().filter_map(|reward| match reward {
         RewardRef::Declared(id) => Some(&chart.rewards[*id].conditional),
         RewardRef::Count(_) => None,
     });
-    pending.extend(rewards.flatten().flat_map(|(condition, amount)| [condition, amount]));
-    pending.extend(cases().map(|case| &case.guard));
-    pending.extend(branches().map(|branch| &branch.weight));
-    pending.extend(chart.transitions.values().filter_map(|transition| transition.rate()));
-    pending.extend(delays.flat_map(|delay| &delay.arguments));
-
-    let lists = chart.standing_actions().chain(branches().map(|branch| &branch.actions[..]));
-    let mut assigned: Vec<Vec<&Expr>> = vec![Vec::new(); chart.variables.len()];
-    for action in lists.flat_map(Action::flatten) {
-        match action {
-            Action::Assign { variable, value } => assigned[variable.index()].push(value),
-            Action::If { condition, .. } => pending.push(condition),
-            Action::Send(_) => {}
-        }
-    }
-
-    let mut matters = vec![false; chart.variables.len()];
-    while let Some(expr) = pending.pop() {
-        visit(expr);
-        for (leaf, _) in expr.leaves() {
-            if let Ref::Variable(variable) = leaf {
-                matters[variable.index()] = true;
-                pending.append(&mut assigned[variable.index()]);
-            }
-        }
-    }
-    matters
+    let rewards = rewards.flatten().flat_map(|(condition, amount)| [condition, amount]);
+    chart.variables_that_matter(probes.values.iter().chain(rewards).collect(), visit)
 }
 
 /// Leaves out the timers that `can_win` rules out.

@@ -23,6 +23,7 @@ macro_rules! codes {
 pub(crate) mod cli;
 pub(crate) mod copies;
 pub(crate) mod drawio;
+pub(crate) mod explore;
 pub(crate) mod expr;
 pub(crate) mod geometry;
 pub(crate) mod jani;
@@ -63,6 +64,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Code> {
         run::ALL,
         verify::ALL,
         prove::ALL,
+        explore::ALL,
         merge::ALL,
         simulate::ALL,
         jani::ALL,
