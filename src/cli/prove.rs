@@ -32,6 +32,10 @@ pub(super) struct Args {
     #[arg(long)]
     almost_surely: bool,
 
+    /// Decide every formula on the runs that the delays allow, and not only invariants and reachability
+    #[arg(long)]
+    zones: bool,
+
     /// Give up after this many states
     #[arg(long, value_name = "N", default_value_t = ProveOptions::default().max_states)]
     max_states: usize,
@@ -54,6 +58,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     let options = ProveOptions {
         requirements: args.requirements.clone(),
         almost_surely: args.almost_surely,
+        trusts_zones: args.zones,
         max_states: args.max_states,
         max_bytes: args.max_memory.saturating_mul(MEBIBYTE),
     };

@@ -38,8 +38,26 @@ pub struct Run {
     /// For an endless run: the last step leads back to the state after the step with this index, and the steps
     /// after that one repeat. If it is the last index, the run rests there.
     pub loop_start: Option<usize>,
-    /// For a chart, what makes its machine take this run. Not every move has a line in `steps`.
+    /// For a chart, what makes its machine take each step.
     pub(crate) moves: Vec<Move>,
+}
+
+impl Run {
+    /// What a table of at most `most` steps says below this one, or `None` if it leaves that out.
+    pub(crate) fn remarks(&self, step: usize, most: usize) -> Option<Vec<String>> {
+        let hidden = most / 2..self.steps.len().saturating_sub(most / 2);
+        let mut remarks = Vec::new();
+        if self.loop_start == Some(step) {
+            let rests = step + 1 == self.steps.len();
+            remarks.push(if rests { "and rests there for ever" } else { "and then, again and again:" }.to_owned());
+        }
+        if step + 1 == hidden.start && !hidden.is_empty() {
+            let with_loop = self.loop_start.is_some_and(|start| hidden.contains(&start));
+            let among = if with_loop { ", among which an endless loop begins" } else { "" };
+            remarks.push(format!("({} more steps{among}; `--json` lists them)", hidden.len()));
+        }
+        (!hidden.contains(&step)).then_some(remarks)
+    }
 }
 
 /// The answer for one requirement or built-in check.

@@ -1,5 +1,6 @@
 //! Whether a chart meets its requirements, in every run.
 
+pub(crate) mod charts;
 mod delays;
 mod finding;
 #[allow(unused_imports)]

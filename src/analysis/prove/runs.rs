@@ -2,8 +2,6 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-#[allow(unused_imports)]
-pub(crate) use super::delays::delays_matter;
 use super::delays::{Beat, Clock, Pause, Ruler, Wait, Zone, schedule};
 use super::finding::Run;
 use crate::chart::Chart;

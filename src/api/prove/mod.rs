@@ -10,9 +10,8 @@ use super::{Chart, Loader};
 pub use crate::analysis::prove::{Finding, Outcome, Run};
 pub(crate) use crate::analysis::prove::{Findings, Observer};
 use crate::analysis::{explore, prove};
-use crate::base::diagnostic::codes::cli::USAGE;
-use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources};
-use crate::chart;
+use crate::base::diagnostic::{Diagnostics, FileId, Sources};
+use crate::chart::{self, Requirements};
 
 /// What [`Chart::prove`] is asked, and how far it searches.
 #[derive(Clone, Debug)]
@@ -20,13 +19,15 @@ use crate::chart;
 pub struct ProveOptions {
     pub(crate) requirements: Vec<String>,
     pub(crate) almost_surely: bool,
+    pub(crate) trusts_zones: bool,
     pub(crate) max_states: usize,
     pub(crate) max_bytes: usize,
 }
 
 impl Default for ProveOptions {
     fn default() -> Self {
-        Self { requirements: Vec::new(), almost_surely: false, max_states: 10_000_000, max_bytes: 2 << 30 }
+        let explore::Limits { states: max_states, bytes: max_bytes, .. } = explore::Limits::default();
+        Self { requirements: Vec::new(), almost_surely: false, trusts_zones: false, max_states, max_bytes }
     }
 }
 
@@ -40,6 +41,11 @@ impl ProveOptions {
     /// Ignores runs of probability 0, as `--almost-surely` does.
     pub fn almost_surely(self) -> Self {
         Self { almost_surely: true, ..self }
+    }
+
+    /// Decides every formula on the runs that the delays allow, as `--zones` does.
+    pub fn zones(self) -> Self {
+        Self { trusts_zones: true, ..self }
     }
 
     /// Gives up after this many states.
@@ -59,6 +65,7 @@ impl ProveOptions {
             max_states: self.max_states,
             max_bytes: self.max_bytes,
             almost_surely: self.almost_surely,
+            trusts_zones: self.trusts_zones,
         }
     }
 }
@@ -69,6 +76,13 @@ pub(crate) struct Questions {
     pub max_states: usize,
     pub max_bytes: usize,
     pub almost_surely: bool,
+    pub trusts_zones: bool,
+}
+
+impl Questions {
+    fn limits(&self) -> explore::Limits<'static> {
+        explore::Limits { states: self.max_states, bytes: self.max_bytes, watch: None }
+    }
 }
 
 /// The answers of [`Chart::prove`].
@@ -94,11 +108,12 @@ pub(crate) enum Subject {
 }
 
 impl Subject {
-    pub fn load(sources: &mut Sources, request: &Request, _: &Questions, d: &mut Diagnostics) -> Option<Self> {
+    pub fn load(sources: &mut Sources, request: &Request, questions: &Questions, d: &mut Diagnostics) -> Option<Self> {
         if sc::is_named(sources, request) {
             return sc::load(sources, request, d).map(Box::new).map(Self::Sc);
         }
-        loader::load_chart(sources, request, d).map(Box::new).map(Self::Chart)
+        let request = Request { requirements: questions.formulas.clone(), ..request.clone() };
+        loader::load_chart(sources, &request, d).map(Box::new).map(Self::Chart)
     }
 
     /// `None` after an error, which is in `d`.
@@ -112,16 +127,10 @@ impl Subject {
         match self {
             Self::Sc(sc) => prove_sc(sc, questions, sources, observer, d),
             Self::Chart(chart) => {
-                let _ = (
-                    chart,
-                    &questions.formulas,
-                    questions.max_states,
-                    questions.max_bytes,
-                    questions.almost_surely,
-                    sources,
-                    observer,
-                );
-                d.ok(Err(Diagnostic::new(USAGE, "`prove` does not take charts yet")))
+                let Requirements { asked, declared, .. } = &chart.requirements;
+                let Questions { almost_surely, trusts_zones, .. } = *questions;
+                let settings = prove::charts::Settings { limits: questions.limits(), almost_surely, trusts_zones };
+                prove::charts::prove(chart, if asked.is_empty() { declared } else { asked }, settings, observer, d)
             }
         }
     }
@@ -137,9 +146,11 @@ fn prove_sc(
     if questions.almost_surely {
         return d.ok(Err(sc::refusal("has no probabilities", "leave out `--almost-surely`, and add `fair` lines")));
     }
+    if questions.trusts_zones {
+        return d.ok(Err(sc::refusal("has no delays", "leave out `--zones`")));
+    }
     let asked = sc.requirements(sources, &questions.formulas, d)?;
-    let limits = explore::Limits { states: questions.max_states, bytes: questions.max_bytes, watch: None };
-    Some(prove::sc::prove(&sc.chart, &asked, limits, observer, d))
+    Some(prove::sc::prove(&sc.chart, &asked, questions.limits(), observer, d))
 }
 
 impl Loader {
@@ -156,6 +167,22 @@ impl Loader {
 
 impl Chart {
     /// As [`Loader::prove`].
+    ///
+    /// ```
+    /// use stochart::{Chart, Outcome, ProveOptions};
+    ///
+    /// let door = r#"<scxml>
+    ///     <state id="Closed"><transition event="open" target="Open"/></state>
+    ///     <state id="Open"><transition event="close" target="Closed"/></state>
+    /// </scxml>"#;
+    /// let options = ProveOptions::default().requirement("A G E F isIn(Closed)").requirement("G isIn(Closed)");
+    /// let proof = Chart::parse("door.scxml", door)?.prove(&options)?;
+    /// assert_eq!(proof.results[0].outcome, Outcome::Holds);
+    /// assert_eq!(proof.results[1].outcome, Outcome::Fails);
+    /// let counterexample = proof.results[1].run.as_ref().unwrap();
+    /// assert_eq!(counterexample.steps[1].trigger.as_deref(), Some("open"));
+    /// # Ok::<(), stochart::Error>(())
+    /// ```
     pub fn prove(&self, options: &ProveOptions) -> Result<Proof, Error> {
         self.loader.prove(options)
     }

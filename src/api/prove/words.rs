@@ -39,16 +39,10 @@ pub(crate) fn finding(finding: &Finding) -> String {
 
 fn table(run: &Run) -> String {
     let mut text = run.steps.first().map_or("", Line::heading).to_owned();
-    let hidden = MOST_ROWS / 2..run.steps.len().saturating_sub(MOST_ROWS / 2);
     for (index, step) in run.steps.iter().enumerate() {
-        if !hidden.contains(&index) {
+        if let Some(remarks) = run.remarks(index, MOST_ROWS) {
             text += &step.row(index.checked_sub(1).map(|previous| &run.steps[previous]));
-        } else if index == hidden.start {
-            text += &format!("  ({} more steps, which `--json` lists)\n", hidden.len());
-        }
-        if run.loop_start == Some(index) {
-            let rests = index + 1 == run.steps.len();
-            text += if rests { "  and rests there for ever\n" } else { "  and then, again and again:\n" };
+            text.extend(remarks.iter().map(|remark| format!("  {remark}\n")));
         }
     }
     text + "\n"

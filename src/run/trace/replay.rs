@@ -71,7 +71,7 @@ pub(crate) fn replay<E>(
 ) -> Result<Result<(), Diagnostic>, E> {
     let (narrator, machine) = (Narrator::new(chart, program), Machine::new(program));
     let mut replay = Replay { narrator, machine, windows: FxHashMap::default(), now: 0.0 };
-    let mut at_loop_start = Vec::new();
+    let mut at_loop_start = None;
     for (index, wanted) in steps.iter().enumerate() {
         let (line, effects) = match replay.step(wanted, index == 0) {
             Ok(made) => made,
@@ -82,19 +82,25 @@ pub(crate) fn replay<E>(
             return Ok(Err(fault.diagnostic(chart).note("in the last step shown")));
         }
         if loop_start == Some(index) {
-            replay.machine.save(&mut at_loop_start);
+            at_loop_start = Some(replay.machine.clone());
         }
     }
     let Some(loop_start) = loop_start else { return Ok(Ok(())) };
-    let mut at_end = Vec::new();
-    replay.machine.save(&mut at_end);
-    Ok(if at_end != at_loop_start {
+    Ok(if !at_loop_start.is_some_and(|earlier| are_alike(chart, &earlier, &replay.machine)) {
         Err(departs(format!("the run does not lead back to the state after step {loop_start}")))
     } else if loop_start + 1 == steps.len() && (!replay.machine.is_settled() || replay.enabled().next().is_some()) {
         Err(departs("the chart cannot rest where the run does".to_owned()))
     } else {
         Ok(())
     })
+}
+
+/// The history of an active state is left out: it is written anew when that state is left.
+fn are_alike(chart: &Chart, a: &Machine<'_>, b: &Machine<'_>) -> bool {
+    let mut histories = chart.histories.iter().filter(|(_, history)| !a.values().is_in(history.parent));
+    a.values().all() == b.values().all()
+        && a.queue().eq(b.queue())
+        && histories.all(|(id, _)| a.remembered(id) == b.remembered(id))
 }
 
 fn departs(message: String) -> Diagnostic {
