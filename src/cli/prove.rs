@@ -1,6 +1,9 @@
 //! `stochart prove`.
 
+use std::path::PathBuf;
+
 use super::console::Console;
+use super::destination::{Destination, Product};
 use super::input::InputArgs;
 use super::progress::Progress;
 use super::{Failure, Outcome};
@@ -14,7 +17,7 @@ stuck regions, run-time errors, and states and transitions that never occur.
 Examples:
   stochart prove pump.scd
   stochart prove pump.scd -r 'G !(isIn(Pumping) && isIn(Dry))' -r 'alarm ~> isIn(Off)'
-  stochart prove pump.scd -r 'A G E F isIn(Idle)' --json
+  stochart prove pump.scd -r 'A G E F isIn(Idle)' --report pump.html
 
 Exit codes: 0 all holds; 1 something fails, or the input is wrong; 2 wrong usage; 3 undecided.";
 
@@ -44,6 +47,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "MIB", default_value_t = ProveOptions::default().max_bytes / MEBIBYTE)]
     max_memory: usize,
 
+    /// Also write a page that steps through each run on the diagram
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+
     /// Print the results as JSON
     #[arg(long)]
     json: bool,
@@ -55,6 +62,8 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Outcome {
     let console = &mut Console::new(&args.input.messages);
     let request = args.input.read(console)?;
+    let report = args.report.as_ref().map(|path| Destination::new(path, Product::Other, &args.input.paths()));
+    let report = console.require(report.transpose())?;
     let options = ProveOptions {
         requirements: args.requirements.clone(),
         almost_surely: args.almost_surely,
@@ -75,6 +84,10 @@ pub(super) fn run(args: &Args) -> Outcome {
 
     // The verdicts decide the exit code even if nobody reads them.
     let printed = console.print(&if args.json { words::json(&findings) } else { words::prose(&findings) });
+    if let Some(report) = report {
+        let written = report.write(&subject.report(&findings, &mut console.sources, &request));
+        console.require(written)?;
+    }
     console.report()?;
     match findings.outcome() {
         prove::Outcome::Holds => printed,

@@ -12,6 +12,8 @@ pub(crate) use crate::analysis::prove::{Findings, Observer};
 use crate::analysis::{explore, prove};
 use crate::base::diagnostic::{Diagnostics, FileId, Sources};
 use crate::chart::{self, Requirements};
+use crate::front::load;
+use crate::tools::report::runs::{self, Drawn};
 
 /// What [`Chart::prove`] is asked, and how far it searches.
 #[derive(Clone, Debug)]
@@ -114,6 +116,20 @@ impl Subject {
         }
         let request = Request { requirements: questions.formulas.clone(), ..request.clone() };
         loader::load_chart(sources, &request, d).map(Box::new).map(Self::Chart)
+    }
+
+    /// The page of `--report`.
+    pub fn report(&self, findings: &Findings, sources: &mut Sources, request: &Request) -> String {
+        // The warnings have been shown already.
+        let (d, summary) = (&mut Diagnostics::default(), words::summary(findings));
+        match self {
+            Self::Sc(sc) => runs::page(findings, &summary, Drawn::Sc(&sc.chart), sc::document(sources, request, d).as_slice()),
+            Self::Chart(chart) => {
+                // Reading may add texts, so only the chart that is read with the drawings has their places.
+                let (loaded, documents) = load::load_with_documents(sources, request, d);
+                runs::page(findings, &summary, Drawn::Chart(loaded.as_ref().map_or(chart, |it| &it.chart)), &documents)
+            }
+        }
     }
 
     /// `None` after an error, which is in `d`.

@@ -13,7 +13,7 @@ pub(crate) mod text;
 use crate::front::read::xml;
 use layout::Owners;
 use marks::Marks;
-pub(crate) use picture::Picture;
+pub(crate) use picture::{Picture, handle, view_of};
 use scene::{Line, MARGIN, Scene};
 
 /// An `<svg>` element, which is also a whole file.

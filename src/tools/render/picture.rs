@@ -16,17 +16,21 @@ pub(crate) struct Picture<'a> {
     pub shares: FxHashMap<StateId, f64>,
     /// For a picture inside a page: the id of the element to which a state links.
     pub links: FxHashMap<StateId, String>,
+    /// Whether each figure has its [`handle`] as a class.
+    pub has_handles: bool,
 }
 
 impl<'a> Picture<'a> {
     /// With no problems, shades or links.
     pub fn new(documents: &'a [Document], chart: Option<&'a Chart>) -> Self {
-        Self { documents, chart, problems: None, shares: FxHashMap::default(), links: FxHashMap::default() }
+        Self { documents, chart, problems: None, shares: FxHashMap::default(), links: FxHashMap::default(), has_handles: false }
     }
 }
 
 /// One drawing in the picture. A file that serves twice has two.
 pub(super) struct View<'a> {
+    /// The state that it shows.
+    pub root: StateId,
     pub title: String,
     /// Whether it stands for several copies of its file, which its title counts.
     pub is_copied: bool,
@@ -51,9 +55,27 @@ fn first_copy(chart: &Chart, id: StateId) -> Option<(&str, usize)> {
     Some((name, chart.states[around].children.iter().filter(holds_copy).count()))
 }
 
+fn roots(chart: &Chart) -> &[StateId] {
+    match chart.states[Chart::ROOT].children[..] {
+        [system] if chart.files.len() > 1 => &chart.states[system].children[..],
+        _ => &[Chart::ROOT],
+    }
+}
+
+/// The root of the view that shows `state`.
+pub(crate) fn view_of(chart: &Chart, state: StateId) -> StateId {
+    roots(chart).iter().copied().rfind(|&root| root <= state).unwrap_or(Chart::ROOT)
+}
+
+/// Names the figures that a view has for the text at `span`.
+pub(crate) fn handle(view: StateId, span: Span) -> Option<String> {
+    (span != Span::NONE).then(|| format!("at-{}-{}", view.index(), span.start))
+}
+
 pub(super) fn views<'a>(picture: &Picture<'a>) -> Vec<View<'a>> {
     let Some(chart) = picture.chart else {
         let plain = |document: &'a Document| View {
+            root: Chart::ROOT,
             title: document.file_name.clone(),
             is_copied: false,
             document,
@@ -61,10 +83,6 @@ pub(super) fn views<'a>(picture: &Picture<'a>) -> Vec<View<'a>> {
             copies: FxHashMap::default(),
         };
         return picture.documents.iter().map(plain).collect();
-    };
-    let roots = match chart.states[Chart::ROOT].children[..] {
-        [system] if chart.files.len() > 1 => &chart.states[system].children[..],
-        _ => &[Chart::ROOT],
     };
     let view = |&root: &StateId| {
         let boxes = chart.subtree(root).filter(|&id| !chart.is_boxless(id));
@@ -84,7 +102,7 @@ pub(super) fn views<'a>(picture: &Picture<'a>) -> Vec<View<'a>> {
                 span => _ = copies.entry(span).or_insert(count),
             }
         }
-        Some(View { title, is_copied, document, states, copies })
+        Some(View { root, title, is_copied, document, states, copies })
     };
-    roots.iter().filter_map(view).collect()
+    roots(chart).iter().filter_map(view).collect()
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::marks::{BADGE_SIZE, Marks};
 use super::odds;
-use super::picture::{Picture, View};
+use super::picture::{Picture, View, handle};
 use super::scene::{Bounds, Figure, LABEL_MARGIN, Line, Panel, Path, TAB_HEIGHT, border_towards};
 use super::text::{self, LINE_HEIGHT};
 use crate::base::diagnostic::Span;
@@ -135,6 +135,9 @@ impl Painter<'_> {
 
     /// Adds `figure`, with discs from `corner` on for the problems in `span`.
     fn add(&mut self, mut figure: Figure, span: Span, corner: Point) {
+        if let Some(handle) = self.picture.has_handles.then(|| handle(self.view.root, span)).flatten() {
+            figure.class.extend([" ", &handle]);
+        }
         let badges = self.marks.badges(span, corner);
         if let Some(worst) = badges.first() {
             figure.class.extend([" ", worst.class]);

@@ -5,6 +5,7 @@
 mod listing;
 mod meaning;
 mod plot;
+pub(crate) mod runs;
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
