@@ -123,7 +123,9 @@ impl Subject {
         // The warnings have been shown already.
         let (d, summary) = (&mut Diagnostics::default(), words::summary(findings));
         match self {
-            Self::Sc(sc) => runs::page(findings, &summary, Drawn::Sc(&sc.chart), sc::document(sources, request, d).as_slice()),
+            Self::Sc(sc) => {
+                runs::page(findings, &summary, Drawn::Sc(&sc.chart), sc::document(sources, request, d).as_slice())
+            }
             Self::Chart(chart) => {
                 // Reading may add texts, so only the chart that is read with the drawings has their places.
                 let (loaded, documents) = load::load_with_documents(sources, request, d);

@@ -23,7 +23,14 @@ pub(crate) struct Picture<'a> {
 impl<'a> Picture<'a> {
     /// With no problems, shades or links.
     pub fn new(documents: &'a [Document], chart: Option<&'a Chart>) -> Self {
-        Self { documents, chart, problems: None, shares: FxHashMap::default(), links: FxHashMap::default(), has_handles: false }
+        Self {
+            documents,
+            chart,
+            problems: None,
+            shares: FxHashMap::default(),
+            links: FxHashMap::default(),
+            has_handles: false,
+        }
     }
 }
 
