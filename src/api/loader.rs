@@ -9,7 +9,7 @@ use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources};
 use crate::base::threads;
 use crate::chart;
 use crate::front::load;
-pub(crate) use crate::front::load::{ChartFile, Request};
+pub(crate) use crate::front::load::{ChartFile, Request, ScenarioUse};
 use crate::modest::{ast, check, parse};
 use crate::run::modest::ModelFile;
 
@@ -59,6 +59,23 @@ impl Loader {
     pub fn declare(mut self, declarations: &str) -> Self {
         let file = self.add("declarations", declarations.as_bytes());
         self.request.declarations.push(file);
+        self
+    }
+
+    /// Adds a file of scenarios, as `--scenarios` does. They get verdicts when the chart is proved, and
+    /// properties can read them when it is simulated or solved. Nothing else looks at them.
+    ///
+    /// ```
+    /// let chart = "@startuml\n[*] --> Busy\nBusy --> Idle : after(EXP[2]) / done\n@enduml";
+    /// let prompt = "@startuml Prompt\nheader lsc: universal; initial\ngroup within 1 s\nServer -> Client : done\nend\n@enduml";
+    /// let options = stochart::SimulateOptions::default().property("P(<> violated(Prompt))").confidence(0.999);
+    /// let simulation = stochart::Loader::new("server.puml", chart).scenarios("rules.puml", prompt).simulate(&options)?;
+    /// assert!((simulation.estimates[0].low..simulation.estimates[0].high).contains(&(-2f64).exp()));
+    /// # Ok::<(), stochart::Error>(())
+    /// ```
+    pub fn scenarios(mut self, file_name: &str, contents: impl AsRef<[u8]>) -> Self {
+        let file = self.add(file_name, contents.as_ref());
+        self.request.scenarios.push(file);
         self
     }
 
@@ -143,6 +160,10 @@ pub(super) fn load_modest(sources: &Sources, request: &Request, d: &mut Diagnost
         let help = "give the charts together, or join the models with `par` in one file";
         return d.ok(Err(Diagnostic::new(USAGE, "a MoDeST file runs alone, but several files were given").help(help)));
     };
+    if !request.scenarios.is_empty() && request.scenario_use != ScenarioUse::Ignored {
+        let error = Diagnostic::new(USAGE, "scenarios are for charts, and this is a MoDeST file");
+        return d.ok(Err(error.help("give the chart that it came from")));
+    }
     if !request.declarations.is_empty() {
         let help = "set a constant with `-E`, and ask for a property with `-p`";
         d.push(Diagnostic::new(USAGE, "declarations are for charts, and this is a MoDeST file").help(help));

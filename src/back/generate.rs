@@ -1,7 +1,8 @@
 //! From a chart to the text of a model, in any of the output languages.
 
 use crate::back::{bouter, jani};
-use crate::base::diagnostic::{Diagnostics, FileId, Sources};
+use crate::base::diagnostic::codes::watch::PROPERTY_LEFT_OUT;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources};
 use crate::chart::Chart;
 use crate::modest::Dialect;
 use crate::modest::emit::{self, Overrides};
@@ -49,6 +50,11 @@ pub(crate) fn generate(
     sources: &Sources,
     diagnostics: &mut Diagnostics,
 ) -> Option<String> {
+    diagnostics.extend(chart.scenarios.unmeasured.iter().map(|property| {
+        Diagnostic::new(PROPERTY_LEFT_OUT, format!("the property `{}` is left out of the model", property.text))
+            .at(property.span, "reads a scenario")
+            .help("measure it with `stochart simulate` or `stochart solve`")
+    }));
     let Target::Modest(dialect) = options.target else {
         return Some(manifest::jani::write(jani::export(chart, diagnostics), &options.arguments));
     };

@@ -10,12 +10,14 @@ pub(crate) mod reachability;
 #[allow(dead_code)]
 mod requirements;
 pub(crate) mod sc;
+mod scenarios;
 mod tree;
 mod usage;
 
 pub(crate) use crate::base::arena::{Arena, Id};
 pub(crate) use data::{Arrivals, Constant, Event, EventKind, Property, Query, Reward, RewardRef, Variable};
 pub(crate) use requirements::{Atom, Condition, Fairness, Requirement, Requirements};
+pub(crate) use scenarios::{Scenarios, Watched};
 pub(crate) use usage::{Earnings, Stimulus};
 
 use crate::base::diagnostic::Span;
@@ -66,6 +68,7 @@ pub(crate) struct Chart {
     pub rewards: Arena<Reward>,
     pub properties: Vec<Property>,
     pub requirements: Requirements,
+    pub scenarios: Scenarios,
     pub priority: Priority,
     /// How many events the queue holds; at least 1.
     pub queue_length: usize,

@@ -19,6 +19,7 @@ mod new;
 mod progress;
 mod prove;
 mod render;
+mod scenarios;
 mod simulate;
 mod stored;
 mod templates;

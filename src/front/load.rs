@@ -12,7 +12,8 @@ use crate::front::geometry::{self, Nesting};
 use crate::front::label::{self, Assertion, Declaration};
 use crate::front::normalize::{self, Input, Part};
 use crate::front::read::{self, Format};
-use crate::front::{free_text, pick};
+pub(crate) use crate::front::scenarios::ScenarioUse;
+use crate::front::{free_text, pick, scenarios};
 
 /// What a chart is made from. Every text is in [`Sources`].
 #[derive(Clone, Debug, Default)]
@@ -27,6 +28,9 @@ pub(crate) struct Request {
     pub queries: Vec<FileId>,
     /// From `-r`: each text is a temporal formula, or the name of a declared requirement.
     pub requirements: Vec<FileId>,
+    /// From `--scenarios`.
+    pub scenarios: Vec<FileId>,
+    pub scenario_use: ScenarioUse,
     /// The name or number of the page of a draw.io file, or of one diagram among several in a text.
     pub page: Option<String>,
     /// Which of several charts on that page: its number, its frame's title or one of its states.
@@ -137,6 +141,18 @@ fn run(
         let text = label::one_line(text.as_str().trim().trim_end_matches(';'));
         Some(Declaration::Assertion(Assertion::Asked { formula, text }))
     }));
+    let declared = documents.iter().flat_map(|document| &document.draft).flat_map(|draft| &draft.declarations);
+    let wants_scenarios = match request.scenario_use {
+        ScenarioUse::Ignored => false,
+        ScenarioUse::Checked => true,
+        ScenarioUse::Measured => {
+            !request.scenarios.is_empty() || scenarios::are_read(declared.chain(&shared), &questions)
+        }
+    };
+    let (own_files, errors) = (files.iter().map(|chart| chart.file).collect::<Vec<_>>(), d.error_count());
+    let scenarios =
+        if wants_scenarios { scenarios::read(sources, &own_files, &request.scenarios, d) } else { Vec::new() };
+    let lacks_declarations = lacks_declarations || d.error_count() > errors;
     let drafts = request.charts.iter().map(|chart| {
         let draft = documents.iter().find(|document| document.file == chart.file)?.draft.as_ref()?;
         let prefix = if request.charts.len() > 1 { chart.name.as_str() } else { "" };
@@ -146,8 +162,15 @@ fn run(
         let parts = request.charts.iter().zip(&drafts);
         let parts =
             parts.map(|(chart, draft)| Part { name: &chart.name, file_name: &chart.file_name, draft }).collect();
-        let input =
-            Input { parts, declarations: &shared, settings: &settings, questions: &questions, lacks_declarations };
+        let input = Input {
+            parts,
+            declarations: &shared,
+            settings: &settings,
+            questions: &questions,
+            scenarios: &scenarios,
+            scenario_use: request.scenario_use,
+            lacks_declarations,
+        };
         normalize::resolve(&input, d)
     });
     if let Some((chart, _)) = &resolved {

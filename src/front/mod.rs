@@ -10,3 +10,4 @@ pub(crate) mod load;
 pub(crate) mod normalize;
 mod pick;
 pub(crate) mod read;
+mod scenarios;

@@ -33,3 +33,4 @@ mod text;
 mod trace;
 mod translate;
 mod verify;
+mod watch;

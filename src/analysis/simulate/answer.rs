@@ -22,6 +22,8 @@ pub(crate) struct Answer {
     pub cut_off: u64,
     pub missed: u64,
     pub with_open_choices: u64,
+    /// Runs in which an input came when a scenario forbids it.
+    pub broken_assumptions: u64,
     /// Whether the model has a way to miss the goal of an expected total.
     pub may_be_infinite: bool,
     /// How many delays and branches split runs stood before, and never took.
@@ -58,6 +60,7 @@ impl Answer {
             (self.estimate.is_infinite() && self.missed > 0, format!("{} runs miss the goal", self.missed)),
             (self.estimate.is_finite() && self.may_be_infinite, "may be infinite".to_owned()),
             (self.cut_off > 0, format!("{} cut off", self.cut_off)),
+            (self.broken_assumptions > 0, format!("{} broke an assumption", self.broken_assumptions)),
             (self.untried > 0, "untried ways".to_owned()),
             (!self.is_settled, "not settled".to_owned()),
             (self.with_open_choices > 0, "open choices".to_owned()),
@@ -124,6 +127,7 @@ impl Record {
                 cut_off: tally.samples.iter().map(|sample| sample.cut_off).sum(),
                 missed: tally.samples.iter().map(|sample| sample.misses).sum(),
                 with_open_choices: tally.runs_with_choices,
+                broken_assumptions: tally.broken_assumptions,
                 may_be_infinite: job.methods.contains(&Method::Total(Miss::Perhaps)),
                 untried: tally.untried(job).len(),
                 is_precise: is_precise.filter(|&is_precise| is_precise || !is_decided),

@@ -243,6 +243,9 @@ pub(crate) struct Tally {
     pub runs: u64,
     pub steps: u64,
     pub runs_with_choices: u64,
+    /// The runs that scenarios stopped watching, because an input came when one forbids it.
+    #[serde(default, skip_serializing_if = "num_traits::Zero::is_zero")]
+    pub broken_assumptions: u64,
     /// The first few pairs of rivals.
     pub choices: BTreeSet<[usize; 2]>,
     /// One for each method.
@@ -331,6 +334,7 @@ impl Tally {
     pub fn merge(&mut self, other: &Self) {
         self.runs += other.runs;
         self.steps += other.steps;
+        self.broken_assumptions += other.broken_assumptions;
         self.runs_with_choices += other.runs_with_choices;
         other.choices.iter().for_each(|&rivals| keep_choice(&mut self.choices, rivals));
         for (sample, other) in self.samples.iter_mut().zip(&other.samples) {

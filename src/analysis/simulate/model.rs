@@ -63,6 +63,9 @@ pub(crate) trait Observer {
     /// An open choice was resolved at random. `places` are two of the rivals, for [`Model::place`].
     #[inline]
     fn open_choice(&mut self, _places: [usize; 2]) {}
+    /// An input came when a scenario forbids it, so the scenarios stop watching this run.
+    #[inline]
+    fn broke_assumption(&mut self) {}
 }
 
 impl Observer for () {}

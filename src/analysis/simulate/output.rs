@@ -40,6 +40,8 @@ struct JsonAnswer<'a> {
     missed: u64,
     open_choices: u64,
     untried: usize,
+    #[serde(skip_serializing_if = "num_traits::Zero::is_zero")]
+    broken_assumptions: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     warm_up: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -70,6 +72,7 @@ pub(crate) fn json(answers: &[Answer], findings: &Findings, settings: &Settings)
         missed: answer.missed,
         open_choices: answer.with_open_choices,
         untried: answer.untried,
+        broken_assumptions: answer.broken_assumptions,
         warm_up: answer.warm_up,
         settled: answer.warm_up.map(|_| answer.is_settled),
         holds: answer.verdict,

@@ -71,6 +71,24 @@ pub(crate) struct Questions<L, R> {
     pub importance: Option<usize>,
 }
 
+impl Question {
+    /// The probes of its goals, conditions and values.
+    pub fn watched_probes(&self) -> impl Iterator<Item = usize> {
+        let of =
+            |signal| if let Signal::Condition(probe) | Signal::Number(probe) = signal { Some(probe) } else { None };
+        let both = self.quantities.iter().flat_map(move |quantity| match *quantity {
+            Quantity::Reach { goal, holding, .. } => [Some(goal), holding],
+            Quantity::Total { goal, .. } | Quantity::Quantile { goal, .. } => [Some(goal), None],
+            Quantity::LongRun(signal)
+            | Quantity::At { signal, .. }
+            | Quantity::Average { signal, .. }
+            | Quantity::Cumulative { signal, .. } => [of(signal), None],
+            Quantity::Overview => [None, None],
+        });
+        both.flatten()
+    }
+}
+
 impl<L, R> Default for Questions<L, R> {
     fn default() -> Self {
         Self { list: Vec::new(), probes: Probes { values: Vec::new(), rewards: Vec::new() }, importance: None }

@@ -10,6 +10,7 @@ use super::verdict::{Undecided, verdict};
 use crate::base::diagnostic::codes::simulate::{
     CUT_OFF, IMPRECISE, MISSED_GOAL, NOT_SETTLED, NOT_SPLIT, OPEN_CHOICE, THRESHOLD_MISSED, UNDECIDED, UNTRIED,
 };
+use crate::base::diagnostic::codes::watch::ASSUMPTION_BROKEN;
 use crate::base::diagnostic::{Diagnostic, Span};
 
 /// Why jobs that have not finished were stopped.
@@ -31,6 +32,7 @@ pub(crate) fn warnings(records: &[Record], settings: &Settings, cause: Cause) ->
             [cut_off(record, sample, settings), missed(record, method, sample), unsplit(record, method, settings)]
         });
         let about_all = [
+            broken_assumptions(record),
             untried(record),
             unsettled(record, &estimates),
             imprecise(record, &estimates, settings, cause),
@@ -58,6 +60,16 @@ fn cut_off(record: &Record, sample: &Sample, settings: &Settings) -> Option<Diag
         .note("the interval allows for any way in which they might have gone on")
         .help("raise `--max-steps`, or bound the time, as in `P(<>[T<=100] ...)`");
     (sample.cut_off > 0).then_some(warning)
+}
+
+fn broken_assumptions(record: &Record) -> Option<Diagnostic> {
+    let (property, runs, broken) = (&record.job.property, record.tally.runs, record.tally.broken_assumptions);
+    let message =
+        format!("{broken} of {runs} runs for {property} were cut off: an input came when a scenario forbids it");
+    let warning = Diagnostic::new(ASSUMPTION_BROKEN, message)
+        .note("they count as runs in which no scenario occurs or is violated from then on")
+        .help("to count such an input as a violation, make its sender a `participant` and not an `actor`");
+    (broken > 0).then_some(warning)
 }
 
 fn missed(record: &Record, method: &Method, sample: &Sample) -> Option<Diagnostic> {

@@ -10,7 +10,7 @@ use crate::analysis::simulate::schedule::Machine;
 use crate::analysis::simulate::shard::{self, Shard};
 use crate::analysis::simulate::sweep;
 use crate::analysis::simulate::warnings::Cause;
-use crate::api::loader::{self, Request};
+use crate::api::loader::{self, Request, ScenarioUse};
 use crate::base::diagnostic::codes::cli::USAGE;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
 
@@ -41,7 +41,7 @@ impl<'a> Experiment<'a> {
         let points = sweep::points(&loader::constants(sources, request))?;
         let queries = options.properties.iter().map(|text| sources.add("-p", text)).collect();
         let overview = if options.overview { Overview::Also } else { Overview::ByDefault };
-        let request = Request { queries, ..request.clone() };
+        let request = Request { queries, scenario_use: ScenarioUse::Measured, ..request.clone() };
         let order = Order { request, points, importance: options.importance.clone(), overview };
         let Some(session) = Session::load(sources, &order, d).filter(|_| !d.has_errors()) else { return Ok(None) };
         if options.rare && !session.asks_for_a_probability() {
@@ -100,6 +100,7 @@ impl<'a> Experiment<'a> {
         let constants = order.points.iter().flat_map(|point| &point.all).flat_map(|(name, value)| [&name[..], value]);
         let options = [&request.page, &order.importance].map(|option| option.as_deref().unwrap_or_default());
         let options = options.into_iter().chain(request.chart.as_deref());
-        shard::fingerprint(charts.chain(request.declarations.iter().copied().map(text)).chain(constants).chain(options))
+        let others = request.declarations.iter().chain(&request.scenarios).copied().map(text);
+        shard::fingerprint(charts.chain(others).chain(constants).chain(options))
     }
 }

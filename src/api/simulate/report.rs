@@ -12,7 +12,7 @@ use crate::analysis::simulate::output::figure;
 use crate::back::generate::{self, Target};
 use crate::base::diagnostic::{Diagnostics, Sources};
 use crate::base::threads;
-use crate::front::load::{self, Request};
+use crate::front::load::{self, Request, ScenarioUse};
 use crate::modest::Dialect;
 use crate::tools::report::{self, Meanings, Report};
 
@@ -64,7 +64,11 @@ impl Contents {
         let modest = match &loaded {
             Some(loaded) => {
                 let options = generate::Options { target: Target::Modest(Dialect::Modest), ..Default::default() };
-                generate::generate(&loaded.chart, &options, sources, d).ok_or_else(|| first_error(d))
+                // A model is the chart alone, without the flags of scenarios.
+                let alone = Request { queries: Vec::new(), scenario_use: ScenarioUse::Ignored, ..request.clone() };
+                let alone = loaded.chart.scenarios.cut_off.and_then(|_| load::load(sources, &alone, d));
+                generate::generate(&alone.as_ref().unwrap_or(loaded).chart, &options, sources, d)
+                    .ok_or_else(|| first_error(d))
             }
             None => Ok(request.charts.iter().map(|given| sources.text(given.file)).collect()),
         };

@@ -11,7 +11,7 @@ use crate::analysis::simulate::sweep::Point;
 use crate::api::loader;
 use crate::base::diagnostic::{Diagnostics, FileId, Sources};
 use crate::base::expr::{ExprKind, Measure, Query, Type};
-use crate::chart::{Chart, Ref, RewardRef, StateId};
+use crate::chart::{Chart, Ref, RewardRef, StateId, VariableId};
 use crate::front::load::{self, Loaded, Request};
 use crate::modest::ast::Term;
 use crate::protocol::manifest::Manifest;
@@ -113,12 +113,16 @@ impl Session {
     pub fn simulate(&self, settings: &Settings, machine: Machine, d: &mut Diagnostics) -> Option<Findings> {
         match &self.models {
             Models::Charts(charts) => {
-                let compiled = charts.iter().map(|(chart, questions)| ChartModel::new(chart, &questions.probes, d));
+                // Each question gets runs that watch just the scenarios that it reads.
+                let (kinds, kind_of) = flags_by_question(&charts[0].0, &charts[0].1);
+                let cases = || charts.iter().flat_map(|case| kinds.iter().map(move |flags| (case, flags)));
+                let compiled =
+                    cases().map(|((chart, questions), flags)| ChartModel::new(chart, &questions.probes, flags, d));
                 let compiled: Vec<ChartModel> = compiled.collect::<Option<_>>()?;
-                let studies = compiled.iter().zip(charts).map(|(model, (chart, questions))| {
+                let studies = compiled.iter().zip(cases()).map(|(model, ((chart, questions), _))| {
                     Study::new(model, questions, settings, charts.len()).of_chart(chart, &questions.probes.values)
                 });
-                self.run(&studies.collect::<Vec<_>>(), settings, machine, d)
+                self.run(&studies.collect::<Vec<_>>(), &kind_of, settings, machine, d)
             }
             Models::Modest(model, questions) => {
                 let compiled =
@@ -126,25 +130,43 @@ impl Session {
                 let compiled: Vec<ModestModel> = compiled.collect::<Option<_>>()?;
                 let studies =
                     compiled.into_iter().map(|model| Study::new(model, questions, settings, self.points.len()));
-                self.run(&studies.collect::<Vec<_>>(), settings, machine, d)
+                self.run(&studies.collect::<Vec<_>>(), &vec![0; questions.list.len()], settings, machine, d)
             }
         }
     }
 
+    /// Each point has equally many `studies`, and `kind_of` says which of them each question takes.
     fn run<M: Model>(
         &self,
         studies: &[Study<M>],
+        kind_of: &[usize],
         settings: &Settings,
         machine: Machine,
         d: &mut Diagnostics,
     ) -> Option<Findings> {
         let mut inquiries = Vec::new();
-        for (study, point) in studies.iter().zip(&self.points) {
-            inquiries.extend(self.questions().iter().map(|question| Inquiry { study, question, point: &point.swept }));
+        for (studies, point) in studies.chunks(studies.len() / self.points.len()).zip(&self.points) {
+            let inquiry = |(question, &kind)| Inquiry { study: &studies[kind], question, point: &point.swept };
+            inquiries.extend(self.questions().iter().zip(kind_of).map(inquiry));
         }
         let tasks: Vec<&dyn Task> = inquiries.iter().map(|inquiry| inquiry as &dyn Task).collect();
         d.ok(schedule::run(&tasks, settings, machine).map_err(|fault| *fault))
     }
+}
+
+/// The distinct sets of flags that the questions read, and for each question the place of its own.
+fn flags_by_question(chart: &Chart, questions: &Questions<Ref, RewardRef>) -> (Vec<Vec<VariableId>>, Vec<usize>) {
+    let mut kinds = Vec::new();
+    let kind_of = questions.list.iter().map(|question| {
+        let probes = question.watched_probes().chain(questions.importance);
+        let flags = chart.scenarios.flags_in(probes.map(|probe| &questions.probes.values[probe]));
+        kinds.iter().position(|known| *known == flags).unwrap_or_else(|| {
+            kinds.push(flags);
+            kinds.len() - 1
+        })
+    });
+    let kind_of = kind_of.collect();
+    (kinds, kind_of)
 }
 
 fn load_chart(

@@ -9,6 +9,7 @@ mod exclusion;
 mod losers;
 mod races;
 mod reach;
+mod scenarios;
 mod stale;
 #[cfg(test)]
 mod tests;
@@ -39,6 +40,7 @@ fn check_all(chart: &Chart, d: &mut Diagnostics) {
     stale::check(chart, &is_dead, d);
     edges::check(chart, &values, d);
     typos::check(chart, d);
+    scenarios::check(chart, d);
     if chart.states.values().any(|state| state.is_copy) {
         d.drop_repeats();
     }

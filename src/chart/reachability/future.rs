@@ -114,7 +114,8 @@ impl<'c> Future<'c> {
             matches!(event.kind, EventKind::Input(Arrivals::Open | Arrivals::Every(_))) || queued[id.index()] != 0.0
         });
         let facts = states().map(Fact::Active).chain(events.map(|(id, _)| Fact::Occurs(id)));
-        let ranges = variables.iter().map(|&value| (Interval::point(value), 0)).collect();
+        let mut ranges: Vec<_> = variables.iter().map(|&value| (Interval::point(value), 0)).collect();
+        chart.scenarios.flags().for_each(|flag| ranges[flag.index()].0.high = 1.0);
         let mut future = Self::new(index, facts.collect(), Some(ranges));
         states().for_each(|id| future.states[id.index()].was_active = true);
         future.search()

@@ -83,6 +83,7 @@ impl<'c> Reachability<'c> {
         let arrivals = self.chart.arrivals().map(|(_, gap)| gap);
         let mut delays = self.chart.transitions.values().filter_map(Transition::delay).chain(arrivals);
         delays.all(|delay| delay.distribution == Distribution::Exponential)
+            && self.chart.scenarios.list.iter().all(|watched| watched.times.is_empty())
     }
 
     /// A measure of what [`Reachability::future`] costs.

@@ -11,6 +11,7 @@ pub(super) use results::OutputArgs;
 
 use super::console::{Console, MessageFormat};
 use super::input::InputArgs;
+use super::scenarios::ScenarioArgs;
 use super::{Failure, Outcome};
 use crate::api::SimulateOptions;
 use crate::api::simulate::{Experiment, Share, Status};
@@ -25,6 +26,7 @@ Properties:
   Total(t, e), Total(t, R) the expected total of e, or of the reward R, up to time t
   Quantile(99%, e)         the time by which e is reached with that probability
   1 - S(e), S(a) / S(b)    arithmetic on these
+  occurred(S), violated(S) as e: whether the scenario S has been completed, or violated
   P(<> e) <= 1e-3          a threshold: the exit code is 0 if it holds, 1 if not, 3 if the runs cannot tell
 
 `-E` also takes a list or a range (start, step, end), and then each value is simulated.
@@ -35,6 +37,7 @@ Examples:
   stochart simulate pump.scd --report pump.html
   stochart simulate queue.scd -p 'S(n)' -E lambda=0.1:0.1:1 --csv
   stochart simulate radio.scd -p 'P(<>[T<=3600] isIn(Braking))' --rare --precision 10%
+  stochart simulate pump.scd --scenarios rules.puml -p 'P(<>[T<=100] violated(Repaired))'
   stochart simulate pump.modest --runs 1e8 --shard 3/8 -o part3.json";
 
 /// Estimate a model's properties by simulation
@@ -44,6 +47,9 @@ pub(super) struct Args {
     /// A property, or the name of one in the model [default: the model's, or else the overview]
     #[arg(short, long = "property", value_name = "PROPERTY", allow_hyphen_values = true)]
     properties: Vec<String>,
+
+    #[command(flatten)]
+    scenarios: ScenarioArgs,
 
     /// Add each state's share of time, each transition's rate, and the rate of dropped events
     #[arg(long)]
@@ -132,10 +138,10 @@ impl Args {
 
 pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::new(&args.input.messages);
-    let inputs = args.input.paths();
+    let inputs = args.scenarios.paths(&args.input);
     let results = console.require(args.output.admit(&inputs))?;
     let report = console.require(args.report.as_ref().map(|path| results.admit_report(path, &inputs)).transpose())?;
-    let (request, options) = (args.input.read(&mut console)?, args.options());
+    let (request, options) = (args.scenarios.read(&args.input, &mut console)?, args.options());
     let loaded = Experiment::load(&mut console.sources, &request, &options, &mut console.diagnostics);
     let loaded = console.require(loaded)?;
     let experiment = console.finish(loaded)?;

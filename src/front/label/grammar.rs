@@ -4,7 +4,7 @@ use nom::Parser;
 use nom::combinator::opt;
 
 use super::scan::{self, first_word, keyword, one_line, shown};
-use super::{Expr, Leaf, Unit};
+use super::{Expr, Fate, Leaf, Unit};
 use crate::base::diagnostic::{Code, Diagnostic, Span, Text};
 pub(super) use crate::base::expr::parse::failure;
 use crate::base::expr::parse::{ExprParser, Grammar, Parsed, SyntaxError, expression, number};
@@ -228,6 +228,13 @@ impl Grammar for ChartGrammar<'_> {
             let length =
                 length.ok_or_else(|| failure(name, "expected a state's name and `)`", "write `isIn(Idle)`"))?;
             return Ok((&next[length..], ExprKind::Leaf(Leaf::IsIn(state_path(&next[1..length - 1])))));
+        }
+        if let Some(fate) = Fate::named(&lowered).filter(|_| rest.starts_with('(')) {
+            let length = scan::group_length(rest).filter(|&length| !rest[1..length - 1].trim().is_empty());
+            let help = format!("write `{}`", fate.of("Name"));
+            let length = length.ok_or_else(|| failure(name, "expected a scenario's name and `)`", help))?;
+            let scenario = scan::name(self.text, &rest[1..length - 1]).text;
+            return Ok((&rest[length..], ExprKind::Leaf(Leaf::Scenario(fate, scenario))));
         }
         let (message, help) = match lowered.as_str() {
             "isin" => ("`isIn` needs a state's name in round brackets".to_owned(), "write `isIn(Idle)`"),

@@ -22,6 +22,30 @@ pub(crate) enum Leaf {
     Unit { unit: Unit, spelling: String },
     /// Gone once copies are spelt out.
     OfCopies(Box<OfCopies>),
+    /// `violated(Prompt)`. Only in properties.
+    Scenario(Fate, String),
+}
+
+/// What a property can ask about a scenario.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fate {
+    Occurred,
+    Violated,
+}
+
+impl Fate {
+    pub fn named(word: &str) -> Option<Self> {
+        [Self::Occurred, Self::Violated].into_iter().find(|fate| fate.word() == word)
+    }
+
+    /// As a property writes it.
+    pub fn of(self, scenario: &str) -> String {
+        format!("{}({scenario})", self.word())
+    }
+
+    fn word(self) -> &'static str {
+        ["occurred", "violated"][self as usize]
+    }
 }
 
 /// What an expression asks of copies. Paths are as typed, and [`super::steps`] cuts them up.

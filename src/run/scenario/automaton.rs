@@ -124,6 +124,12 @@ impl Automaton {
         self.needs(self.due(cut))
     }
 
+    /// The time bounds whose running out discards a copy, and violates nothing.
+    pub fn discarding_bounds(&self) -> impl Iterator<Item = usize> {
+        let discards = |&bound: &usize| self.scenario.bounds[bound].group.is_in_prechart || !self.scenario.is_universal;
+        (0..self.scenario.bounds.len()).filter(discards)
+    }
+
     /// Whether a condition is read on the letter that begins a copy.
     pub fn has_activation_condition(&self) -> bool {
         let has_prechart = !self.scenario.prechart.is_empty();

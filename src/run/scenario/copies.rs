@@ -85,6 +85,11 @@ impl Passage {
         !self.completions.is_empty()
     }
 
+    /// Whether the copy that was at `cut` is still there.
+    pub fn stays_at(&self, cut: Points) -> bool {
+        self.moves.contains(&(Some(cut), cut))
+    }
+
     fn begin(&mut self, automaton: &Automaton, truths: u128) {
         self.place(None, Points::NONE, automaton.begin(truths));
     }

@@ -41,7 +41,7 @@ fn accepts(automaton: &Automaton, prefix: &[&str], cycle: &[&str]) -> bool {
         }
         passages.push(copies.read(automaton, letter(automaton, at(place))));
     };
-    let stays = |cut: Points| lap.iter().all(|passage| passage.moves.contains(&(Some(cut), cut)));
+    let stays = |cut: Points| lap.iter().all(|passage| passage.stays_at(cut));
     let is_stuck = |&cut: &Points| automaton.is_binding(cut) && automaton.scenario().is_hot(cut) && stays(cut);
     if automaton.scenario().is_universal {
         passages.iter().all(|passage| passage.violation.is_none()) && !lap[0].copies.cuts().iter().any(is_stuck)

@@ -132,6 +132,16 @@ impl<'p> Machine<'p> {
         self.queue.is_empty() && !self.candidates.iter().any(|&candidate| self.can_fire(candidate))
     }
 
+    /// Whether no step can follow without an input that has no arrivals.
+    pub fn is_at_rest(&self) -> bool {
+        self.is_settled() && !self.running_timers().any(|timer| self.is_enabled(timer))
+    }
+
+    /// Makes a scenario's flag true, which no guard reads. Says whether it was false.
+    pub fn raise(&mut self, flag: Option<VariableId>) -> bool {
+        flag.is_some_and(|flag| std::mem::replace(&mut self.slots[self.program.nodes.len() + flag.index()], 1.0) == 0.0)
+    }
+
     /// An enabled timer has run out. An `after` makes its step; an arrival draws its next gap and
     /// queues its event.
     pub fn fire(&mut self, timer: TimerId, driver: &mut impl Driver) -> Result<(), Fault> {

@@ -93,6 +93,21 @@ impl<'p> Timed<'p> {
         self.clock.now
     }
 
+    /// As [`Machine::is_at_rest`], and quick where a plain timer runs.
+    #[inline]
+    pub fn is_at_rest(&mut self) -> bool {
+        let first = self.clock.agenda.first();
+        let is_sure_to_fire = first.is_pending() && self.machine.program.summaries[first.timer().index()].is_simple;
+        !is_sure_to_fire && self.machine.is_at_rest()
+    }
+
+    /// Lets time pass in a run that has no step by `time`.
+    pub fn idle_until(&mut self, time: f64) {
+        if time > self.now() {
+            self.clock.now = time.into();
+        }
+    }
+
     /// Starts afresh at time 0.
     pub fn start(&mut self, random: &mut impl Rng, listener: &mut impl TimedListener) -> Result<(), Fault> {
         let clock = &mut self.clock;

@@ -351,6 +351,9 @@ impl<'m> Names<'m> {
                     .help("ask the chart instead, or name the model's variables, as in `Station_1_n + Station_2_n`")),
             },
             Leaf::IsIn(parts) => self.is_in(&parts.join("."), span),
+            Leaf::Scenario(..) => {
+                Err(refusal(span, "scenarios are measured on charts").help("give the chart that the model came from"))
+            }
             Leaf::Duration(amount, unit) => {
                 Ok(self.expression(amount)?.binary(BinaryOp::Multiply, self.length_of(*unit, span)?))
             }

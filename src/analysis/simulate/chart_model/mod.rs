@@ -4,16 +4,20 @@ mod chances;
 mod probes;
 mod untimed;
 mod view;
+mod watched;
 
 use probes::{ProbeTables, Readings};
+use watched::Scenarios;
 
 use super::job::Chance;
 use super::model::{Drawn, Fault, Model, Observer, Parts, Probes, Progress, Random, Signal};
 use super::view::View;
-use crate::base::diagnostic::{Diagnostics, Span};
+use crate::base::diagnostic::codes::watch::UNSUPPORTED_BOUND;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::expr::Distribution;
 use crate::base::time::Time;
 use crate::chart::{Chart, EventId, EventKind, Ref, RewardRef, StateId, Target, TransitionId, VariableId};
+use crate::run::scenario::{Member, Watch};
 use crate::run::step::{self, Advance, Listener, Program, Scope, Timed, TimedListener, TimerId, TimerKind, Way, words};
 
 /// A chart and its probes as tables. Runs borrow from it, so the [`Model`] is a reference to it.
@@ -25,19 +29,30 @@ pub(crate) struct ChartModel<'c> {
     /// For each variable, whether it can have any effect on a probe.
     matters: Vec<bool>,
     state_names: Vec<String>,
+    watch: Option<Watch>,
 }
 
 #[derive(Clone)]
 pub(crate) struct ChartRun<'m> {
     timed: Timed<'m>,
     readings: Readings,
+    scenarios: Option<Box<Scenarios>>,
 }
 
 impl<'c> ChartModel<'c> {
     /// Reports every open constant that is needed, and every input without arrivals.
-    pub fn new(chart: &'c Chart, probes: &Probes<Ref, RewardRef>, d: &mut Diagnostics) -> Option<Self> {
+    /// Its runs watch the scenarios that raise these `flags`. All other flags stay false.
+    pub fn new(
+        chart: &'c Chart,
+        probes: &Probes<Ref, RewardRef>,
+        flags: &[VariableId],
+        d: &mut Diagnostics,
+    ) -> Option<Self> {
         let errors = d.error_count();
         let mut scope = Scope::new(chart);
+        let watch = (!flags.is_empty()).then(|| Watch::of_flags(chart, flags, &mut scope));
+        let members = || watch.iter().flat_map(|watch| &watch.scenarios);
+        d.extend(members().filter_map(crossing_copies));
         let tables = ProbeTables::new(chart, probes, &mut scope);
         let mut open = scope.open_constants();
         let program = Program::new(chart).map_err(|more| open.extend(more));
@@ -46,8 +61,12 @@ impl<'c> ChartModel<'c> {
         d.extend(open.into_iter().map(|id| step::open_constant(chart, id)));
         d.extend(chart.open_input_errors());
         let program = program.ok().filter(|_| d.error_count() == errors)?;
-        let matters = untimed::variables_that_matter(chart, probes, &mut |_| {});
-        Some(Self { chart, program, probes: probes.clone(), tables, matters, state_names: words::state_names(chart) })
+        let mut read = probes.clone();
+        read.values.extend(members().flat_map(|member| chart.scenarios.list[member.index].guards.clone()));
+        let mut matters = untimed::variables_that_matter(chart, &read, &mut |_| {});
+        chart.scenarios.flags().for_each(|flag| matters[flag.index()] = true);
+        let state_names = words::state_names(chart);
+        Some(Self { chart, program, probes: probes.clone(), tables, matters, state_names, watch })
     }
 
     /// Such as `Up -> Soft | Hard: after(EXP[1])`.
@@ -81,15 +100,34 @@ impl<'c> ChartModel<'c> {
     }
 }
 
+/// Refuses the one kind of scenario in which a younger copy can get ahead of an older one, while both have
+/// two clocks that can discard them. One deadline for each cut and bound would then not be exact.
+fn crossing_copies(member: &Member) -> Option<Diagnostic> {
+    let scenario = member.monitor.automaton.scenario();
+    let second = &scenario.bounds[member.monitor.automaton.discarding_bounds().nth(1)?];
+    (member.monitor.has_joined_points() && !scenario.is_strict && !scenario.is_initial).then(|| {
+        Diagnostic::new(
+            UNSUPPORTED_BOUND,
+            format!("`{}` is permissive, and has `&` and two such bounds", scenario.name.text),
+        )
+        .at(second.group.span, "a second bound that only discards a copy")
+        .help("make the scenario strict or initial, or keep one of these bounds")
+    })
+}
+
 impl<'m> Model for &'m ChartModel<'_> {
     type Run = ChartRun<'m>;
 
     fn new_run(&self) -> Self::Run {
-        ChartRun { timed: Timed::new(&self.program), readings: self.tables.readings() }
+        let scenarios = self.watch.as_ref().map(Scenarios::new);
+        ChartRun { timed: Timed::new(&self.program), readings: self.tables.readings(), scenarios }
     }
 
     fn start(&self, run: &mut Self::Run, random: &mut Random, observer: &mut impl Observer) -> Result<(), Fault> {
         run.readings.reset();
+        if let Some(watch) = &self.watch {
+            return self.start_watched(watch, run, random, observer);
+        }
         let mut relay = Relay { model: self, readings: &mut run.readings, observer, time: Time::ZERO };
         run.timed.start(random, &mut relay).map_err(|fault| self.fault(&run.timed, &fault))?;
         self.tables.refresh(&mut run.readings, run.timed.machine());
@@ -116,6 +154,11 @@ impl<'m> Model for &'m ChartModel<'_> {
         random: &mut Random,
         observer: &mut impl Observer,
     ) -> Result<Progress, Fault> {
+        if let Some(watch) = &self.watch
+            && run.scenarios.as_ref().is_some_and(|scenarios| !scenarios.watching.is_over())
+        {
+            return self.step_watched(watch, run, until, random, observer);
+        }
         let mut relay = Relay { model: self, readings: &mut run.readings, observer, time: Time::ZERO };
         loop {
             match run.timed.advance(until, random, &mut relay) {
@@ -158,6 +201,7 @@ impl<'m> Model for &'m ChartModel<'_> {
     }
 
     fn untimed_key(&self, run: &Self::Run, key: &mut Vec<u64>) {
+        run.scenarios.iter().for_each(|scenarios| scenarios.watching.untimed_key(key));
         let mut bytes = Vec::new();
         run.timed.machine().save_some(&mut bytes, |variable| self.matters[variable.index()]);
         key.extend(bytes.chunks(8).map(|chunk| chunk.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))));

@@ -131,6 +131,12 @@ impl ProbeTables {
         }
     }
 
+    /// After a change that no listener heard of.
+    pub fn read_all(&self, readings: &mut Readings, machine: &Machine<'_>) {
+        readings.stale = Mask::MAX;
+        self.refresh(readings, machine);
+    }
+
     fn compute_stale(&self, readings: &mut Readings, values: Values<'_>) {
         let mut stale = std::mem::take(&mut readings.stale);
         while (stale.trailing_zeros() as usize) < self.formulas.len().min(64) {

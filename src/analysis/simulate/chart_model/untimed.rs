@@ -1,11 +1,12 @@
 //! What can follow from a state of a chart whatever its timers hold, to show that a goal is out of reach.
 
+use super::watched::Heard;
 use super::{ChartModel, ChartRun};
 use crate::analysis::simulate::model::Probes;
 use crate::base::enumeration::Enumeration;
 use crate::base::expr::Distribution;
-use crate::chart::{Chart, Expr, Ref, RewardRef, VariableId};
-use crate::run::step::{Driver, Fault, Listener, Machine, TimerId, TimerKind, Values, Way};
+use crate::chart::{Chart, EventId, Expr, Ref, RewardRef, VariableId};
+use crate::run::step::{Cause, Driver, Fault, Listener, Machine, TimerId, TimerKind, Values, Way};
 
 /// A state with more successors is not explored.
 const MOST_SUCCESSORS: usize = 4096;
@@ -52,7 +53,11 @@ pub(super) fn successors<'m>(
             next.timed.machine_mut().restore(&saved);
             match stimulate(next.timed.machine_mut(), stimulus, &mut script) {
                 _ if tried > MOST_SUCCESSORS => return false,
-                Ok(()) => {
+                Ok(cause) => {
+                    next.scenarios.clone_from(&run.scenarios);
+                    if let Some((watch, scenarios)) = model.watch.as_ref().zip(next.scenarios.as_mut()) {
+                        scenarios.watching.untimed_step(watch, script.heard.events(cause), next.timed.machine_mut());
+                    }
                     next.readings.reset();
                     model.tables.refresh(&mut next.readings, next.timed.machine());
                     visit(&next);
@@ -66,31 +71,42 @@ pub(super) fn successors<'m>(
             }
         }
     }
+    if let Some((watch, scenarios)) = model.watch.as_ref().zip(run.scenarios.as_ref()).filter(|_| machine.is_settled())
+    {
+        for bound in 0..scenarios.watching.open_bounds() {
+            let (mut next, mut scenarios) = (run.clone(), scenarios.clone());
+            scenarios.watching.untimed_expiry(watch, bound, next.timed.machine_mut());
+            next.scenarios = Some(scenarios);
+            model.tables.read_all(&mut next.readings, next.timed.machine());
+            visit(&next);
+        }
+    }
     true
 }
 
 /// One step, as the simulator counts them: an arrival and the step for its event are one.
-fn stimulate(machine: &mut Machine<'_>, timer: Option<TimerId>, script: &mut Script) -> Result<(), Fault> {
-    script.has_arrival = false;
+fn stimulate(machine: &mut Machine<'_>, timer: Option<TimerId>, script: &mut Script) -> Result<Option<Cause>, Fault> {
+    script.heard.clear();
     if let Some(timer) = timer {
         machine.fire(timer, script)?;
     }
-    if timer.is_none() || script.has_arrival {
-        machine.step(script)?;
-    }
-    Ok(())
+    if timer.is_none() || script.heard.arrived.is_some() { machine.step(script) } else { Ok(None) }
 }
 
 /// Takes a step in each of the ways that it can go.
 #[derive(Default)]
 struct Script {
     choices: Enumeration,
-    has_arrival: bool,
+    heard: Heard,
 }
 
 impl Listener for Script {
-    fn arrived(&mut self, _event: crate::chart::EventId) {
-        self.has_arrival = true;
+    fn sent(&mut self, event: EventId) {
+        self.heard.sent.push(event);
+    }
+
+    fn arrived(&mut self, event: EventId) {
+        self.heard.arrived = Some(event);
     }
 }
 

@@ -167,6 +167,7 @@ impl<M: Model> Prepared<'_, M> {
             plan.run(walker, stream.run(number), sample)?;
         }
         tally.runs += 1;
+        tally.broken_assumptions += u64::from(std::mem::take(&mut walker.log.broke_assumption));
         tally.runs_with_choices += u64::from(std::mem::take(&mut walker.log.had_choice));
         Ok(())
     }

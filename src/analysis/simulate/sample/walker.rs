@@ -64,6 +64,7 @@ pub(super) struct Path<R> {
 #[derive(Default)]
 pub(super) struct Log {
     pub had_choice: bool,
+    pub broke_assumption: bool,
     pub choices: BTreeSet<[usize; 2]>,
     is_tracing: bool,
     fired: Vec<usize>,
@@ -352,5 +353,9 @@ impl<O: Observer> Observer for Both<'_, O> {
     fn open_choice(&mut self, places: [usize; 2]) {
         self.0.had_choice = true;
         keep_choice(&mut self.0.choices, places);
+    }
+
+    fn broke_assumption(&mut self) {
+        self.0.broke_assumption = true;
     }
 }

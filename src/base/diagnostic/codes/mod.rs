@@ -45,6 +45,7 @@ pub(crate) mod simulate;
 pub(crate) mod text;
 pub(crate) mod translate;
 pub(crate) mod verify;
+pub(crate) mod watch;
 
 /// Every code.
 pub(crate) fn all() -> impl Iterator<Item = &'static Code> {
@@ -65,6 +66,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Code> {
         verify::ALL,
         prove::ALL,
         explore::ALL,
+        watch::ALL,
         merge::ALL,
         simulate::ALL,
         jani::ALL,

@@ -11,6 +11,7 @@ pub(super) fn show(expr: &Expr) -> String {
         Leaf::Duration(amount, unit) => format!("{{{} {}}}", show(amount), unit.symbol()),
         Leaf::Unit { unit, .. } => format!("{{{}}}", unit.symbol()),
         Leaf::OfCopies(asked) => asked.show(&show),
+        Leaf::Scenario(fate, name) => fate.of(name),
     })
 }
 

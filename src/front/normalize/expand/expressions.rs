@@ -75,7 +75,7 @@ impl<'a> Expander<'a> {
         Some(kind.into())
     }
 
-    fn exprs(&mut self, parts: &[Expr], scope: Scope) -> Option<Vec<Expr>> {
+    pub fn exprs(&mut self, parts: &[Expr], scope: Scope) -> Option<Vec<Expr>> {
         parts.iter().map(|part| self.expr(part, scope)).collect()
     }
 
@@ -124,6 +124,7 @@ impl<'a> Expander<'a> {
                 }
             }
             Leaf::IsIn(parts) => self.is_in(parts, span, scope),
+            Leaf::Scenario(..) => Some(Expr::leaf(leaf.clone())),
             Leaf::Duration(amount, unit) => {
                 Some(Expr::leaf(Leaf::Duration(Box::new(self.expr(amount, scope)?), *unit)))
             }

@@ -20,6 +20,7 @@ use super::resolve::{Checks, Input, Part};
 use crate::base::diagnostic::Diagnostics;
 use crate::front::draft::Draft;
 use crate::front::label::{Declaration, Expr, Name, Question};
+use crate::front::scenarios::Parsed;
 use expander::{Expander, Scope};
 use template::Template;
 
@@ -30,14 +31,15 @@ pub(super) struct Expanded {
     declarations: Vec<Declaration>,
     settings: Vec<(Name, Expr)>,
     questions: Vec<Question>,
+    scenarios: Vec<Parsed>,
     pub checks: Checks,
 }
 
 impl Expanded {
     pub fn input<'a>(&'a self, original: &Input<'a>) -> Input<'a> {
         let parts = original.parts.iter().zip(&self.drafts).map(|(&part, draft)| Part { draft, ..part }).collect();
-        let Self { declarations, settings, questions, .. } = self;
-        Input { parts, declarations, settings, questions, lacks_declarations: false }
+        let Self { declarations, settings, questions, scenarios, .. } = self;
+        Input { parts, declarations, settings, questions, scenarios, lacks_declarations: false, ..*original }
     }
 }
 
@@ -63,6 +65,11 @@ pub(super) fn expand(input: &Input, d: &mut Diagnostics) -> Option<Expanded> {
         home.map_or(&mut declarations, |part| &mut trees[part].draft.declarations).push(declaration);
     }
     let questions = input.questions.iter().filter_map(|question| expander.question(question)).collect();
+    let scenarios = input.scenarios.iter().filter_map(|Parsed { scenario, guards, times }| {
+        let [guards, times] = [guards, times].map(|exprs| expander.exprs(exprs, Scope::NONE));
+        Some(Parsed { scenario: scenario.clone(), guards: guards?, times: times? })
+    });
+    let scenarios = scenarios.collect();
     let open: Vec<_> = input.settings.iter().filter(|(name, _)| !expander.fixed.contains_key(&name.text)).collect();
     let settings =
         open.into_iter().filter_map(|(name, value)| Some((name.clone(), expander.expr(value, Scope::NONE)?)));
@@ -71,5 +78,5 @@ pub(super) fn expand(input: &Input, d: &mut Diagnostics) -> Option<Expanded> {
     declarations.extend(expander.event_declarations());
     let checks = expander.checks;
     let drafts = trees.into_iter().map(|tree| tree.draft).collect();
-    (d.error_count() == errors).then_some(Expanded { drafts, declarations, settings, questions, checks })
+    (d.error_count() == errors).then_some(Expanded { drafts, declarations, settings, questions, scenarios, checks })
 }

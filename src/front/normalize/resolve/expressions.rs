@@ -64,6 +64,7 @@ impl Resolver<'_> {
                 return Some(times(self.typed(amount, Type::Real, reach, home, d)?, self.length_of(*unit)));
             }
             Leaf::OfCopies(_) => return self.without_copies(span, d),
+            Leaf::Scenario(fate, name) => self.flag(*fate, name, span, d)?,
             Leaf::Unit { unit, spelling } => match self.values.get(spelling.as_str()) {
                 Some(&reference) => reference,
                 None => return Some(self.length_of(*unit)),

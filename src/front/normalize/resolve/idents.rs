@@ -163,7 +163,8 @@ impl Resolver<'_> {
             }));
         }
         let guessed: FxHashSet<Ref> = self.guessed.iter().copied().collect();
-        for (id, variable) in chart.variables.iter() {
+        let flags: FxHashSet<_> = chart.scenarios.flags().collect();
+        for (id, variable) in chart.variables.iter().filter(|(id, _)| !flags.contains(id)) {
             let (name, ident, ty) = (&variable.name, &variable.ident, variable.ty);
             if !guessed.contains(&Ref::Variable(id)) {
                 d.extend(renamed("variable", name, ident, variable.span));

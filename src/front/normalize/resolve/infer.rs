@@ -110,7 +110,7 @@ impl<'a> Inference<'_, 'a> {
     fn type_of_leaf(&self, leaf: &Leaf) -> Option<Type> {
         match leaf {
             Leaf::Name(name) | Leaf::Prose(name) => self.types.get(name.as_str()).copied(),
-            Leaf::IsIn(_) => Some(Type::Bool),
+            Leaf::IsIn(_) | Leaf::Scenario(..) => Some(Type::Bool),
             Leaf::Duration(..) | Leaf::Unit { .. } => Some(Type::Real),
             Leaf::OfCopies(_) => None,
         }

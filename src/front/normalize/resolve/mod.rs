@@ -13,6 +13,7 @@ mod places;
 mod properties;
 mod rate_events;
 mod requirements;
+mod scenarios;
 mod settings;
 mod state_names;
 mod transitions;
@@ -28,9 +29,11 @@ use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::{Diagnostics, closest};
-use crate::chart::{Arena, Chart, EventId, HistoryId, Priority, Query, Ref, RewardId, StateId, Target};
+use crate::chart::{Arena, Chart, EventId, HistoryId, Priority, Query, Ref, RewardId, Scenarios, StateId, Target};
 use crate::front::draft::{self, Draft, Gaps, Rules};
 use crate::front::label::{Declaration, Expr, Name, Question, Unit};
+use crate::front::scenarios::{Parsed, ScenarioUse};
+use scenarios::Flags;
 
 pub(super) use copies::{Checks, CopyNumber};
 pub(super) use settings::conflict;
@@ -47,6 +50,8 @@ pub(crate) struct Input<'a> {
     /// From `-E`.
     pub settings: &'a [(Name, Expr)],
     pub questions: &'a [Question],
+    pub scenarios: &'a [Parsed],
+    pub scenario_use: ScenarioUse,
     /// Whether one of `declarations` or `settings` could not be read.
     pub lacks_declarations: bool,
 }
@@ -103,6 +108,7 @@ struct Resolver<'a> {
     /// By an instance's root and name in a trigger: the events from elsewhere that it matches too.
     also_matched: FxHashMap<(StateId, &'a str), Vec<EventId>>,
     rewards: FxHashMap<&'a str, RewardId>,
+    flags: Flags,
     declared_unit: Option<Unit>,
     unit_use: units::UnitUse,
     suggestions_left: Cell<usize>,
@@ -148,6 +154,7 @@ fn attempt(
         rewards: Arena::default(),
         properties: Vec::new(),
         requirements: Default::default(),
+        scenarios: Scenarios::default(),
         priority: Priority::Outer,
         queue_length: settings::DEFAULT_QUEUE_LENGTH,
         time_unit: Unit::Second.symbol(),
@@ -174,6 +181,7 @@ fn attempt(
         events: FxHashMap::default(),
         also_matched: FxHashMap::default(),
         rewards: FxHashMap::default(),
+        flags: Flags::Refused,
         declared_unit: None,
         unit_use: units::UnitUse::default(),
         suggestions_left: Cell::new(SUGGESTIONS),
@@ -186,15 +194,23 @@ fn attempt(
     resolver.add_transitions(d);
     resolver.add_defaults(d);
     resolver.add_rewards(d);
+    let measures_scenarios = input.scenario_use == ScenarioUse::Measured;
+    resolver.add_scenarios(input.scenarios, measures_scenarios, d);
+    resolver.flags = if measures_scenarios { Flags::Known } else { Flags::Skipped };
     resolver.add_properties(d);
+    resolver.flags = Flags::Refused;
     resolver.add_requirements(d);
+    resolver.flags = Flags::Skipped;
     resolver.run_checks(checks, d);
+    resolver.flags = if measures_scenarios { Flags::Known } else { Flags::Refused };
     resolver.warn_of_sharing(&uses, checks, d);
     resolver.warn_of_mixed_units(d);
     resolver.warn_of_borrowed_settings(d);
     resolver.assign_idents(d);
     let queries: Vec<Option<Query>> = input.questions.iter().map(|question| resolver.answer(question, d)).collect();
-    Some((resolver.chart, queries.into_iter().collect()))
+    let queries: Option<Vec<Query>> = queries.into_iter().collect();
+    queries.iter().for_each(|asked| resolver.measure_unread_scenarios(asked, d));
+    Some((resolver.chart, queries))
 }
 
 impl Resolver<'_> {

@@ -93,12 +93,16 @@ impl Resolver<'_> {
                 }));
                 Some(meaning.and_then(|(_, query)| query.clone()))
             };
+            let errors = d.error_count();
             let resolved =
                 d.noting(|| format!("in the property `{}`", name.text), |d| self.query(query, home, &named, d));
             so_far.entry(&name.text).or_default().push((root, resolved.clone()));
             match resolved {
                 Some(query) if meanings.iter().all(|(_, known)| *known != query) => meanings.push((home, query)),
                 Some(_) => {}
+                None if d.error_count() == errors && !self.has_gaps() => {
+                    self.chart.scenarios.unmeasured.push(name.clone())
+                }
                 None => self.gaps.declarations = true,
             }
         }

@@ -98,7 +98,7 @@ pub(super) fn names_in(expr: &Expr) -> Vec<(&str, Span)> {
         match leaf {
             Leaf::Name(name) | Leaf::Prose(name) => names.push((name.as_str(), span)),
             Leaf::Duration(amount, _) => names.extend(names_in(amount)),
-            Leaf::IsIn(_) | Leaf::Unit { .. } | Leaf::OfCopies(_) => {}
+            Leaf::IsIn(_) | Leaf::Unit { .. } | Leaf::OfCopies(_) | Leaf::Scenario(..) => {}
         }
     }
     names

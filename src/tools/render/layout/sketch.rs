@@ -21,6 +21,7 @@ fn show(expr: &Expr) -> String {
         Leaf::Name(name) | Leaf::Prose(name) | Leaf::Unit { spelling: name, .. } => name.clone(),
         Leaf::OfCopies(asked) => asked.show(&show),
         Leaf::IsIn(path) => format!("isIn({})", path.join(".")),
+        Leaf::Scenario(fate, name) => fate.of(name),
         Leaf::Duration(amount, unit) => format!("({} {})", show(amount), unit.symbol()),
     })
 }

@@ -39,7 +39,7 @@ impl Resolver<'_> {
             }
             Measure::LongRun(expr) => match self.meant_as_reward(expr) {
                 Some(name) => Measure::LongRunReward(self.reward_named(&name, d)?),
-                None => Measure::LongRun(value(expr, d)?),
+                None => Measure::LongRun(self.without_flags(value(expr, d)?, d)?),
             },
             Measure::LongRunReward(name) => Measure::LongRunReward(self.reward_named(name, d)?),
             Measure::At { time, value } | Measure::Average { time, value } | Measure::Cumulative { time, value }
