@@ -3,7 +3,7 @@
 use super::loader::{Loader, Request, load_chart};
 use super::problem::{self, Error, Problem};
 use super::sc::{self, Sc};
-use super::translate::{Generated, Options, Target, translate};
+use super::translate::{Form, Generated, Options, Target, translate};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
 use crate::chart;
 use crate::front::read::sc::untimed;
@@ -78,9 +78,22 @@ impl Chart {
         self.generate(&Options { target: Target::Modest(dialect), ..Options::default() })
     }
 
+    /// As [`Chart::to_modest`], in the compact form: a loop for each region, with a line for each transition.
+    ///
+    /// ```
+    /// let chart = stochart::Chart::parse("pump.puml", "@startuml\n[*] --> Up\nUp --> Down : after(EXP[2])\n@enduml")?;
+    /// let model = chart.to_compact_modest(stochart::Dialect::Modest)?.text;
+    /// assert!(model.contains("when(state == Up) rate(2) {= state = Down =}"));
+    /// assert!(chart.verify(&model).is_proved());
+    /// # Ok::<(), stochart::Error>(())
+    /// ```
+    pub fn to_compact_modest(&self, dialect: Dialect) -> Result<Translation, Error> {
+        self.generate(&Options { target: Target::Modest(dialect), form: Form::Compact, ..Options::default() })
+    }
+
     /// MoDeST by the scheme of Bouter (2006) without corrections, with a warning for each flaw.
     pub fn to_literal_modest(&self, dialect: Dialect) -> Result<Translation, Error> {
-        self.generate(&Options { target: Target::Modest(dialect), literal: true, ..Options::default() })
+        self.generate(&Options { target: Target::Modest(dialect), form: Form::Literal, ..Options::default() })
     }
 
     /// A JANI model with the chart's properties.

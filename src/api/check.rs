@@ -45,7 +45,7 @@ pub fn reprint_modest(text: &[u8], dialect: modest::Dialect) -> Result<String, E
     let file = sources.add_bytes("model", problem::within_limit("model", text)?);
     let reprinted = problem::run(&sources, |diagnostics| {
         let model = modest::parse::parse(&sources, file, diagnostics)?;
-        diagnostics.ok(modest::emit::emit(&model, dialect, None))
+        diagnostics.ok(modest::emit::emit(&model, dialect, modest::emit::Layout::Spacious, None))
     });
     reprinted.map(|(text, _)| text)
 }

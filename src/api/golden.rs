@@ -1,10 +1,10 @@
 //! Translates one fixture, and compares the results with its golden files.
 
 use super::loader::{Request, load_chart};
-use super::translate::{Options, Target, translate};
+use super::translate::{Form, Options, Target, translate};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
 use crate::tools::golden::Verdict;
-pub(crate) use crate::tools::golden::layout::{Fixture, Shelf, fixtures, kept_targets};
+pub(crate) use crate::tools::golden::layout::{Fixture, Shelf, fixtures, kept_shelves};
 pub(crate) use crate::tools::golden::settings::Settings;
 pub(crate) use crate::tools::golden::{Finding, Status, describe, junit, summary};
 
@@ -20,7 +20,7 @@ pub(crate) struct Case<'a> {
 
 /// What all fixtures are compared with, and how.
 pub(crate) struct Comparison<'a> {
-    pub targets: &'a [Target],
+    pub shelves: &'a [Shelf],
     pub max_states: usize,
     /// The golden file at a path, if there is one.
     pub stored: &'a dyn Fn(&str) -> Result<Option<String>, Diagnostic>,
@@ -42,21 +42,29 @@ impl Comparison<'_> {
         let mut compare = |shelf: Shelf, expected, why_unexpected| {
             let path = shelf.path(case.name);
             let judge = |stored: &str, new: &str| {
-                let chart = chart.as_ref().filter(|_| matches!(shelf, Shelf::Output(Target::Modest(_))))?;
+                let chart =
+                    chart.as_ref().filter(|_| matches!(shelf, Shelf::Output(Target::Modest(_)) | Shelf::Compact(_)))?;
                 Some(Verdict::of(chart, stored, new, self.max_states))
             };
             let status = Status::of(shelf, (self.stored)(&path)?, expected, why_unexpected, judge);
             findings.extend(status.map(|status| Finding { path, status }));
             Ok::<_, Diagnostic>(())
         };
-        for &target in self.targets {
-            let (options, mut d) = (Options { target, ..case.options.clone() }, Diagnostics::default());
+        for &shelf in self.shelves {
+            let (target, form) = match shelf {
+                Shelf::Output(target) => (target, case.options.form),
+                Shelf::Compact(dialect) => (Target::Modest(dialect), Form::Compact),
+                Shelf::Diagnostics => continue,
+            };
+            let (options, mut d) = (Options { target, form, ..case.options.clone() }, Diagnostics::default());
             let generated = chart.as_ref().and_then(|chart| translate(chart, &case.request, options, sources, &mut d));
-            if !d.is_empty() {
-                messages += &format!("With --to {}:\n\n{}", target.name(), (self.shown)(sources, &d));
+            // Both forms of a dialect mostly have the same to say.
+            let said = format!("With --to {}:\n\n{}", target.name(), (self.shown)(sources, &d));
+            if !d.is_empty() && !messages.contains(&said) {
+                messages += &said;
             }
             let text = generated.filter(|_| !d.has_errors()).map(|generated| generated.text);
-            compare(Shelf::Output(target), text, "its chart now fails")?;
+            compare(shelf, text, "its chart now fails")?;
         }
         let messages = (!messages.is_empty()).then(|| format!("{}\n", messages.trim_end()));
         let why = if whole.is_some() { "its chart is only a part" } else { "its chart now has no errors or warnings" };

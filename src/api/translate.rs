@@ -7,7 +7,7 @@ pub(crate) use crate::back::generate::{Options, Target};
 use crate::base::diagnostic::codes::merge::REMEMBERED;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
 use crate::chart::Chart;
-pub(crate) use crate::protocol::manifest::Arguments;
+pub(crate) use crate::protocol::manifest::{Arguments, Form};
 use crate::protocol::manifest::{Manifest, jani};
 use crate::tools::merge::Ids;
 
@@ -35,6 +35,11 @@ pub(crate) fn translate(
 pub(crate) fn dialect_of(text: &str) -> Option<Dialect> {
     let name = Manifest::of(text).ok()?.dialect?;
     Dialect::ALL.into_iter().find(|dialect| dialect.name() == name)
+}
+
+/// The form of a generated text, unless it is the literal one, which is only for comparison.
+pub(crate) fn form_of(text: &str) -> Option<Form> {
+    Manifest::of(text).ok()?.form.filter(|&form| form != Form::Literal)
 }
 
 /// The arguments with which `text` was generated.

@@ -1,11 +1,11 @@
 //! From a chart to the text of a model, in any of the output languages.
 
-use crate::back::{bouter, jani};
+use crate::back::{bouter, compact, jani};
 use crate::base::diagnostic::codes::watch::PROPERTY_LEFT_OUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources};
 use crate::chart::Chart;
 use crate::modest::Dialect;
-use crate::modest::emit::{self, Overrides};
+use crate::modest::emit::{self, Layout, Overrides};
 use crate::protocol::manifest::{self, Arguments, Form};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -35,8 +35,7 @@ impl Target {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Options {
     pub target: Target,
-    /// The paper's scheme, uncorrected. Only for MoDeST.
-    pub literal: bool,
+    pub form: Form,
     /// The user's templates, by paths such as `motor/throw.tera`. Only for MoDeST.
     pub templates: Vec<(String, FileId)>,
     /// What the manifest is to remember.
@@ -58,8 +57,10 @@ pub(crate) fn generate(
     let Target::Modest(dialect) = options.target else {
         return Some(manifest::jani::write(jani::export(chart, diagnostics), &options.arguments));
     };
-    let form = if options.literal { Form::Literal } else { Form::Paper };
-    let (model, mut manifest) = bouter::translate(chart, form, dialect, diagnostics)?;
+    let ((model, mut manifest), layout) = match options.form {
+        Form::Compact => (compact::translate(chart, dialect, diagnostics)?, Layout::Dense),
+        form => (bouter::translate(chart, form, dialect, diagnostics)?, Layout::Spacious),
+    };
     manifest.arguments = options.arguments.clone();
     // Templates that equal the built-in ones change nothing, so there is nothing to remember.
     let is_built_in = |(path, file): &(String, FileId)| emit::BUILT_IN.contains(&(path, sources.text(*file)));
@@ -69,6 +70,6 @@ pub(crate) fn generate(
     } else {
         Some(Overrides { templates: &options.templates, sources, manifest: tera::Value::from_serializable(&manifest) })
     };
-    let code = diagnostics.ok(emit::emit(&model, dialect, overrides))?;
+    let code = diagnostics.ok(emit::emit(&model, dialect, layout, overrides))?;
     Some(format!("{code}\n{manifest}"))
 }

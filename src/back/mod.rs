@@ -1,6 +1,8 @@
 //! From a [`Chart`](crate::chart::Chart) to a model.
 
 pub(crate) mod bouter;
+mod common;
+mod compact;
 mod complement;
 pub(crate) mod generate;
 pub(crate) mod jani;

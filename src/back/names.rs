@@ -19,13 +19,7 @@ pub(super) trait ChartNames {
 
 impl ChartNames for Chart {
     fn namer(&self) -> Namer {
-        let idents = (self.states.values().map(|state| &state.ident))
-            .chain(self.events.values().map(|event| &event.ident))
-            .chain(self.variables.values().map(|variable| &variable.ident))
-            .chain(self.constants.values().map(|constant| &constant.ident))
-            .chain(self.rewards.values().map(|reward| &reward.ident))
-            .chain(self.properties.iter().map(|property| &property.ident));
-        protocol::namer().beside(idents)
+        protocol::namer().beside(self.idents())
     }
 
     fn reward_name(&self, reward: RewardRef, namer: &mut Namer) -> String {

@@ -12,6 +12,27 @@ impl State {
 impl Chart {
     pub const ROOT: StateId = StateId::new(0);
 
+    /// The identifiers of all its parts.
+    pub fn idents(&self) -> impl Iterator<Item = &String> {
+        (self.states.values().map(|state| &state.ident))
+            .chain(self.events.values().map(|event| &event.ident))
+            .chain(self.variables.values().map(|variable| &variable.ident))
+            .chain(self.constants.values().map(|constant| &constant.ident))
+            .chain(self.rewards.values().map(|reward| &reward.ident))
+            .chain(self.properties.iter().map(|property| &property.ident))
+    }
+
+    /// Whether `state` is an or-state with several children.
+    pub fn has_alternatives(&self, state: StateId) -> bool {
+        self.states[state].kind == StateKind::Or && self.states[state].children.len() > 1
+    }
+
+    /// The innermost of `state` and those around it that is one of several alternatives. `state` is active
+    /// exactly when that is, and always if there is none.
+    pub fn alternative_around(&self, state: StateId) -> Option<StateId> {
+        self.path_up(state).find(|&id| self.states[id].parent.is_some_and(|parent| self.has_alternatives(parent)))
+    }
+
     /// `state`, its parent, and so on up to the root.
     pub fn path_up(&self, state: StateId) -> impl Iterator<Item = StateId> {
         std::iter::successors(Some(state), |&id| self.states[id].parent)

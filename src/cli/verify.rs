@@ -10,6 +10,7 @@ use super::progress::Progress;
 use super::{Failure, Outcome, files};
 use crate::api::Dialect;
 use crate::api::loader::{load_chart, read_modest};
+use crate::api::translate::Form;
 use crate::api::verify::{self, Options, words};
 
 const EXAMPLES: &str = "\
@@ -29,11 +30,15 @@ pub(super) struct Args {
     to: Dialect,
 
     /// Compare with this file, in either dialect, instead of a new translation
-    #[arg(long, value_name = "FILE.modest", conflicts_with_all = ["to", "literal"])]
+    #[arg(long, value_name = "FILE.modest", conflicts_with_all = ["to", "form", "literal"])]
     against: Option<PathBuf>,
 
+    /// The form to translate into [default: paper]
+    #[arg(long, value_enum, value_name = "FORM")]
+    form: Option<Form>,
+
     /// Judge the paper's scheme, uncorrected
-    #[arg(long)]
+    #[arg(long, conflicts_with = "form")]
     literal: bool,
 
     /// Excuse missing deadlines: let every move happen as soon as it can, and a step end before the next begins
@@ -61,9 +66,10 @@ pub(super) fn run(args: &Args) -> Outcome {
     let console = &mut Console::new(&args.input.messages);
     let request = args.input.read(console)?;
     let chart = console.run(|sources, d| load_chart(sources, &request, d))?;
+    let form = if args.literal { Form::Literal } else { args.form.unwrap_or_default() };
     let file = console.run(|sources, d| match &args.against {
         Some(path) => d.ok(files::read(sources, path)),
-        None => verify::translation(&chart, args.to, args.literal, sources, d),
+        None => verify::translation(&chart, args.to, form, sources, d),
     })?;
     let name = console.sources.name(file);
     let subject = if args.against.is_some() { format!("`{name}`") } else { name.to_owned() };

@@ -19,7 +19,9 @@ pub(crate) const DECISION: &str = "decision";
 /// How the variables of a history start: the one for whether its parent was left, and after it one for each state.
 pub(crate) const HAS_LEFT: &str = "hasLeft";
 pub(crate) const WAS_IN: &str = "wasIn";
-/// Thrown, and never caught, when the queue is full.
+/// How the compact form's copy of a state variable starts, which a history keeps.
+pub(crate) const LAST: &str = "last_";
+/// Thrown, and never caught, when the queue is full. For this error and the next two, the compact form sets a variable.
 pub(crate) const QUEUE_OVERFLOW: &str = "queue_overflow";
 /// Thrown, and never caught, when a variable would leave its range in a dialect without ranges.
 pub(crate) const OUT_OF_RANGE: &str = "out_of_range";
@@ -61,6 +63,10 @@ pub(crate) fn is_queue_slot(ident: &str) -> bool {
     key_after("queue_", ident).is_some()
 }
 
+pub(crate) fn is_clock(ident: &str) -> bool {
+    key_after("clock_", ident).is_some()
+}
+
 pub(crate) fn is_flag(ident: &str) -> bool {
     ident.strip_prefix("isIn").is_some_and(|state| !state.is_empty())
 }
@@ -84,6 +90,18 @@ pub(crate) fn queue_code(ident: &str) -> String {
 /// The variable that says whether the state `ident` is active.
 pub(crate) fn flag(ident: &str) -> String {
     format!("isIn{}", key_after("p_", ident).unwrap_or(ident))
+}
+
+/// In the compact form, the variable whose value is the active child of the or-state `ident`; the top level has no
+/// `ident`. `namer` has given out the chart's identifiers, and after them only those of the or-states before this one.
+pub(crate) fn state_variable(ident: Option<&str>, namer: &mut Namer) -> String {
+    namer.fresh(&ident.map_or("state".to_owned(), |ident| format!("state_{ident}")))
+}
+
+/// In the compact form, the variable that says that the exponential delay `timer` has run out, and the one that
+/// keeps its rate.
+pub(crate) fn exponential(timer: &str) -> (String, String) {
+    (format!("{timer}_due"), format!("{timer}_rate"))
 }
 
 /// What is thrown to fire the transition `key`.

@@ -316,19 +316,19 @@ impl Model for ModestModel<'_> {
         if symbols.stepping == Stepping::Plain {
             return Parts { states, transitions: machine.actions().map(str::to_owned).collect(), events: Vec::new() };
         }
+        let event =
+            |(action, name)| if self.stepper.is_queued(action) { symbols.spelling(name) } else { "" }.to_owned();
+        let events = (0..).zip(machine.actions()).map(event).collect();
+        if symbols.is_compact {
+            return Parts { states, transitions: sites.loops.transitions.clone(), events };
+        }
         let listed: FxHashMap<String, _> = self.manifest.transitions().map(|it| (exception(&it.key), it)).collect();
         // An error is no transition, and gets no name.
         let transition = |&name: &&str| match listed.get(name) {
             Some(transition) => transition.to_string(),
             None => if sites.caught.contains(name) { name } else { "" }.to_owned(),
         };
-        let event =
-            |(action, name)| if self.stepper.is_queued(action) { symbols.spelling(name) } else { "" }.to_owned();
-        Parts {
-            states,
-            transitions: machine.exceptions().iter().map(transition).collect(),
-            events: (0..).zip(machine.actions()).map(event).collect(),
-        }
+        Parts { states, transitions: machine.exceptions().iter().map(transition).collect(), events }
     }
 
     fn place(&self, place: usize) -> (String, Span) {
@@ -375,6 +375,11 @@ impl<O: Observer> Hearer for Relay<'_, '_, O> {
         if self.model.stepper.symbols.stepping != Stepping::Plain {
             self.observer.fired(exception as usize);
         }
+    }
+
+    #[inline]
+    fn fired(&mut self, transition: u32) {
+        self.observer.fired(transition as usize);
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use num_rational::BigRational;
 use num_traits::Signed;
 
-use super::binding::{Binding, Pace};
+use super::binding::{Binding, Clock, Pace};
 use super::outcome::{
     ChartState, Choices, ErrorKind, MOST_OUTCOMES, Number, Outcome, Outcomes, Snapshot, Start, Starts, Stimulus,
 };
@@ -12,7 +12,7 @@ use crate::base::diagnostic::Span;
 use crate::base::enumeration::Enumeration;
 use crate::base::expr::Distribution;
 use crate::chart::{EventId, EventKind, Ref};
-use crate::run::step::{Cause, Driver, Fault, Listener, Machine, TimerId, Values, Way};
+use crate::run::step::{Cause, Driver, Fault, Listener, Machine, TimerId, TimerKind, Values, Way};
 
 /// The most steps in a row that are compared as one, where the model does not show their ends.
 const MOST_MERGED: usize = 100;
@@ -53,11 +53,42 @@ impl<'a> ChartSide<'a> {
         for &timer in timers.iter().filter(|&&timer| self.binding.is_rate(timer)) {
             match self.machine.rate(timer)? {
                 0.0 => {}
+                _ if self.binding.races(timer) => {}
                 rate => *starts.of(timer) = start(Distribution::Exponential, [rate, 0.0]),
             }
         }
         timers.retain(|&timer| self.machine.is_enabled(timer));
         Ok((timers, self.snapshot(starts)))
+    }
+
+    /// The timers that run in the settled `state`, and the rate of each that the model lets race, if that is above 0.
+    /// [`ChartSide::at_rest`] has found no fault there.
+    pub fn race(&mut self, state: &[u8]) -> Result<(Vec<TimerId>, Vec<(TimerId, f64)>), Undecided> {
+        self.machine.restore(state);
+        let (running, mut rates): (Vec<TimerId>, _) = (self.machine.running_timers().collect(), Vec::new());
+        for &timer in &running {
+            match self.binding.timers[timer.index()].clock {
+                Clock::Race { rate: Some(rate) } if self.machine.is_enabled(timer) => rates.push((timer, rate)),
+                Clock::Race { rate: Some(_) } => {
+                    let what = "the model has no flag for an exponential delay that waits for its guard".to_owned();
+                    return Err(Undecided::CannotJudge { what, span: Span::NONE });
+                }
+                Clock::Race { rate: None } => {
+                    rates.extend(self.machine.rate(timer).ok().filter(|&it| it > 0.0).map(|it| (timer, it)))
+                }
+                _ => {}
+            }
+        }
+        // Any order is right. In this one, timers that look alike find the lines that a translation has for them.
+        let chart = self.binding.chart;
+        rates.sort_by_key(|&(timer, _)| match self.binding.steps.timer(timer) {
+            TimerKind::After(id) => {
+                let owner = chart.transitions[id].owner;
+                (chart.path_up(owner).find(|&state| chart.is_boxless(state)), Some(owner), timer)
+            }
+            TimerKind::Arrival(_) => (None, None, timer),
+        });
+        Ok((running, rates))
     }
 
     pub fn step(&mut self, state: &[u8], stimulus: Stimulus, outcomes: &mut Outcomes) -> Result<Choices, Undecided> {
@@ -188,7 +219,7 @@ impl Driver for Script<'_, '_> {
     }
 
     fn draw(&mut self, timer: TimerId, distribution: Distribution, arguments: [f64; 2]) {
-        if !self.binding.is_rate(timer) {
+        if !self.binding.is_rate(timer) && !self.binding.races(timer) {
             *self.starts.of(timer) = start(distribution, arguments);
         }
     }

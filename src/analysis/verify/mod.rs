@@ -5,11 +5,13 @@
 
 mod binding;
 mod chart_side;
+mod compact;
 mod model_side;
 mod model_step;
 mod observers;
 mod outcome;
 mod pairs;
+mod race;
 mod search;
 mod stable;
 mod untime;

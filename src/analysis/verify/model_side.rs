@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::binding::{Binding, Pace, Part};
-use super::outcome::{Number, Snapshot, Starts};
+use super::binding::{Binding, Clock, Flag, Pace, Part};
+use super::outcome::{ErrorKind, Number, Snapshot, Starts};
 use super::verdict::Undecided;
 use crate::base::diagnostic::Span;
 use crate::base::expr::Distribution;
@@ -35,6 +35,14 @@ pub(super) enum Flaw {
     Ignores(TimerId),
     /// Time can pass after a timer has run out.
     Overruns(TimerId),
+    /// An exponential delay has another rate.
+    Rate {
+        timer: TimerId,
+        chart: f64,
+        model: f64,
+    },
+    /// It has a move with this rate that stands for no timer.
+    ExtraRate(f64),
 }
 
 /// Why a step was not listed to its end.
@@ -79,10 +87,11 @@ impl<'a> ModelSide<'a> {
         Ok(state)
     }
 
-    /// The moves that are enabled in `state`; hand them to [`ModelSide::recycle`] afterwards.
+    /// The moves without a rate that are enabled in `state`; hand them to [`ModelSide::recycle`] afterwards.
     pub fn moves(&mut self, state: &State) -> Result<Moves, Halt> {
         let mut moves = self.spare_moves.pop().unwrap_or_default();
         self.binding.machine.moves(state, &mut moves).map_err(|fault| halt(&fault, &[]))?;
+        self.binding.machine.keep_immediate(&mut moves);
         Ok(moves)
     }
 
@@ -92,6 +101,30 @@ impl<'a> ModelSide<'a> {
 
     pub fn stops_time(&mut self, state: &State) -> Result<bool, Halt> {
         Ok(self.binding.machine.time(state).map_err(|fault| halt(&fault, &[]))?.stopped)
+    }
+
+    /// Whether time cannot pass in `state`, where some move is enabled that is no input from outside.
+    pub fn is_urgent(&mut self, state: &State) -> Result<bool, Halt> {
+        Ok(self.binding.compact.is_some_and(|compact| compact.is_markov) || self.stops_time(state)?)
+    }
+
+    /// Whether the step of a compact model is over in `state`, which has these `moves`.
+    pub fn has_ended_step(&self, state: &State, moves: &Moves) -> bool {
+        let (Some(compact), machine) = (self.binding.compact, &self.binding.machine) else { return false };
+        match self.binding.pace {
+            Pace::Turn(turn) => machine.get(state, turn) <= 0.0,
+            _ => !(0..moves.len()).flat_map(|index| machine.spans(moves, index)).any(|it| compact.later.contains(&it)),
+        }
+    }
+
+    /// Whether a move that is enabled in `state` has a rate that is negative or not finite.
+    pub fn has_bad_rate(&mut self, state: &State) -> Result<bool, Halt> {
+        let (machine, mut moves) = (&self.binding.machine, self.spare_moves.pop().unwrap_or_default());
+        machine.moves(state, &mut moves).map_err(|fault| halt(&fault, &[]))?;
+        let is_bad = (0..moves.len())
+            .any(|it| machine.rate(state, &moves, it).is_err_and(|it| it.kind == FaultKind::BadWeights));
+        self.recycle(moves);
+        Ok(is_bad)
     }
 
     /// How many moves are enabled, and whether time is stopped, once `switch` makes timers due.
@@ -114,12 +147,21 @@ impl<'a> ModelSide<'a> {
         match self.binding.pace {
             Pace::Turn(turn) => self.binding.machine.get(state, turn) < 0.0,
             Pace::Flags => self.has_flag(state),
-            Pace::Stable => true,
+            Pace::Lines | Pace::Stable => true,
         }
     }
 
     pub fn has_flag(&self, state: &State) -> bool {
-        self.binding.flags.iter().filter_map(|&(_, flag)| flag).any(|flag| self.binding.machine.get(state, flag) != 0.0)
+        self.binding.flags.iter().any(|&(_, flag)| self.shows(state, flag))
+    }
+
+    fn shows(&self, state: &State, flag: Flag) -> bool {
+        match flag {
+            Flag::IsSet(flag) => self.binding.machine.get(state, flag) != 0.0,
+            Flag::Has(variable, value) => self.binding.machine.get(state, variable) == value,
+            Flag::Always => true,
+            Flag::Never => false,
+        }
     }
 
     pub fn encode(&self, state: &State) -> Vec<u8> {
@@ -131,7 +173,7 @@ impl<'a> ModelSide<'a> {
     pub fn snapshot(&self, state: &State, Starts(mut started): Starts) -> Snapshot {
         let binding = self.binding;
         let get = |variable| self.binding.machine.get(state, variable);
-        let set = binding.flags.iter().filter(|(_, flag)| flag.is_some_and(|flag| get(flag) != 0.0));
+        let set = binding.flags.iter().filter(|&&(_, flag)| self.shows(state, flag));
         let active: Vec<_> = set.map(|&(state, _)| state).collect();
         started.retain(|&(timer, _)| binding.is_running(timer, &active));
         let codes = binding.queue.iter().map(|&slot| get(slot)).take_while(|&code| code != 0.0);
@@ -154,13 +196,14 @@ pub(super) struct Recorder<'s, 'a> {
     pub stored: Vec<Variable>,
     pub touches_timers: bool,
     pub touches_flags: bool,
+    pub error: Option<ErrorKind>,
     strange: Option<&'static str>,
 }
 
 impl<'s, 'a> Recorder<'s, 'a> {
     pub fn new(binding: &'a Binding<'a>, starts: &'s mut Starts) -> Self {
         let (drawn, stored) = (Vec::new(), Vec::new());
-        Self { binding, starts, drawn, stored, touches_timers: false, touches_flags: false, strange: None }
+        Self { binding, starts, drawn, stored, touches_timers: false, touches_flags: false, error: None, strange: None }
     }
 
     /// Fails if the move made a choice that the search cannot list.
@@ -172,7 +215,9 @@ impl<'s, 'a> Recorder<'s, 'a> {
 impl Effects for Recorder<'_, '_> {
     fn draw(&mut self, draw: Draw) -> f64 {
         match draw.into.filter(|_| draw.whole).map(|into| (into, self.binding.part(into))) {
-            Some((into, Part::Delay(timer))) => {
+            Some((into, Part::Delay(timer)))
+                if timer.is_none_or(|it| self.binding.timers[it.index()].clock == Clock::Drawn) =>
+            {
                 self.drawn.push(into);
                 let delay = Some((draw.distribution, draw.arguments.map(Number::new)));
                 timer.into_iter().for_each(|timer| self.starts.of(timer).delay = delay);
@@ -191,10 +236,19 @@ impl Effects for Recorder<'_, '_> {
         match self.binding.part(variable) {
             Part::Other => return,
             Part::Flag => return self.touches_flags = true,
-            Part::Clock(Some(timer)) => self.starts.of(timer).resets_clock = value == 0.0,
+            Part::Error(kind) => return self.error = self.error.or((value != 0.0).then_some(kind)),
+            Part::Clock(Some(timer)) => {
+                let start = self.starts.of(timer);
+                start.resets_clock = value == 0.0;
+                start.delay = self.binding.timers[timer.index()].clock.implied().or(start.delay);
+            }
             Part::Delay(Some(timer)) => match self.drawn.iter().position(|&drawn| drawn == variable) {
                 Some(place) => _ = self.drawn.swap_remove(place),
-                None => self.starts.of(timer).delay = Some((Distribution::Fixed, [value, 0.0].map(Number::new))),
+                None => {
+                    let is_rate = matches!(self.binding.timers[timer.index()].clock, Clock::Flag { .. });
+                    let distribution = if is_rate { Distribution::Exponential } else { Distribution::Fixed };
+                    self.starts.of(timer).delay = Some((distribution, [value, 0.0].map(Number::new)));
+                }
             },
             Part::Clock(None) | Part::Delay(None) => {}
         }

@@ -3,9 +3,9 @@
 use num_traits::Zero;
 use rustc_hash::FxHashMap;
 
-use super::binding::Pace;
+use super::binding::{Binding, Pace};
 use super::model_side::{Flaw, Halt, ModelSide, Recorder, halt};
-use super::outcome::{Choices, ErrorKind, MOST_OUTCOMES, Outcome, Outcomes, Starts};
+use super::outcome::{Choices, ErrorKind, MOST_OUTCOMES, Outcome, Outcomes, Start, Starts};
 use super::verdict::Undecided;
 use crate::base::diagnostic::Span;
 use crate::chart::EventId;
@@ -64,8 +64,11 @@ pub(super) struct Step<'s, 'a> {
 
 impl Run {
     /// At the start, clocks are at 0 without a reset.
-    pub fn at_time_zero(mut self, timers: impl Iterator<Item = TimerId>) -> Self {
-        timers.for_each(|timer| self.log.starts.of(timer).resets_clock = true);
+    pub fn at_time_zero(mut self, binding: &Binding<'_>) -> Self {
+        for timer in binding.steps.timers().filter(|&timer| !binding.races(timer)) {
+            *self.log.starts.of(timer) =
+                Start { delay: binding.timers[timer.index()].clock.implied(), resets_clock: true };
+        }
         self
     }
 
@@ -130,13 +133,19 @@ impl<'s, 'a> Step<'s, 'a> {
         for count in 0..MOST_MOVES + 100 * self.side.binding.flags.len() {
             let moves = self.side.moves(&run.state)?;
             let binding = self.side.binding;
+            if !self.is_settling && (run.has_moved || !self.must_move) && self.side.has_ended_step(&run.state, &moves) {
+                self.side.recycle(moves);
+                return self.end(run, None);
+            }
             let is_input = |index: &usize| binding.open_input(moves.label(*index)).is_some();
             if (0..moves.len()).all(|index| is_input(&index)) && self.side.is_resting(&run.state) {
                 self.side.recycle(moves);
                 if self.must_move && !run.has_moved {
                     return Err(run.flaw(Flaw::Waits, Span::NONE));
                 }
-                return self.end(run, None);
+                let has_bad_rate =
+                    self.is_settling && binding.compact.is_some() && self.side.has_bad_rate(&run.state)?;
+                return self.end(run, has_bad_rate.then_some(ErrorKind::BadDelay));
             }
             // Only a `turn` tells an input that the chart has queued from one that comes in too early.
             let shuts_out_inputs = (self.is_settling || self.side.assume_urgent) && self.side.is_resting(&run.state);
@@ -179,7 +188,7 @@ impl<'s, 'a> Step<'s, 'a> {
         side.binding.machine.set(&mut run.state, side.binding.all_due, 1.0);
         let is_interrupted = side.count_moves(&run.state)? != moves.len();
         side.binding.machine.set(&mut run.state, side.binding.all_due, 0.0);
-        let can_delay = !side.stops_time(&run.state)?;
+        let can_delay = !side.is_urgent(&run.state)?;
         let is_open = |index| side.binding.open_input(moves.label(index)).is_some();
         let is_open = self.is_settling && (0..moves.len()).any(is_open);
         if !is_interrupted && !can_delay && !is_open {
@@ -291,9 +300,11 @@ impl<'s, 'a> Step<'s, 'a> {
         let mut recorder = Recorder::new(binding, &mut run.log.starts);
         let result = machine.apply(&mut run.state, moves, index, branch, &mut recorder);
         recorder.check(span)?;
-        let Recorder { stored, touches_flags, touches_timers, .. } = recorder;
+        let Recorder { stored, touches_flags, touches_timers, error, .. } = recorder;
         if let Err(fault) = result {
             return self.error_of(&fault, run).map(After::Error);
+        } else if let Some(kind) = error {
+            return Ok(After::Error(kind));
         }
         // The log has the delays now. Left in the state, they would only multiply it.
         stored.into_iter().for_each(|variable| machine.set(&mut run.state, variable, 0.0));
@@ -301,7 +312,8 @@ impl<'s, 'a> Step<'s, 'a> {
         let (is_busy, has_changed) = match binding.pace {
             Pace::Turn(turn) => (machine.get(&run.state, turn) > 0.0, machine.get(&run.state, turn) != self.first_turn),
             Pace::Flags if touches_flags => (!self.side.has_flag(&run.state), false),
-            Pace::Flags | Pace::Stable => return Ok(After::Inside),
+            Pace::Lines if touches_flags && self.is_settling => (true, false),
+            Pace::Flags | Pace::Lines | Pace::Stable => return Ok(After::Inside),
         };
         if self.is_settling {
             let wakes = was_resting && !self.side.is_resting(&run.state);

@@ -159,6 +159,15 @@ pub(super) struct Outcomes {
 }
 
 impl Outcomes {
+    /// Takes one side's states out of the outcomes of `choices`, each with the number of its outcome.
+    pub fn take<S>(&mut self, choices: &Choices, side: fn(&mut Reached) -> &mut Vec<S>) -> Vec<(usize, S)> {
+        let mut states = Vec::new();
+        for &(number, _) in choices.0.iter().flatten() {
+            states.extend(side(&mut self.list[number]).drain(..).map(|state| (number, state)));
+        }
+        states
+    }
+
     pub fn number(&mut self, outcome: Outcome) -> usize {
         const SEARCHED: usize = 8;
         let early = self.list.iter().take(SEARCHED).position(|known| known.outcome == outcome);

@@ -9,10 +9,11 @@ use petgraph::visit::{Dfs, VisitMap};
 use super::Options;
 use super::binding::Binding;
 use super::chart_side::{ChartSide, kind_of};
-use super::model_side::{Halt, ModelSide};
+use super::model_side::{Flaw, Halt, ModelSide};
 use super::model_step::Step;
 use super::outcome::{Choices, Outcome, Outcomes, Stimulus};
 use super::pairs::{Origin, Pair, Pairs};
+use super::race::{self, Runner};
 use super::verdict::{Difference, LeftOut, Proof, RunTimeError, Undecided, Verdict};
 use super::words::Words;
 use crate::base::diagnostic::Span;
@@ -112,13 +113,14 @@ impl Search<'_> {
     /// The chart waits. The model must come to rest unseen, and then answer every stimulus alike.
     fn wait(&mut self, number: u32, pair: &Pair, state: &mut State) -> Result<(), Stop> {
         let from = Some(number);
-        let (enabled, end) = match self.chart.at_rest(pair.chart()) {
+        let (mut enabled, end) = match self.chart.at_rest(pair.chart()) {
             Ok((enabled, snapshot)) => (enabled, Ok(snapshot)),
             Err(fault) => {
                 self.note_fault(fault, from, None);
                 (Vec::new(), Err(kind_of(fault)))
             }
         };
+        enabled.retain(|&timer| !self.binding.races(timer));
         let mut outcomes = Outcomes::default();
         let expected = Choices::certain(outcomes.number(Outcome { events: Vec::new(), end }));
         let (step, run) = Step::begin(&mut self.model, state, &mut outcomes);
@@ -133,8 +135,57 @@ impl Search<'_> {
             for stimulus in enabled.iter().copied().map(Stimulus::Timer).chain(inputs) {
                 self.compare(Origin { from, stimulus }, pair.chart(), state)?;
             }
+            if self.binding.compact.is_some() {
+                self.race(from, pair.chart(), state)?;
+            }
         }
         Ok(())
+    }
+
+    /// Compares the exponential timers of the chart at rest with the model's rates, and adds the pairs that they lead to.
+    fn race(&mut self, from: Option<u32>, chart: &[u8], model: &State) -> Result<(), Stop> {
+        let (running, rates) = self.chart.race(chart)?;
+        let (mut outcomes, mut ours) = (Outcomes::default(), Vec::new());
+        for (timer, rate) in rates {
+            self.steps += 1;
+            let choices = self.chart.step(chart, Stimulus::Timer(timer), &mut outcomes)?;
+            for fault in std::mem::take(&mut self.chart.faults) {
+                self.note_fault(fault, from, Some(Stimulus::Timer(timer)));
+            }
+            let states = outcomes.take(&choices, |reached| &mut reached.chart);
+            ours.push((timer, Runner { rate, choices, states }));
+        }
+        let mut theirs =
+            self.model.runners(model, &running, &mut outcomes).map_err(|halt| self.halted(halt, from, None, None))?;
+        for ((timer, own), (_, other)) in race::pair_off(&mut ours, &mut theirs) {
+            for (outcome, chart) in &own.states {
+                for (_, model) in other.states.iter().filter(|(number, _)| number == outcome) {
+                    self.pairs.number(chart, model, Origin { from, stimulus: Stimulus::Timer(timer) });
+                }
+            }
+        }
+        if ours.is_empty() && theirs.is_empty() {
+            return Ok(());
+        }
+        race::check_sums(&ours, &theirs, &outcomes)?;
+        let Some((timer, own)) = ours.first() else {
+            return Err(self.halted(
+                Halt::Flaw(Flaw::ExtraRate(theirs[0].1.rate), Vec::new(), theirs[0].0),
+                from,
+                None,
+                None,
+            ));
+        };
+        let stimulus = Some(Stimulus::Timer(*timer));
+        let (flaw, span) =
+            match theirs.iter().min_by_key(|(_, other)| (other.choices != own.choices, other.rate != own.rate)) {
+                Some((span, other)) if other.choices == own.choices => {
+                    (Flaw::Rate { timer: *timer, chart: own.rate, model: other.rate }, *span)
+                }
+                Some((_, other)) => return Err(self.mismatch(from, stimulus, &own.choices, &other.choices, &outcomes)),
+                None => (Flaw::Ignores(*timer), Span::NONE),
+            };
+        Err(self.halted(Halt::Flaw(flaw, Vec::new(), span), from, stimulus, Some((&own.choices, &outcomes))))
     }
 
     /// Compares one step of both sides, and adds the pairs that it leads to.
@@ -176,9 +227,13 @@ impl Search<'_> {
 
     fn model_step(&mut self, state: &mut State, stimulus: Stimulus, outcomes: &mut Outcomes) -> Result<Choices, Halt> {
         if let Stimulus::Start | Stimulus::Itself = stimulus {
-            let (step, run) = Step::begin(&mut self.model, state, outcomes);
-            let timers = self.binding.steps.timers().filter(|_| stimulus == Stimulus::Start);
-            return step.proceed(run.at_time_zero(timers));
+            let (mut step, run) = Step::begin(&mut self.model, state, outcomes);
+            return match stimulus {
+                // The declarations of a compact model may be all of its start.
+                Stimulus::Start if self.binding.compact.is_some() => step.go_on(run.at_time_zero(self.binding)),
+                Stimulus::Start => step.proceed(run.at_time_zero(self.binding)),
+                _ => step.proceed(run),
+            };
         }
         let (moves, picks) = self.model.answers(state, stimulus)?;
         let (mut step, run) = Step::begin(&mut self.model, state, outcomes);

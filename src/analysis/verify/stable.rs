@@ -46,7 +46,7 @@ impl ModelSide<'_> {
         let switch = timer.and_then(|timer| binding.timers[timer.index()].switch);
         switch.into_iter().for_each(|switch| binding.machine.set(state, switch, 1.0));
         let moves = self.moves(state)?;
-        let overruns = timer.is_some() && !self.assume_urgent && !self.stops_time(state)?;
+        let overruns = timer.is_some() && !self.assume_urgent && !self.is_urgent(state)?;
         switch.into_iter().for_each(|switch| binding.machine.set(state, switch, 0.0));
         let picks: Vec<usize> =
             (0..moves.len()).filter(|&index| binding.open_input(moves.label(index)) == input).collect();

@@ -5,7 +5,7 @@
 //! does, and a timer that becomes due can only enable moves and stop time. In any other model
 //! the search can still find a difference, but proves nothing.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::verdict::Undecided;
 use crate::base::diagnostic::Span;
@@ -40,14 +40,32 @@ enum Role {
 struct Untimer<'a> {
     timers: &'a [TimerNames],
     by_name: FxHashMap<&'a str, usize>,
+    /// Whether the search compares rates.
+    knows_rates: bool,
+    /// The actions in which no second process that reads a timer can take part.
+    private: FxHashSet<String>,
     doubt: Option<Undecided>,
     refusal: Option<Undecided>,
 }
 
 /// Rewrites `model`, and returns why it is not regular, if it is not.
-pub(super) fn untime(model: &mut Model, timers: &[TimerNames]) -> Result<Option<Undecided>, Undecided> {
+pub(super) fn untime(
+    model: &mut Model,
+    timers: &[TimerNames],
+    is_compact: bool,
+) -> Result<Option<Undecided>, Undecided> {
     let names = timers.iter().enumerate().flat_map(|(index, it)| [(&*it.clock, index), (&*it.delay, index)]);
-    let mut untimer = Untimer { timers, by_name: names.collect(), doubt: None, refusal: None };
+    let mut untimer = Untimer {
+        timers,
+        by_name: names.collect(),
+        knows_rates: is_compact,
+        private: FxHashSet::default(),
+        doubt: None,
+        refusal: None,
+    };
+    if is_compact {
+        untimer.private = untimer.private_actions(model).unwrap_or_default();
+    }
     walk::items_mut(&mut model.items, false, &mut |item, is_local| untimer.declaration(item, is_local));
     walk::all_behaviours_mut(&mut model.items, &mut |behaviour| untimer.behaviour(behaviour));
     let kind = ItemKind::Variable { name: ALL_DUE.into(), ty: Type::Bool, initial: None, transient: false };
@@ -66,6 +84,56 @@ impl Untimer<'_> {
 
     fn timers_in(&self, expr: &Expr) -> Vec<usize> {
         walk::values_read(expr).filter_map(|name| self.by_name.get(name).copied()).collect()
+    }
+
+    /// The actions of just one of the processes that read timers. `None` if such a process may run twice, or if a
+    /// renaming may join two actions before a `par` does.
+    fn private_actions(&self, model: &Model) -> Option<FxHashSet<String>> {
+        let (mut calls, mut renamings) = (FxHashMap::<&str, usize>::default(), Vec::new());
+        walk::all_behaviours(&model.items, &mut |part| match &part.kind {
+            BehaviourKind::Call { process, .. } => *calls.entry(&process.text).or_default() += 1,
+            BehaviourKind::Relabel(pairs, _) => renamings.push(pairs),
+            _ => {}
+        });
+        let is_timed = |body: &Behaviour| {
+            let mut is_timed = false;
+            walk::behaviours(body, &mut |part| {
+                is_timed |= matches!(&part.kind, BehaviourKind::When(guard, _) if !self.timers_in(guard).is_empty());
+            });
+            is_timed
+        };
+        let main = walk::mains(&model.items).next().filter(|main| !is_timed(main))?;
+        let mut started = FxHashSet::default();
+        walk::behaviours(main, &mut |part| {
+            if let BehaviourKind::Call { process, .. } = &part.kind {
+                started.insert(process.text.as_str());
+            }
+        });
+        let (mut users, mut processes) = (FxHashMap::<&str, FxHashSet<usize>>::default(), Vec::new());
+        walk::items(&model.items, &mut |item| {
+            processes.extend(if let ItemKind::Process(it) = item { Some(it) } else { None })
+        });
+        for (index, process) in processes.into_iter().enumerate().filter(|(_, process)| is_timed(&process.body)) {
+            (started.contains(&*process.name.text) && calls.get(&*process.name.text) == Some(&1)).then_some(())?;
+            walk::behaviours(&process.body, &mut |part| {
+                if let BehaviourKind::Step { action: Some(Action::Plain(name)), .. } = &part.kind {
+                    users.entry(&name.text).or_default().insert(index);
+                } else if let BehaviourKind::Palt { action: Some(Action::Plain(name)), .. } = &part.kind {
+                    users.entry(&name.text).or_default().insert(index);
+                }
+            });
+        }
+        let mut new_names = renamings.iter().copied().flatten().map(|(_, new)| new);
+        let joins = new_names.any(|new| !matches!(new, Action::Plain(name) if !users.contains_key(&*name.text)));
+        let is_outermost = |pairs: &&Vec<(Action, Action)>| {
+            let mut is_found = false;
+            walk::behaviours(main, &mut |part| {
+                is_found |= matches!(&part.kind, BehaviourKind::Relabel(own, _) if std::ptr::eq(own, *pairs));
+            });
+            is_found
+        };
+        let private = users.iter().filter(|(_, users)| users.len() == 1).map(|(action, _)| (*action).to_owned());
+        (renamings.len() <= 1 && renamings.iter().all(is_outermost) && !joins).then(|| private.collect())
     }
 
     fn forbid_timers(&mut self, expr: &Expr) {
@@ -125,6 +193,12 @@ impl Untimer<'_> {
             BehaviourKind::Urgent(deadline, _) => self.condition(deadline, Role::Deadline, true),
             BehaviourKind::Constrain { condition, .. } => self.condition(condition, Role::Constraint, false),
             BehaviourKind::If { condition, .. } => self.condition(condition, Role::Test, true),
+            BehaviourKind::Rate(rate, body) if self.knows_rates => {
+                self.forbid_timers(rate);
+                if self.may_wait(body) {
+                    self.doubt(span, "a move with a rate may wait for a timer");
+                }
+            }
             BehaviourKind::Rate(..) => self.refuse(span, "the model has a `rate`, which is no timer".to_owned()),
             BehaviourKind::Alt(parts) | BehaviourKind::Do(parts) => {
                 let has_else = parts.iter().any(|part| matches!(part.body.kind, BehaviourKind::Else(_)));
@@ -151,9 +225,10 @@ impl Untimer<'_> {
         let is_own = match &behaviour.kind {
             BehaviourKind::Step { action, .. } | BehaviourKind::Palt { action, .. } => {
                 matches!(action, None | Some(Action::Tau))
+                    || matches!(action, Some(Action::Plain(name)) if self.private.contains(&name.text))
             }
             BehaviourKind::When(guard, _) => self.timers_in(guard).iter().all(|&other| other == timer),
-            BehaviourKind::Call { .. } => false,
+            BehaviourKind::Call { .. } | BehaviourKind::Rate(..) => false,
             _ => true,
         };
         is_own && walk::heads_mut(behaviour).into_iter().all(|head| self.is_private(head, timer))

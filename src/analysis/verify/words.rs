@@ -138,6 +138,10 @@ impl<'a> Words<'a> {
             Flaw::StopsTime => "stops time while the chart waits".to_owned(),
             Flaw::ReactsToDisabled(timer) => format!("reacts to {}, which cannot fire here", by_index(*timer)),
             Flaw::Ignores(timer) => format!("does not move when {} runs out", self.timer(*timer)),
+            Flaw::Rate { timer, chart, model } => {
+                format!("has the rate {model} for {}, and not {chart}", self.timer(*timer))
+            }
+            Flaw::ExtraRate(rate) => format!("has a move at the rate {rate} that the chart lacks"),
             Flaw::Overruns(timer) => format!("lets time pass after {} has run out", self.timer(*timer)),
         };
         let before = self.events(events).map(|events| format!("{events}, then ")).unwrap_or_default();

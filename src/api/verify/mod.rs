@@ -11,18 +11,20 @@ use crate::back::generate::{self, Target};
 use crate::base::diagnostic::{Diagnostics, FileId, Sources};
 use crate::base::threads;
 use crate::chart;
+use crate::protocol::manifest::Form;
 
 /// Translates `chart` afresh, into a text that is named for messages.
 pub(crate) fn translation(
     chart: &chart::Chart,
     dialect: Dialect,
-    literal: bool,
+    form: Form,
     sources: &mut Sources,
     d: &mut Diagnostics,
 ) -> Option<FileId> {
-    let options = generate::Options { target: Target::Modest(dialect), literal, ..generate::Options::default() };
+    let options = generate::Options { target: Target::Modest(dialect), form, ..generate::Options::default() };
     let text = generate::generate(chart, &options, sources, d)?;
-    Some(sources.add(format!("the {}`{}` translation", if literal { "literal " } else { "" }, dialect.name()), text))
+    let manner = if form == Form::Paper { String::new() } else { format!("{} ", form.name()) };
+    Some(sources.add(format!("the {manner}`{}` translation", dialect.name()), text))
 }
 
 /// Whether nothing was decided, though the input is right.

@@ -1,8 +1,10 @@
 //! A chart's actions as moves. Each is a move of its own, since a block assigns all at once.
 
-use super::build::{assign, block, call, checked, expression, name, one_of, sequence, step, urgent, when};
-use super::motor;
 use super::plan::{Plan, Speaker};
+use crate::back::common::build::{
+    assign, block, call, checked, expression, name, one_of, sequence, step, urgent, when,
+};
+use crate::back::common::motor;
 use crate::back::names::ChartNames;
 use crate::chart::{Action, Chart, EventId, EventKind, StateId};
 use crate::modest::ast::Behaviour;

@@ -1,7 +1,7 @@
 //! afterInit (Bouter §2.3.9): drawing the delays of `after` edges, and resetting their clocks.
 
-use super::build::{block, checked, expression, start_timer};
 use super::plan::Plan;
+use crate::back::common::build::{block, checked, expression, start_timer};
 use crate::back::names::ChartNames;
 use crate::base::expr::{BinaryOp, Distribution};
 use crate::chart::{Delay, TransitionId};
@@ -28,7 +28,7 @@ pub(super) fn draw<'a>(
     let mut assignments: Vec<Assignment> = first.into_iter().collect();
     let mut checks = Vec::new();
     for (names, delay) in timers {
-        assignments.extend(start_timer(plan.chart, names, delay));
+        assignments.extend(start_timer(names, delay, &|expr| expression(plan.chart, expr)));
         checks.push(is_not_negative(plan, delay));
     }
     checked(Expr::all(checks), block(assignments), NEGATIVE_DELAY)
@@ -41,7 +41,7 @@ pub(super) fn draw_rates(plan: &Plan<'_>, first: Assignment) -> Behaviour {
     let draws = rates.iter().flat_map(|rate| {
         let delay =
             Delay { distribution: Distribution::Exponential, arguments: vec![rate.drawn.clone()], is_rate: false };
-        start_timer(plan.chart, plan.chart.timer_names(rate.transition), &delay)
+        start_timer(plan.chart.timer_names(rate.transition), &delay, &|expr| expression(plan.chart, expr))
     });
     let are_valid = Expr::all(rates.iter().map(|rate| expression(plan.chart, &rate.is_valid)));
     checked(are_valid, block(std::iter::once(first).chain(draws)), NEGATIVE_DELAY)

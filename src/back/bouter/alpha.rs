@@ -1,9 +1,9 @@
 //! α (Bouter §2.3.8): the body of an and-state, and the processes of its regions.
 
-use super::build::{call, name, process};
-use super::comments::description;
 use super::plan::Plan;
 use super::{delta, theta};
+use crate::back::common::build::{call, name, process};
+use crate::back::common::comments::description;
 use crate::chart::StateId;
 use crate::modest::ast::{Behaviour, Expr, Item};
 use crate::protocol::DECISION;

@@ -1,22 +1,20 @@
 //! The declarations, which the paper's tool left to its user. One stands on each line, so that
 //! hand edits merge.
 
-use rustc_hash::FxHashMap;
-
-use super::build::{self, Sections, constant, expression, item, name, variable};
-use super::comments::comment;
 use super::dispatch;
 use super::plan::{Dispatcher, Plan};
+use crate::back::common::build::{self, Sections, constant, item, name, variable};
+use crate::back::common::comments::comment;
+use crate::back::common::declarations::{action, bounded, chart_data, events, state_paths};
 use crate::back::names::ChartNames;
-use crate::base::expr;
 use crate::chart::{Chart, StateId, Trigger};
-use crate::modest::ast::{BehaviourKind, Expr, Item, ItemKind, Type};
+use crate::modest::ast::{BehaviourKind, Item, ItemKind, Type};
 use crate::protocol::{DONE, NONE, PROCEED, STABLE, TURN, queue_slot};
 
 /// Declares all that `behaviour` uses.
 pub(super) fn declare(plan: &Plan<'_>, behaviour: &mut [Item], sections: &mut Sections) {
     let chart = plan.chart;
-    chart_data(chart, sections);
+    data(chart, sections);
     let has_triggerless = chart.transitions.values().any(|transition| matches!(transition.trigger, Trigger::None));
     let proceed = (has_triggerless && !plan.is_flat()).then_some(PROCEED);
     let made_up = plan.outputs.renamings(chart).map(|(name, _)| name).chain(proceed);
@@ -37,41 +35,8 @@ pub(super) fn declare(plan: &Plan<'_>, behaviour: &mut [Item], sections: &mut Se
     sections.headed("Delays", timers(chart));
 }
 
-fn action(name: &str) -> Item {
-    item(ItemKind::Action { name: name.into(), kind: None })
-}
-
-/// `item`, with the user's name above it if the identifier differs.
-fn spelt(item: Item, name: &str, ident: &str) -> Item {
-    if name == ident { item } else { Item { comments: vec![comment(name)], ..item } }
-}
-
-pub(super) fn events(chart: &Chart) -> impl Iterator<Item = Item> {
-    chart.events.values().map(|event| spelt(action(&event.ident), &event.name, &event.ident))
-}
-
-/// The chart's own constants and variables.
-pub(super) fn chart_data(chart: &Chart, sections: &mut Sections) {
-    let plain = |ty| match ty {
-        expr::Type::Bool => Type::Bool,
-        expr::Type::Int => Type::Int,
-        expr::Type::Real => Type::Real,
-    };
-    let constants = chart.constants.values().map(|constant| {
-        let value = constant.value.as_ref().map(|value| expression(chart, value));
-        let kind = ItemKind::Constant { name: constant.ident.as_str().into(), ty: plain(constant.ty), value };
-        spelt(item(kind), &constant.name, &constant.ident)
-    });
-    let variables = chart.variables.values().map(|declared| {
-        let bounded = |(low, high): &(_, _)| Type::Bounded(Box::new([expression(chart, low), expression(chart, high)]));
-        let ty = declared.range.as_ref().map_or(plain(declared.ty), bounded);
-        spelt(
-            variable(&declared.ident, ty, Some(expression(chart, &declared.initial))),
-            &declared.name,
-            &declared.ident,
-        )
-    });
-    sections.headed("The chart's constants and variables", constants.chain(variables));
+pub(super) fn data(chart: &Chart, sections: &mut Sections) {
+    sections.headed("The chart's constants and variables", chart_data(chart));
 }
 
 /// Each exception that `behaviour` throws, in the order of first use.
@@ -98,32 +63,11 @@ pub(super) fn flags(chart: &Chart, always: Option<StateId>) -> impl Iterator<Ite
     })
 }
 
-/// Each state with a box, and unless its identifier says it all, its name: after those of its
-/// ancestors if another state has the same.
-pub(super) fn state_paths(chart: &Chart) -> impl Iterator<Item = (StateId, Option<String>)> {
-    let mut uses: FxHashMap<&str, usize> = FxHashMap::default();
-    chart.states.values().for_each(|state| *uses.entry(&state.name).or_default() += 1);
-    chart.states.iter().filter(|&(id, _)| !chart.is_boxless(id)).map(move |(id, state)| {
-        let is_shared = uses[state.name.as_str()] > 1;
-        if state.name.is_empty() || (state.name == state.ident && !is_shared) {
-            return (id, None);
-        }
-        let named = chart.path_up(id).map(|id| chart.states[id].name.as_str()).filter(|name| !name.is_empty());
-        let mut path: Vec<&str> = named.take(if is_shared { usize::MAX } else { 1 }).collect();
-        path.reverse();
-        (id, Some(path.join(".")))
-    })
-}
-
 pub(super) fn timers(chart: &Chart) -> impl Iterator<Item = Item> {
     let timed = chart.transitions.iter().filter(|(_, transition)| transition.delay().is_some());
     let names =
         timed.map(|(id, _)| chart.timer_names(id)).chain(chart.arrivals().map(|(input, _)| chart.arrival_names(input)));
     names.flat_map(|(clock, timer)| [variable(&clock, Type::Clock, None), variable(&timer, Type::Real, None)])
-}
-
-fn bounded(low: i64, high: usize) -> Type {
-    Type::Bounded(Box::new([Expr::int(low), Expr::int(high as i64)]))
 }
 
 fn turn(plan: &Plan<'_>, dispatcher: &Dispatcher) -> Vec<Item> {

@@ -1,9 +1,9 @@
 //! δ (Bouter §2.3.4): the body of a basic state, and the loop that composite states run too.
 
-use super::build::{alt, par, repeat};
 use super::gamma::gamma;
 use super::plan::Plan;
 use super::sigma::sigma;
+use crate::back::common::build::{alt, par, repeat};
 use crate::chart::StateId;
 use crate::modest::ast::{Behaviour, BehaviourKind};
 

@@ -3,12 +3,12 @@
 
 use super::actions::{Mover, actions, either};
 use super::after_init::{draw, draw_rates};
-use super::build::{
+use super::plan::{Dispatcher, Plan};
+use crate::back::common::build::{
     assign, block, call, differs, equals, has_run_out, name, noted, one_of, process, repeat, sequence, step, throw,
     trigger_name, urgent, when, when_urgent,
 };
-use super::motor;
-use super::plan::{Dispatcher, Plan};
+use crate::back::common::motor;
 use crate::back::names::ChartNames;
 use crate::chart::{Arrivals, Chart, EventId, EventKind, Stimulus, Trigger};
 use crate::modest::Dialect;

@@ -1,8 +1,8 @@
 //! Which child a region starts for a set of targets, through defaults and histories.
 
 use super::actions::{Mover, actions};
-use super::build::{call, name, one_of, sequence, when};
 use super::plan::Plan;
+use crate::back::common::build::{call, name, one_of, sequence, when};
 use crate::chart::{Action, Entry, History, StateId, StateKind, Target};
 use crate::modest::ast::{Behaviour, Expr};
 

@@ -1,9 +1,9 @@
 //! The flower of a region (Bouter §2.3.6): it accepts each trigger that no transition takes, so
 //! that nobody blocks, and passes the token on.
 
-use super::build::{assign, block, equals, is_in, name, one_of, process, step, trigger_name, when};
-use super::comments::comment;
 use super::plan::{Plan, Region};
+use crate::back::common::build::{assign, block, equals, is_in, name, one_of, process, step, trigger_name, when};
+use crate::back::common::comments::comment;
 use crate::chart::{Chart, StateKind};
 use crate::modest::ast::{Behaviour, Expr, Item};
 use crate::protocol::{DONE, TURN};

@@ -3,11 +3,11 @@
 
 use super::actions::{Mover, actions};
 use super::after_init::after_init;
-use super::build::{
+use super::plan::{Plan, Region};
+use crate::back::common::build::{
     assign, block, call, equals, exception_of, expression, has_run_out, name, noted, sequence, step, throw,
     trigger_name, when, when_urgent,
 };
-use super::plan::{Plan, Region};
 use crate::back::names::ChartNames;
 use crate::chart::{Case, StateId, Stimulus, TransitionId, Trigger};
 use crate::modest::ast::{Alternative, Behaviour, Expr};

@@ -1,9 +1,9 @@
 //! Leaving a state (Bouter §3.3.3): histories record, exit actions run, and `isIn` is reset.
 
 use super::actions::{Mover, actions};
-use super::build::{self, assign, block, call, is_in, one_of, sequence, when};
-use super::comments::comment;
 use super::plan::{Plan, Record};
+use crate::back::common::build::{self, assign, block, call, is_in, one_of, sequence, when};
+use crate::back::common::comments::comment;
 use crate::back::names::ChartNames;
 use crate::chart::{Chart, StateId, StateKind};
 use crate::modest::ast::{Assignment, Behaviour, Item};

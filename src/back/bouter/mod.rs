@@ -6,8 +6,6 @@
 mod actions;
 mod after_init;
 mod alpha;
-mod build;
-mod comments;
 mod declarations;
 mod delta;
 mod dispatch;
@@ -16,33 +14,29 @@ mod flower;
 mod gamma;
 mod leave;
 mod literal;
-mod manifest;
-mod motor;
 mod phi;
 mod plan;
-mod properties;
 mod sigma;
 #[cfg(test)]
 mod tests;
 mod theta;
-mod weights;
 
-use self::build::{Sections, call, par, sequence};
-use self::comments::header;
 use self::plan::Plan;
+use crate::back::common::build::{self, Sections, call, expression, is_in, par, sequence};
+use crate::back::common::comments::header;
+use crate::back::common::properties::{self, Vocabulary};
+use crate::back::common::{manifest, motor};
 use crate::base::diagnostic::Diagnostics;
 use crate::chart::{Chart, StateId};
 use crate::modest::Dialect;
-use crate::modest::ast::{Action, Behaviour, BehaviourKind, Item, ItemKind, Model};
+use crate::modest::ast::{Action, Behaviour, BehaviourKind, Expr, Item, ItemKind, Model};
 use crate::protocol::manifest::{Form, Manifest};
 
 /// `None` if the dialect cannot say what the chart means, which is then in `diagnostics`.
 pub(crate) fn translate(chart: &Chart, form: Form, dialect: Dialect, d: &mut Diagnostics) -> Option<(Model, Manifest)> {
-    let model = match form {
-        Form::Paper => corrected(chart, dialect, d)?,
-        Form::Literal => literal::literally(chart, dialect, d)?,
-    };
-    let manifest = manifest::manifest(chart, &model, form, dialect);
+    let model =
+        if form == Form::Literal { literal::literally(chart, dialect, d)? } else { corrected(chart, dialect, d)? };
+    let manifest = manifest::manifest(chart, &model, form, dialect, &|expr| expression(chart, expr));
     Some((model, manifest))
 }
 
@@ -55,7 +49,13 @@ fn corrected(chart: &Chart, dialect: Dialect, diagnostics: &mut Diagnostics) -> 
     let mut sections = Sections::default();
     sections.remark(header(chart, dialect, ""));
     declarations::declare(&plan, &mut behaviour, &mut sections);
-    properties::declare(&plan, &mut sections, diagnostics);
+    let between_steps = match plan.is_flat() {
+        true => Expr::any(chart.states.ids().skip(1).map(|state| is_in(chart, state))),
+        false => properties::has_no_turn(),
+    };
+    let spell = &|expr: &_| expression(chart, expr);
+    let vocabulary = Vocabulary { chart, dialect, counters: &plan.counters, between_steps, spell };
+    sections.headed("Properties", properties::declare(&vocabulary, diagnostics));
     sections.each_alone(behaviour);
     Some(motor::adapt(sections.finish(), dialect, &plan.weights.folded_constants(chart)))
 }

@@ -2,10 +2,10 @@
 
 use super::actions::{Mover, actions};
 use super::after_init::after_init;
-use super::build::{assign, process, sequence};
-use super::comments::description;
 use super::plan::Plan;
 use super::{alpha, delta, theta};
+use crate::back::common::build::{assign, process, sequence};
+use crate::back::common::comments::description;
 use crate::back::names::ChartNames;
 use crate::chart::{StateId, StateKind};
 use crate::modest::ast::Item;

@@ -1,10 +1,10 @@
 //! σ (Bouter §2.3.5): the handlers that finish a transition once its owner has thrown.
 
 use super::actions::{Mover, actions};
-use super::build::{exception_of, sequence};
-use super::comments::handler_comment;
 use super::plan::Plan;
 use super::{enter, leave};
+use crate::back::common::build::{exception_of, sequence};
+use crate::back::common::comments::handler_comment;
 use crate::chart::{Branch, Case, StateId, Transition};
 use crate::modest::ast::{Action, Behaviour, BehaviourKind, Catch, Weighted};
 

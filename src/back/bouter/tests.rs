@@ -8,7 +8,7 @@ use crate::front::load::{ChartFile, Request, load};
 use crate::modest::Dialect;
 use crate::modest::ast::Model;
 use crate::modest::check::check;
-use crate::modest::emit::emit;
+use crate::modest::emit::{Layout, emit};
 use crate::modest::parse::parse;
 use crate::protocol::manifest::{Form, Manifest};
 
@@ -21,7 +21,7 @@ fn checked(text: &str) -> Model {
 
 /// Returns the tree that was read back.
 fn assert_round_trip(model: &Model, dialect: Dialect) -> Model {
-    let emitted = |model| emit(model, dialect, None).unwrap();
+    let emitted = |model| emit(model, dialect, Layout::Spacious, None).unwrap();
     let read = checked(&emitted(model));
     assert_eq!(emitted(&read), emitted(model));
     read

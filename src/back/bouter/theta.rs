@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::build::{differs, equals, name, when};
 use super::plan::Plan;
 use super::{delta, enter};
+use crate::back::common::build::{differs, equals, name, when};
 use crate::chart::{Chart, StateId};
 use crate::modest::ast::{Behaviour, Expr};
 use crate::protocol::{DECISION, TURN};

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
-use crate::api::golden::{Case, Comparison, Finding, Fixture, Settings, Status};
-use crate::api::translate::{Arguments, Options, Target};
+use crate::api::golden::{Case, Comparison, Finding, Fixture, Settings, Shelf, Status};
+use crate::api::translate::{Arguments, Options};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
 use crate::cli::console::human_text;
 use crate::cli::input::InputArgs;
@@ -43,10 +43,10 @@ impl<'a> Folder<'a> {
         chart.and_then(|chart| self.wholes.get(&absolute(self.root.join(chart)))).map_or(&[], Vec::as_slice)
     }
 
-    pub fn compare(&self, fixture: &Fixture, golden: &Path, targets: &[Target], max_states: usize) -> Vec<Finding> {
+    pub fn compare(&self, fixture: &Fixture, golden: &Path, shelves: &[Shelf], max_states: usize) -> Vec<Finding> {
         let root = format!("{}{MAIN_SEPARATOR}", self.root.display());
         let shown = |sources: &Sources, d: &Diagnostics| human_text(sources, d, false).replace(&root, "");
-        let comparison = Comparison { targets, max_states, stored: &|path| text_of(&golden.join(path)), shown: &shown };
+        let comparison = Comparison { shelves, max_states, stored: &|path| text_of(&golden.join(path)), shown: &shown };
         let mut sources = Sources::default();
         let findings = self.case(fixture, &mut sources).and_then(|case| comparison.findings(&case, &mut sources));
         findings.unwrap_or_else(|error| {
@@ -68,7 +68,7 @@ impl<'a> Folder<'a> {
         }
         let folder = settings.templates.as_ref().map(|path| self.beside(fixture).join(path));
         let options = Options {
-            literal: settings.literal,
+            form: settings.form(),
             templates: templates::read(sources, folder.as_deref())?,
             arguments: Arguments { templates: settings.templates, ..Arguments::default() },
             ..Options::default()

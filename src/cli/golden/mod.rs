@@ -10,7 +10,6 @@ use super::console::{Console, wants_colour};
 use super::destination::Product;
 use super::{Failure, Outcome, files, folders};
 use crate::api::golden::{self, Finding, Fixture, Shelf, Status};
-use crate::api::translate::Target;
 use crate::api::work::Work;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::merge::NOTHING_FOUND;
@@ -66,10 +65,10 @@ pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::default();
     let root = args.golden.display().to_string();
     let root = root.trim_end_matches('/');
-    let targets = golden::kept_targets(|folder| args.golden.join(folder).is_dir());
+    let shelves = golden::kept_shelves(|folder| args.golden.join(folder).is_dir());
     let junit = args.junit.as_ref().map(|path| folders::destination(path, Product::Other, &args.inputs()));
     let junit = console.require(junit.transpose())?;
-    let compared = compare(args, &targets);
+    let compared = compare(args, &shelves);
     if let (Err(error), Some(junit)) = (&compared, &junit) {
         // A report left from an earlier run must not pass for this one's.
         let failed =
@@ -78,7 +77,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     }
     let (charts, findings) = console.require(compared)?;
     if args.bless {
-        console.require(bless(args, &targets, &findings))?;
+        console.require(bless(args, &shelves, &findings))?;
     }
     if let Some(junit) = &junit {
         console.require(junit.write(&golden::junit(&findings, root, args.bless)))?;
@@ -115,7 +114,7 @@ impl Args {
 }
 
 /// The number of charts tried, and a finding for each golden file.
-fn compare(args: &Args, targets: &[Target]) -> Result<(usize, Vec<Finding>), Diagnostic> {
+fn compare(args: &Args, shelves: &[Shelf]) -> Result<(usize, Vec<Finding>), Diagnostic> {
     let names =
         folders::list(&args.fixtures).map_err(|error| error.help("name the folder of charts with `--fixtures DIR`"))?;
     let holds_chart = |name: &str| match files::read_bytes(&args.fixtures.join(name)) {
@@ -133,20 +132,20 @@ fn compare(args: &Args, targets: &[Target]) -> Result<(usize, Vec<Finding>), Dia
     let is_named = |fixture: &&Fixture| args.selects(fixture.chart.as_ref().unwrap_or(&fixture.name));
     let wholes: BTreeSet<&str> = all.iter().filter(is_named).flat_map(|part| folder.wholes_of(part)).copied().collect();
     let chosen: Vec<&Fixture> = all.iter().filter(|it| is_named(it) || wholes.contains(&*it.name)).collect();
-    let orphans = orphans(args, targets, &all)?;
+    let orphans = orphans(args, shelves, &all)?;
     if chosen.is_empty() && orphans.is_empty() {
         let message = format!("no chart under `{place}` has `{}` in its path", args.names.join("` or `"));
         return Err(Diagnostic::new(NOTHING_FOUND, message).help("check the name, or leave it out to compare all"));
     }
     let findings =
-        threads::map_in_parallel(&chosen, |fixture| folder.compare(fixture, &args.golden, targets, args.max_states));
+        threads::map_in_parallel(&chosen, |fixture| folder.compare(fixture, &args.golden, shelves, args.max_states));
     Ok((chosen.len(), findings.into_iter().flatten().chain(orphans).collect()))
 }
 
-fn orphans(args: &Args, targets: &[Target], fixtures: &[Fixture]) -> Result<Vec<Finding>, Diagnostic> {
+fn orphans(args: &Args, shelves: &[Shelf], fixtures: &[Fixture]) -> Result<Vec<Finding>, Diagnostic> {
     let known: BTreeSet<&str> = fixtures.iter().map(|fixture| fixture.name.as_str()).collect();
     let mut orphans = Vec::new();
-    for shelf in targets.iter().copied().map(Shelf::Output).chain([Shelf::Diagnostics]) {
+    for shelf in shelves.iter().copied().chain([Shelf::Diagnostics]) {
         let folder = args.golden.join(shelf.folder());
         let files = if folder.is_dir() { folders::list(&folder)? } else { Vec::new() };
         let names = files
@@ -159,8 +158,8 @@ fn orphans(args: &Args, targets: &[Target], fixtures: &[Fixture]) -> Result<Vec<
     Ok(orphans)
 }
 
-fn bless(args: &Args, targets: &[Target], findings: &[Finding]) -> Result<(), Diagnostic> {
-    targets.iter().try_for_each(|target| folders::create(&args.golden.join(target.name())))?;
+fn bless(args: &Args, shelves: &[Shelf], findings: &[Finding]) -> Result<(), Diagnostic> {
+    shelves.iter().try_for_each(|shelf| folders::create(&args.golden.join(shelf.folder())))?;
     // All are admitted before the first is touched, so that a refusal leaves the folder as it was.
     let mut changes = Vec::new();
     for Finding { path, status } in findings {

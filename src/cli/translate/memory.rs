@@ -3,13 +3,14 @@
 use std::path::{Component, Path, PathBuf};
 
 use crate::api::Dialect;
-use crate::api::translate::{Arguments, arguments_of, dialect_of};
+use crate::api::translate::{Arguments, Form, arguments_of, dialect_of, form_of};
 use crate::cli::files;
 use crate::cli::stored::{FileSystem, Stored, StoredBase};
 
 #[derive(Default)]
 pub(super) struct Memory {
     pub dialect: Option<Dialect>,
+    pub form: Option<Form>,
     pub constants: Vec<(String, String)>,
     pub templates: Option<PathBuf>,
 }
@@ -24,6 +25,7 @@ impl Memory {
         let Arguments { constants, templates } = arguments.or_else(|| arguments_of(&text)).unwrap_or_default();
         Self {
             dialect: dialect_of(&text).or_else(|| dialect_of(base.as_ref()?)),
+            form: form_of(&text).or_else(|| form_of(base.as_ref()?)),
             constants: constants.into_iter().collect(),
             templates: templates.map(|folder| files::link_target(output).with_file_name("").join(folder)),
         }

@@ -18,17 +18,18 @@ use super::input::InputArgs;
 use super::stored::FileSystem;
 use super::{Outcome, files, templates};
 use crate::api::loader::{Request, load_chart};
-use crate::api::translate::{self as api, Arguments, Options, Target};
+use crate::api::translate::{self as api, Arguments, Form, Options, Target};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::cli::USAGE;
 
 const AFTER_HELP: &str = "\
 Hand edits in a MoDeST output are kept. They are merged against the text last generated, which is
-stored in FILE.base: commit that with FILE. The output remembers `-E` and `--templates`.
+stored in FILE.base: commit that with FILE. The output remembers its form, `-E` and `--templates`.
 
 Examples:
   stochart translate pump.scd
   stochart translate pump.scd --to modest -o pump.modest
+  stochart translate pump.scd --to modest --form compact
   stochart translate pump.scd -o pump.modest --watch
   stochart translate pump.scd -o pump.modest --check
   stochart translate Left=pump.scd Right=pump.scd -E lambda=0.1 -o pumps.jani";
@@ -46,8 +47,12 @@ pub(super) struct Args {
     #[arg(long, value_enum, value_name = "LANGUAGE")]
     to: Option<Target>,
 
+    /// The paper's processes, or a short loop for each region [default: what the output holds, or else paper]
+    #[arg(long, value_enum, value_name = "FORM")]
+    form: Option<Form>,
+
     /// Follow Bouter's paper without its corrections, for comparison
-    #[arg(long)]
+    #[arg(long, conflicts_with = "form")]
     literal: bool,
 
     /// A folder of templates that replace built-in ones; see `stochart templates`
@@ -84,6 +89,16 @@ impl clap::ValueEnum for Target {
     }
 }
 
+impl clap::ValueEnum for Form {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Paper, Self::Compact]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()))
+    }
+}
+
 impl Args {
     fn output_file(&self) -> Option<&Path> {
         self.output.as_deref().filter(|path| !files::is_standard(path) && *path != Path::new("/dev/stdout"))
@@ -103,7 +118,8 @@ impl Args {
 
     /// Reads what is to be translated, and how.
     fn read(&self, console: &mut Console) -> Outcome<(Request, Options)> {
-        let (Memory { dialect, mut constants, templates: remembered }, output) = (self.memory(), self.output_file());
+        let (Memory { dialect, form, mut constants, templates: remembered }, output) =
+            (self.memory(), self.output_file());
         let given = console.require(self.input.settings())?;
         constants.retain(|(name, _)| given.iter().all(|(given, _)| given != name));
         let settings: Vec<String> = constants.iter().map(|(name, value)| format!("{name}={value}")).collect();
@@ -119,13 +135,14 @@ impl Args {
         let model = output.map(Path::to_owned).or_else(|| self.input.paths().into_iter().next());
         let way = folder.zip(model).map(|(folder, model)| memory::way_to(folder, &model));
         let arguments = Arguments { templates: way, ..Arguments::default() };
-        // A forgotten `--to` must not change the dialect around someone's edits.
+        // A forgotten `--to` or `--form` must not change the model around someone's edits.
         let target = self.to.or(self.is_jani().then_some(Target::Jani)).or(dialect.map(Target::Modest));
+        let form = if self.literal { Form::Literal } else { self.form.or(form).unwrap_or_default() };
 
         let mut request = self.input.read(console)?;
         let place = format!("the manifest of {name}");
         request.constants.extend(settings.into_iter().map(|setting| console.sources.add(&place, setting)));
-        Ok((request, Options { target: target.unwrap_or_default(), literal: self.literal, templates, arguments }))
+        Ok((request, Options { target: target.unwrap_or_default(), form, templates, arguments }))
     }
 
     /// Every file that the translation reads, as things stand.

@@ -1,6 +1,6 @@
 //! The text of expressions and properties.
 
-use super::{Emitted, Emitter, WIDTH, each};
+use super::{Emitted, Emitter, each};
 use crate::base::expr::{self, ExprKind, Measure, Operand, Optimum};
 use crate::modest::ast::{Accumulation, Expr, Property, Query, Term};
 
@@ -14,14 +14,14 @@ impl Emitter<'_> {
     /// A guard, broken before an `||` wherever a line is full.
     pub(super) fn condition(&self, expr: &Expr) -> Emitted {
         let text = self.expr(expr)?;
-        if text.len() <= WIDTH {
+        if text.len() <= self.layout.width() {
             return Ok(text);
         }
         let mut wrapped = String::with_capacity(text.len());
         let mut column = 0;
         for part in text.split(" || ") {
             if column > 0 {
-                let fits = column + part.len() <= WIDTH;
+                let fits = column + part.len() <= self.layout.width();
                 wrapped.push_str(if fits { " || " } else { "\n    || " });
                 column = if fits { column + 4 } else { 7 };
             }

@@ -14,8 +14,23 @@ use super::ast::{ActionKind, Expr, Item, ItemKind, Model, Parameter, Process, Ty
 use crate::base::diagnostic::{Diagnostic, FileId, Sources};
 use crate::base::threads;
 
-/// Text past this many characters is broken into lines where the language has a place for it.
-const WIDTH: usize = 96;
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Layout {
+    /// A line for each declaration and each comment.
+    Spacious,
+    /// Declarations share lines, and the comment of an alternative stands beside it.
+    Dense,
+}
+
+impl Layout {
+    /// Text past this many characters is broken into lines where the language has a place for it.
+    fn width(self) -> usize {
+        match self {
+            Self::Spacious => 96,
+            Self::Dense => 124,
+        }
+    }
+}
 
 /// Items for one thread at a time. Rendering is most of the work of translating a large chart.
 const BATCH: usize = 4096;
@@ -32,19 +47,20 @@ pub(crate) struct Overrides<'a> {
 }
 
 /// The text of `model`. Only `overrides` can fail.
-pub(crate) fn emit(model: &Model, dialect: Dialect, overrides: Option<Overrides<'_>>) -> Emitted {
+pub(crate) fn emit(model: &Model, dialect: Dialect, layout: Layout, overrides: Option<Overrides<'_>>) -> Emitted {
     let none = Sources::default();
     let Overrides { templates, sources, manifest } =
         overrides.unwrap_or(Overrides { templates: &[], sources: &none, manifest: tera::Value::none() });
-    let emitter = Emitter { dialect, templates: Templates::new(dialect, templates, sources)?, manifest };
+    let emitter = Emitter { dialect, layout, templates: Templates::new(dialect, templates, sources)?, manifest };
     let batches: Vec<&[Item]> = model.items.chunks(BATCH).collect();
     let texts = threads::map_in_parallel(&batches, |batch| emitter.items(batch));
-    let items = joined(batches.iter().map(|batch| &batch[0]).zip(texts))?;
+    let items = emitter.joined(batches.iter().map(|batch| &batch[0]).zip(texts), false)?;
     Ok(emitter.templates.render("model", [("items", items.into()), ("manifest", emitter.manifest.clone())])? + "\n")
 }
 
 struct Emitter<'a> {
     dialect: Dialect,
+    layout: Layout,
     templates: Templates<'a>,
     manifest: tera::Value,
 }
@@ -54,22 +70,46 @@ fn each<T>(parts: impl IntoIterator<Item = T>, emit: impl FnMut(T) -> Emitted) -
     parts.into_iter().map(emit).collect()
 }
 
-/// Texts below each other. Each comes with its first item, which may ask for a blank line above.
-fn joined<'a>(parts: impl Iterator<Item = (&'a Item, Emitted)>) -> Emitted {
-    let mut text = String::new();
-    for (index, (first, part)) in parts.enumerate() {
-        if index > 0 {
-            text.push_str(if first.spaced { "\n\n" } else { "\n" });
+/// Whether two declarations may share a line: actions, or constants that count up and the variables after them.
+fn belongs_with(before: &ItemKind, item: &ItemKind) -> bool {
+    let number = |item: &ItemKind| match item {
+        ItemKind::Constant { ty: Type::Int, value: Some(value), .. } => value.value(&mut |_| None),
+        _ => None,
+    };
+    match (before, item) {
+        (ItemKind::Action { .. }, ItemKind::Action { .. }) | (ItemKind::Variable { .. }, ItemKind::Variable { .. }) => {
+            true
         }
-        text.push_str(part?.trim_end());
+        (_, ItemKind::Variable { .. }) => number(before).is_some(),
+        _ => number(before).zip(number(item)).is_some_and(|(before, own)| own == before + 1.0),
     }
-    Ok(text)
 }
 
 impl Emitter<'_> {
+    /// Texts below or beside each other. Each comes with its first item, which may ask for a blank line above.
+    fn joined<'a>(&self, parts: impl Iterator<Item = (&'a Item, Emitted)>, may_share: bool) -> Emitted {
+        let (mut text, mut room, mut last) = (String::new(), 0, None);
+        for (first, part) in parts {
+            let part = part?;
+            let part = part.trim_end();
+            // A template may have put a comment at the end.
+            let shares = may_share && self.layout == Layout::Dense && !part.contains('\n') && !part.contains("//");
+            let before = last.replace(&first.kind);
+            if shares && !first.spaced && part.len() < room && before.is_some_and(|it| belongs_with(it, &first.kind)) {
+                text.push(' ');
+            } else {
+                room = if shares { self.layout.width() - 4 } else { 0 };
+                text.push_str(before.map_or("", |_| if first.spaced { "\n\n" } else { "\n" }));
+            }
+            room = room.saturating_sub(part.len() + 1);
+            text.push_str(part);
+        }
+        Ok(text)
+    }
+
     fn items(&self, items: &[Item]) -> Emitted {
         let text = |item: &Item| self.commented(&item.comments, self.item(&item.kind)?);
-        joined(items.iter().map(|item| (item, text(item))))
+        self.joined(items.iter().map(|item| (item, text(item))), true)
     }
 
     /// `text` below its comment lines.
@@ -132,7 +172,7 @@ impl Emitter<'_> {
     }
 
     fn process(&self, process: &Process) -> Emitted {
-        let mut body = self.lines(&process.body)?;
+        let mut body = self.process_body(&process.body)?;
         if !process.locals.is_empty() {
             body = format!("{}\n\n{body}", self.items(&process.locals)?);
         }

@@ -56,6 +56,8 @@ pub(super) struct Location<'m> {
     /// How many of those, at the front, can hold while no move is enabled.
     pub locking: usize,
     pub constraints: Box<[(Code, Span)]>,
+    /// What its guards, rates, deadlines and constraints read, if that can be told. Worked out when an agenda asks.
+    pub reads: OnceLock<Option<Box<[Address]>>>,
     /// The slots of the threads directly below.
     pub children: Box<[Slot]>,
     /// The local variables that the thread may still read.

@@ -4,6 +4,7 @@
 //! into the tables of `location`, and `lower` turns expressions into `code`. `moves`, `time` and
 //! `apply` run on those tables, and `run` lets time pass and draws at random.
 
+mod agenda;
 mod alphabet;
 mod apply;
 mod code;

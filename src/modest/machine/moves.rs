@@ -41,6 +41,8 @@ pub(crate) struct Policy {
     pub expects_time: bool,
     /// Whether to look for open delays, which costs time.
     pub reports_delays: bool,
+    /// Whether to remember which threads only wait. That pays if there are many, and a move concerns few.
+    pub keeps_agenda: bool,
 }
 
 /// The enabled moves of one state. Using it again saves allocation.
@@ -113,6 +115,17 @@ impl<'m> Machine<'m> {
     /// Where the leading edge of a move is written.
     pub fn span(&self, moves: &Moves, index: usize) -> Span {
         self.edge(moves.parts(index)[0]).span
+    }
+
+    /// Where each edge of a move is written.
+    pub fn spans(&self, moves: &Moves, index: usize) -> impl Iterator<Item = Span> {
+        moves.parts(index).iter().map(|&part| self.edge(part).span)
+    }
+
+    /// Removes the moves that have a rate.
+    pub fn keep_immediate(&self, Moves { list, parts, .. }: &mut Moves) {
+        let has_rate = |found: &Move| found.parts.clone().any(|part| self.edge(parts[part as usize]).rate.is_some());
+        list.retain(|found| !self.has_rates || !has_rate(found));
     }
 
     /// The rate of a move, if it has one. Those of partners multiply.
@@ -196,10 +209,35 @@ impl<'m> Machine<'m> {
         evaluator.finish(())
     }
 
+    /// As [`Machine::scan`], for the moves that the threads in `slots` lead.
+    pub(super) fn scan_threads(&self, state: &State, slots: &[Slot], moves: &mut Moves) -> Result<(), Fault> {
+        moves.list.clear();
+        moves.parts.clear();
+        let key = self.key_value(state);
+        let mut search = Search::<false> { machine: self, state, evaluator: self.evaluator(state), moves };
+        for id in slots.iter().map(|&slot| state.locations[slot as usize]) {
+            let Location { unindexed, indexed, .. } = &self.tables.locations[id];
+            unindexed.iter().enumerate().for_each(|(index, lead)| search.lead(id, index, lead));
+            let keyed = (unindexed.len()..).zip(indexed).filter(|(_, (needed, _))| *needed == key);
+            keyed.for_each(|(index, (_, lead))| search.lead(id, index, lead));
+        }
+        let Search { evaluator, moves, .. } = search;
+        moves.next_change = evaluator.next_change;
+        if moves.list.len() > 1 {
+            self.sort(moves);
+        }
+        evaluator.finish(())
+    }
+
+    #[inline(always)]
+    pub(super) fn key_value(&self, state: &State) -> i32 {
+        self.key.map_or(KEYS.end, |address| state.values[address as usize] as i32)
+    }
+
     /// The value of the key variable, and the head of the linked list of slots that have a guard on that value.
     #[inline(always)]
     fn key_and_index(&self, state: &State) -> (i32, u32) {
-        let key = self.key.map_or(KEYS.end, |address| state.values[address as usize] as i32);
+        let key = self.key_value(state);
         let newest = self.tables.key_index.get(key.wrapping_sub(KEYS.start) as u32);
         (key, newest.map_or(0, |newest| newest.load(Ordering::Acquire)))
     }

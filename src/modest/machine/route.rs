@@ -66,6 +66,7 @@ impl<'m> Builder<'m> {
         let placement = Placement { slot, location: draft.id, busy: !unindexed.is_empty() };
         let location = Location {
             rank: self.ranks[slot as usize],
+            reads: Default::default(),
             process: process.map_or("", |process| &process.name.text),
             edges: edges.into(),
             unindexed: unindexed.into(),

@@ -3,6 +3,7 @@
 use rand::{Rng, RngExt};
 use rand_distr::Exp1;
 
+use super::agenda::Agenda;
 use super::fault::{Fault, FaultKind};
 use super::location::Edge;
 use super::{Draw, Effects, Label, Machine, Moves, Policy, State, Variable};
@@ -16,12 +17,13 @@ const MOVES_IN_AN_INSTANT: u64 = 10_000_000;
 pub(crate) struct Run {
     pub state: State,
     moves: Moves,
+    agenda: Agenda,
     moves_in_this_instant: u64,
 }
 
 impl Clone for Run {
     fn clone(&self) -> Self {
-        Self { state: self.state.clone(), moves: Moves::default(), ..*self }
+        Self { state: self.state.clone(), moves: Moves::default(), agenda: Agenda::default(), ..*self }
     }
 
     fn clone_from(&mut self, source: &Self) {
@@ -139,7 +141,12 @@ impl<'m> Machine<'m> {
     ) -> Result<Advance, Fault> {
         let since = run.state.now;
         let index = loop {
-            self.scan(&run.state, &mut run.moves)?;
+            if policy.keeps_agenda {
+                self.update(&mut run.agenda, &mut run.state);
+                self.scan_threads(&run.state, &run.agenda.awake, &mut run.moves)?;
+            } else {
+                self.scan(&run.state, &mut run.moves)?;
+            }
             if !policy.inputs.is_empty() {
                 self.withhold_inputs(policy, &mut run.moves);
             }
@@ -151,20 +158,27 @@ impl<'m> Machine<'m> {
                 }
                 break index;
             }
-            let (time_blocker, change) = self.time_blocker(&run.state, policy.inputs.is_empty())?;
+            let (time_blocker, change) = if policy.keeps_agenda {
+                let awake = run.agenda.awake.iter().map(|&slot| run.state.locations[slot as usize]);
+                let (time_blocker, change) = self.time_blocker_at(awake, &run.state, policy.inputs.is_empty())?;
+                (time_blocker, change.min(run.agenda.next_change()))
+            } else {
+                self.time_blocker(&run.state, policy.inputs.is_empty())?
+            };
             if let Some(span) = time_blocker {
                 let message = format!("time cannot pass beyond {}, and no step is enabled", run.state.now());
                 return Err(Fault::new(FaultKind::TimeLock, span, message));
             }
             let change = change.min(run.moves.next_change);
-            let rate = rate.unwrap_or(0.0);
+            let (listed, sleeping) = (rate.unwrap_or(0.0), if policy.keeps_agenda { run.agenda.rate() } else { 0.0 });
+            let rate = listed + sleeping;
             // A race that something else interrupts is simply drawn again: it has no memory.
             let now = run.state.now;
             let race = (rate > 0.0).then(|| random.sample::<f64, _>(Exp1) / rate);
             let finish = race.map_or(Deadline::NEVER, |delay| Deadline::random(now.time + delay.into(), delay));
             let next = change.min(finish);
             if next.time == Time::NEVER {
-                run.state.now = since;
+                (run.state.now, run.state.is_watched) = (since, false);
                 return Ok(Advance::Halted);
             }
             if next.is_beyond(until) {
@@ -177,10 +191,18 @@ impl<'m> Machine<'m> {
             if next.is_after(Deadline { time: now.time, ..next }.next().next()) {
                 run.moves_in_this_instant = 0;
             }
-            run.state.now = next;
             if finish.time < change.time {
-                break self.winner(run, rate * random.random::<f64>());
+                let mut point = rate * random.random::<f64>();
+                if sleeping > 0.0 && point >= listed {
+                    let slot;
+                    (slot, point) = run.agenda.winner(point - listed);
+                    self.scan_threads(&run.state, &[slot], &mut run.moves)?;
+                    self.keep_fastest(run)?;
+                }
+                run.state.now = next;
+                break self.winner(run, point);
             }
+            run.state.now = next;
         };
         self.count_move(run, policy, |moves| self.span(moves, index))?;
         self.take(run, index, random, watch).map(|()| Advance::Moved)

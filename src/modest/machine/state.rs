@@ -16,6 +16,12 @@ pub(super) struct Write {
     pub is_drawn: bool,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Change {
+    Value(Address),
+    Thread(Slot),
+}
+
 /// It belongs to the [`Machine`] that started it. Compare states by [`Machine::encode`].
 #[derive(Debug, Default)]
 pub(crate) struct State {
@@ -36,6 +42,9 @@ pub(crate) struct State {
     pub(super) pending: Vec<Write>,
     /// During a joint step: the branch that each partner takes.
     pub(super) branches: Vec<usize>,
+    /// Whether `changes` has all that has changed since an agenda last looked.
+    pub(super) is_watched: bool,
+    pub(super) changes: Vec<Change>,
 }
 
 impl Clone for State {
@@ -51,6 +60,7 @@ impl Clone for State {
         self.locations.clone_from(&source.locations);
         self.busy.clone_from(&source.busy);
         self.now = source.now;
+        self.is_watched = false;
         self.transients.clear();
     }
 }
@@ -74,6 +84,7 @@ impl State {
         self.busy.clear();
         self.transients.clear();
         self.now = Deadline::limit(Time::ZERO);
+        self.is_watched = false;
     }
 
     /// Ends a step: transient variables get their initial values back.
@@ -98,6 +109,9 @@ impl State {
 
     #[inline]
     pub(super) fn place(&mut self, Placement { slot, location, busy }: Placement) {
+        if self.is_watched && self.locations[slot as usize] != location {
+            self.changes.push(Change::Thread(slot));
+        }
         self.locations[slot as usize] = location;
         let word = &mut self.busy[slot as usize / 64];
         *word = *word & !(1 << (slot % 64)) | u64::from(busy) << (slot % 64);
@@ -127,6 +141,9 @@ impl State {
 
     #[inline(always)]
     pub(super) fn set(&mut self, Write { address, value, kind, is_drawn }: Write) {
+        if self.is_watched {
+            self.changes.push(Change::Value(address));
+        }
         let stored = match kind {
             Kind::Clock if value == 0.0 => self.time(),
             Kind::Clock => self.time() - Time::as_written(value),

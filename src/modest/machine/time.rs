@@ -2,7 +2,7 @@
 
 use super::evaluate::Evaluator;
 use super::fault::Fault;
-use super::location::{Offer, Rule, Slot, Synchronisation};
+use super::location::{LocationId, Offer, Rule, Slot, Synchronisation};
 use super::moves::NO_SLOT;
 use super::{Label, Machine, Moves, State};
 use crate::base::diagnostic::Span;
@@ -32,12 +32,28 @@ impl Machine<'_> {
         edges.map(|edge| (edge.span, evaluator.holds(&edge.guard))).collect()
     }
 
+    /// The first step that each thread stands before.
+    pub fn next_steps(&self, state: &State) -> impl Iterator<Item = Span> {
+        state.locations.iter().filter_map(|&id| Some(self.tables.locations[id].edges.first()?.span))
+    }
+
     /// What keeps time from passing; if nothing does, the first time at which that can change.
     /// `idle` says that no move is enabled, which rules out a deadline that is also its guard.
     #[inline]
     pub(super) fn time_blocker(&self, state: &State, idle: bool) -> Result<(Option<Span>, Deadline), Fault> {
+        self.time_blocker_at(state.locations.iter().copied(), state, idle)
+    }
+
+    /// As [`Machine::time_blocker`], for the threads at `locations`.
+    #[inline]
+    pub(super) fn time_blocker_at(
+        &self,
+        locations: impl Iterator<Item = LocationId>,
+        state: &State,
+        idle: bool,
+    ) -> Result<(Option<Span>, Deadline), Fault> {
         let mut evaluator = self.evaluator(state);
-        for location in state.locations.iter().map(|&id| &self.tables.locations[id]) {
+        for location in locations.map(|id| &self.tables.locations[id]) {
             for lead in if idle { &location.deadlines[..location.locking] } else { &location.deadlines } {
                 // A joint step has its deadline whatever the guards of its partners say.
                 if lead.guard.iter().all(|part| evaluator.holds(part))

@@ -7,14 +7,14 @@ use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 
-use super::{Form, Manifest, Property, Reward, Spelling, State, Transition};
+use super::{Form, Manifest, Property, Region, Reward, Spelling, State, Transition};
 use crate::base::diagnostic::codes::merge::BAD_MANIFEST;
 use crate::base::diagnostic::{Diagnostic, FileId, Span, closest};
 
-const FORMS: [Form; 2] = [Form::Paper, Form::Literal];
+const FORMS: [Form; 3] = [Form::Paper, Form::Literal, Form::Compact];
 
 /// Each keyword, and what follows it.
-const SHAPES: [(&str, &str); 13] = [
+const SHAPES: [(&str, &str); 18] = [
     ("form", "paper"),
     ("dialect", "NAME"),
     ("unit", "UNIT"),
@@ -25,6 +25,11 @@ const SHAPES: [(&str, &str); 13] = [
     ("name", "IDENTIFIER NAME"),
     ("internal", "VARIABLE"),
     ("optional", "ACTION"),
+    ("dispatcher", "PROCESS"),
+    ("loop", "PROCESS"),
+    ("input", "ACTION"),
+    ("region", "VARIABLE STATE..."),
+    ("within", "STATE OUTER"),
     ("state", "IDENTIFIER [NAME [PATH]]"),
     ("composite", "IDENTIFIER [NAME [PATH]]"),
     ("transition", "KEY SOURCE -> TARGETS LABEL [timer KEY]"),
@@ -147,6 +152,13 @@ impl Manifest {
             ("name", [ident, name]) => self.names.push(Spelling { ident: ident.clone(), name: name.clone() }),
             ("internal", [variable]) => self.internal.push(variable.clone()),
             ("optional", [action]) => self.optional.push(action.clone()),
+            ("dispatcher", [process]) => self.dispatcher = Some(process.clone()),
+            ("loop", [process]) => self.loops.push(process.clone()),
+            ("input", [action]) => self.inputs.push(action.clone()),
+            ("region", [variable, states @ ..]) => {
+                self.regions.push(Region { variable: variable.clone(), states: states.to_vec() });
+            }
+            ("within", [state, outer]) => self.within.push((state.clone(), outer.clone())),
             ("state" | "composite", [ident, names @ ..]) if names.len() <= 2 => {
                 let name = names.first().unwrap_or(ident).clone();
                 let path = Some(names.last().unwrap_or(ident).clone()).filter(|path| path.ends_with(&name))?;
@@ -168,10 +180,11 @@ impl Manifest {
 }
 
 impl Form {
-    fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             Self::Paper => "paper",
             Self::Literal => "literal",
+            Self::Compact => "compact",
         }
     }
 }
@@ -211,19 +224,27 @@ impl fmt::Display for Manifest {
             ("dialect", self.dialect.as_deref()),
             ("templates", self.arguments.templates.as_deref()),
             ("unit", self.time_unit.as_deref()),
+            ("dispatcher", self.dispatcher.as_deref()),
         ];
         facts.into_iter().try_for_each(|(key, value)| value.map_or(Ok(()), |it| f.write_str(&line(key, [it]))))?;
         let reward = |Reward { name, action, amount }: &Reward| match action {
             Some(action) => format!("// @reward {name} on {action} = {amount}\n"),
             None => format!("// @reward {name} = {amount}\n"),
         };
-        let paragraphs: [String; 7] = [
+        let paragraphs: [String; 11] = [
             self.arguments.constants.iter().map(|(name, value)| line("constant", [&**name, value])).collect(),
             self.properties.iter().map(|it| format!("// @property {} = {}\n", it.name, it.text)).collect(),
             self.rewards.iter().map(reward).collect(),
             self.names.iter().map(|it| line("name", [&*it.ident, &it.name])).collect(),
             self.internal.iter().map(|variable| line("internal", [&**variable])).collect(),
             self.optional.iter().map(|action| line("optional", [&**action])).collect(),
+            self.inputs.iter().map(|action| line("input", [&**action])).collect(),
+            self.loops.iter().map(|process| line("loop", [&**process])).collect(),
+            self.regions
+                .iter()
+                .map(|it| line("region", [&it.variable].into_iter().chain(&it.states).map(String::as_str)))
+                .collect(),
+            self.within.iter().map(|(state, outer)| line("within", [&**state, outer])).collect(),
             self.states.iter().map(state_lines).collect(),
         ];
         paragraphs.iter().filter(|lines| !lines.is_empty()).try_for_each(|lines| write!(f, "//\n{lines}"))

@@ -32,6 +32,24 @@ pub(crate) struct Manifest {
     /// The open inputs that the model sends too, and that a simulation does without.
     pub optional: Vec<String>,
     pub states: Vec<State>,
+    /// In the compact form, the process that starts steps, if there is one.
+    pub dispatcher: Option<String>,
+    /// In the compact form, the processes of the regions.
+    pub loops: Vec<String>,
+    /// In the compact form, the inputs without arrivals.
+    pub inputs: Vec<String>,
+    /// In the compact form, the variables that hold the active states.
+    pub regions: Vec<Region>,
+    /// In the compact form, each state that is no value of a variable, with the one that is active whenever it is.
+    /// A state in neither list is always active.
+    pub within: Vec<(String, String)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Region {
+    pub variable: String,
+    /// The identifiers of its states, which are constants.
+    pub states: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -42,6 +60,8 @@ pub(crate) enum Form {
     Paper,
     /// Bouter's scheme as published.
     Literal,
+    /// A loop for each region, with a line for each transition.
+    Compact,
 }
 
 /// The arguments of a translation that change the model, and that no chart holds.

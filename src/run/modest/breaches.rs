@@ -12,6 +12,9 @@ use crate::modest::ast::{Assignment, BehaviourKind as Kind, Expr, ItemKind, Mode
 use crate::modest::machine::walk;
 use crate::protocol::{self, DONE, PROCEED, STABLE, TURN, queue_code, queue_slot};
 
+const SEND_AN_INPUT: &str =
+    "give the chart a transition on a new input, and send that input in place of this assignment";
+
 /// A warning for each, in the order of the file.
 pub(super) fn find<'m>(model: &'m Model, symbols: &Symbols<'m>, sites: &Sites<'m>) -> Vec<Diagnostic> {
     let components = &sites.components;
@@ -50,7 +53,12 @@ fn foreign_flags(symbols: &Symbols<'_>, sites: &Sites<'_>) -> Vec<Diagnostic> {
 fn flag_written(flag: &str, span: Span) -> Diagnostic {
     Diagnostic::new(BROKEN_PROTOCOL, format!("`{flag}` only shows whether its state is active"))
         .at(span, "this neither enters nor leaves the state")
-        .help("give the chart a transition on a new input, and send that input in place of this assignment")
+        .help(SEND_AN_INPUT)
+}
+
+fn queue_written(span: Span, help: String) -> Diagnostic {
+    let queue = Diagnostic::new(BROKEN_PROTOCOL, "this edit writes the queue behind the dispatcher's back");
+    queue.at(span, "an event may be lost, or wait while time passes").help(help)
 }
 
 struct Rules<'a, 'm> {
@@ -78,7 +86,7 @@ impl<'a, 'm> Rules<'a, 'm> {
         let (mut wake, mut read) = (DONE, Vec::new());
         let edits: FxHashSet<Span> =
             sites.components.moves.iter().flat_map(|it| &it.guards).map(|it| it.span).collect();
-        if let Some(dispatcher) = sites.components.dispatcher {
+        if let Some(dispatcher) = sites.components.dispatcher.filter(|_| symbols.stepping == Stepping::Token) {
             walk::behaviours(&dispatcher.body, &mut |part| match &part.kind {
                 Kind::When(guard, _) | Kind::If { condition: guard, .. } => {
                     // Under `priority inner`, a line of its own settles the conflicts before `DONE`.
@@ -118,17 +126,29 @@ impl<'a, 'm> Rules<'a, 'm> {
         {
             return Some(flag_written(flag, edit.span));
         }
-        if self.symbols.stepping != Stepping::Token {
+        if let Some((variable, _)) = written(|role| role == Role::Region).next() {
+            let state = Diagnostic::new(BROKEN_PROTOCOL, format!("`{variable}` only shows which state is active"));
+            return Some(state.at(edit.span, "this runs no actions, and starts no timers").help(SEND_AN_INPUT));
+        }
+        let oldest = queue_slot(1);
+        if self.symbols.stepping == Stepping::Lines {
+            let is_empty = |guard: &&Expr| compared(guard, &oldest, BinaryOp::Equal) == Some(protocol::NONE);
+            let is_safe = edit.guards.iter().any(is_empty) && !self.is_part_of_a_step(edit);
+            let help = format!(
+                "send an event in a move of its own: `when urgent({oldest} == NONE && …) {{= {oldest} = EV_… =}}`"
+            );
+            return written(|role| role == Role::Queue).find(|_| !is_safe).map(|_| queue_written(edit.span, help));
+        } else if self.symbols.stepping != Stepping::Token {
             return None;
         }
         let (wake, is_joint) = (self.wake, self.is_part_of_a_step(edit));
         let is_stable = edit.guards.iter().any(|guard| turn_compared(guard, BinaryOp::Equal) == Some(STABLE));
         let turn = written(|role| role == Role::Turn).next().map(|(_, it)| walk::as_name(&it.value));
         let sets_turn_to = |value| is_stable && !is_joint && turn == Some(Some(value));
-        let is_safe = sets_turn_to(wake) || sets_turn_to(DONE);
+        let has_dispatcher = self.sites.components.dispatcher.is_some();
+        let is_safe = has_dispatcher && (sets_turn_to(wake) || sets_turn_to(DONE));
         let guard = format!("add `{TURN} == {STABLE}` to its guard and its deadline");
 
-        let oldest = queue_slot(1);
         let is_event = |value| walk::as_name(value).is_none_or(|name| name != protocol::NONE);
         let is_wrong = |(slot, it): &&(&str, &'m Assignment)| !is_safe || *slot != oldest || !is_event(&it.value);
         if written(|role| role == Role::Queue).any(|write| is_wrong(&write)) {
@@ -136,12 +156,12 @@ impl<'a, 'm> Rules<'a, 'm> {
                 "send an event in a move of its own: `when urgent({TURN} == {STABLE} && …) \
                  {{= {oldest} = EV_…, {TURN} = {DONE} =}}`"
             );
-            let queue = Diagnostic::new(BROKEN_PROTOCOL, "this edit writes the queue behind the dispatcher's back");
-            return Some(queue.at(edit.span, "an event may be lost, or wait while time passes").help(help));
+            return Some(queue_written(edit.span, help));
         }
         if turn.is_some() && !is_safe {
             let help = match is_joint {
                 true => format!("leave `{TURN}` alone here: this action is part of a step already"),
+                false if !has_dispatcher => format!("leave `{TURN}` alone: this model has no dispatcher to wake"),
                 false => {
                     format!("to wake the dispatcher, {guard}, and set `{TURN} = {wake}`; else leave `{TURN}` alone")
                 }
@@ -224,6 +244,12 @@ impl<'a, 'm> Rules<'a, 'm> {
             Some(queued.help(format!(
                 "{declare}write `{send}` in its place, with `{TURN} == {STABLE}` in the guard and the deadline"
             )))
+        } else if self.constants.contains(&*code) && self.symbols.stepping == Stepping::Lines {
+            let queued = missed(format!("`{action}` goes through the chart's queue"), "this does not put it there");
+            let oldest = queue_slot(1);
+            Some(queued.help(format!(
+                "write `{{= {oldest} = {code} =}}` in its place, with `{oldest} == NONE` in the guard and the deadline"
+            )))
         } else if self.sites.never.contains(action) {
             let never =
                 missed(format!("the chart refuses `{action}`, which is declared `never`"), "this cannot happen");
@@ -245,10 +271,14 @@ impl<'a, 'm> Rules<'a, 'm> {
 
 /// The name that `guard` compares `turn` with by `wanted`.
 fn turn_compared(guard: &Expr, wanted: BinaryOp) -> Option<&str> {
+    compared(guard, TURN, wanted)
+}
+
+fn compared<'e>(guard: &'e Expr, variable: &str, wanted: BinaryOp) -> Option<&'e str> {
     let ExprKind::Binary(op, sides) = &guard.kind else { return None };
     match [&sides[0], &sides[1]].map(walk::as_name) {
-        [Some(TURN), value] if *op == wanted => value,
-        [value, Some(TURN)] if *op == wanted && wanted == BinaryOp::Equal => value,
+        [Some(name), value] if name == variable && *op == wanted => value,
+        [value, Some(name)] if name == variable && *op == wanted && wanted == BinaryOp::Equal => value,
         _ => None,
     }
 }

@@ -47,10 +47,14 @@ impl<'m> Components<'m> {
         let Some(main) = main.filter(|_| symbols.stepping != Stepping::Plain) else { return Self::default() };
         let mut search = Search::default();
         search.declare(&model.items, &[]);
-        let dispatcher = dispatcher(model).filter(|_| symbols.stepping == Stepping::Token);
+        let dispatcher = match symbols.is_compact {
+            true => symbols.dispatcher,
+            false => dispatcher(model).filter(|_| symbols.stepping == Stepping::Token),
+        };
         let has_list = symbols.states.iter().any(|state| state.is_listed);
         let states = symbols.states.iter().filter(|state| state.is_listed || !has_list);
-        search.roots = states.filter_map(|state| state.process).chain(dispatcher).map(|it| &*it.name.text).collect();
+        let roots = states.filter_map(|state| state.process).chain(symbols.loops.iter().copied());
+        search.roots = roots.chain(dispatcher).map(|it| &*it.name.text).collect();
         search.find_callers();
         search.split(main);
 
@@ -60,7 +64,7 @@ impl<'m> Components<'m> {
             walk::behaviours(&process.body, &mut |behaviour| {
                 let action = action_of(behaviour).map(|name| search.relabelled.get(name).copied().unwrap_or(name));
                 chart_steps.extend(action.map(|action| (behaviour.span, action)));
-                if dispatcher.is_some() && search.roots.contains(&*process.name.text) {
+                if dispatcher.is_some() && !symbols.is_compact && search.roots.contains(&*process.name.text) {
                     let context =
                         Context { locals: search.processes[&*process.name.text].1.clone(), ..Context::default() };
                     search.pending.extend(added_lines(behaviour).map(|line| (line, context.clone())));

@@ -40,7 +40,11 @@ impl<'m> Locks<'m> {
             .filter(|(step, action)| used.contains(action) && (own.contains(step) || !triggers.contains(action)))
             .collect();
         shared.sort();
-        Self { can_stall: symbols.stepping == Stepping::Flat && !components.moves.is_empty(), shared, breach }
+        Self {
+            can_stall: (symbols.stepping == Stepping::Flat || symbols.is_compact) && !components.moves.is_empty(),
+            shared,
+            breach,
+        }
     }
 
     /// In a state with no move: the fault of a component that refuses an action of the chart.
@@ -74,6 +78,12 @@ impl<'m> Locks<'m> {
         (fault.span != Span::NONE).then_some(fault)
     }
 
+    /// The fault of a compact model that has no move inside a step.
+    pub fn halt(&self, machine: &Machine<'_>, sites: &Sites<'m>, state: &State) -> Fault {
+        let message = format!("at time {}, the chart cannot finish its step", state.now());
+        self.blame(Fault::new(FaultKind::TimeLock, Span::NONE, message), machine, sites, state)
+    }
+
     /// Moves a time lock from the dispatcher's deadline to the edit that causes it. Other faults stay.
     #[cold]
     pub fn blame(&self, fault: Fault, machine: &Machine<'_>, sites: &Sites<'m>, state: &State) -> Fault {
@@ -98,12 +108,15 @@ impl<'m> Locks<'m> {
                 catches.iter().for_each(|it| walk::behaviours(&it.body, &mut |step| _ = in_handlers.insert(step.span)));
             });
         }
-        match machine.offered_steps(state).into_iter().find(|(step, _)| in_handlers.contains(step)) {
+        let is_waiting = |step: &Span| sites.loops.later.contains(step) && !sites.turn_steps.contains(step);
+        match machine.offered_steps(state).into_iter().find(|(step, _)| in_handlers.contains(step) || is_waiting(step))
+        {
             Some((step, _)) => at(
                 step,
                 &format!(
                     "a step of the chart takes no time, so nothing in it may wait: use `if` with `else`, or wait in a \
-                     component of your own, under `{TURN} == {STABLE}`"
+                     component of your own{}",
+                    machine.variable(TURN).map_or(String::new(), |_| format!(", under `{TURN} == {STABLE}`"))
                 ),
             ),
             None => fault,

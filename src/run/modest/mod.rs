@@ -3,6 +3,7 @@
 mod breaches;
 pub(crate) mod components;
 mod locks;
+pub(crate) mod loops;
 pub(crate) mod sites;
 pub(crate) mod stepper;
 pub(crate) mod symbols;

@@ -2,9 +2,12 @@
 //!
 //! They are found by the shapes that the translation writes, so that hand edits count.
 
+use std::slice::from_ref;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::components::{Components, is_settling};
+use super::loops::{Loops, Wait, show, show_after};
 use super::symbols::{Stepping, Symbols};
 use crate::base::diagnostic::Span;
 use crate::base::expr::{BinaryOp, Distribution, ExprKind};
@@ -15,6 +18,8 @@ use crate::protocol::{PROCEED, STABLE, TURN, clock_of};
 #[derive(Default)]
 pub(crate) struct Sites<'m> {
     pub components: Components<'m>,
+    /// Empty unless the model is compact.
+    pub loops: Loops<'m>,
     /// The inputs without arrivals, each with a place where the chart takes it.
     pub inputs: Vec<(&'m str, Span)>,
     /// Those that no component sends, so that the environment may offer them at any time.
@@ -25,7 +30,9 @@ pub(crate) struct Sites<'m> {
     /// The steps that take part in a trigger and fire nothing: those of flowers, the dispatcher and components.
     pub petals: FxHashSet<Span>,
     /// The steps that wait for a timer, and its name.
-    pub timer_steps: FxHashMap<Span, &'m str>,
+    timer_steps: FxHashMap<Span, &'m str>,
+    /// The steps that wait for the token.
+    pub turn_steps: FxHashSet<Span>,
     /// The values that each timer is given.
     pub delays: FxHashMap<&'m str, Vec<&'m Expr>>,
     /// The timers that are drawn on the way to `STABLE`, as those of a chart's `rate` are.
@@ -68,6 +75,9 @@ impl<'m> Sites<'m> {
                 walk::behaviours(&process.body, &mut |step| sites.petals.extend(action_of(step).map(|_| step.span)));
             }
         }
+        if symbols.is_compact {
+            sites.read_loops(model, symbols, &components);
+        }
         let mut seen = FxHashSet::default();
         sites.inputs.retain(|&(name, _)| name != PROCEED && seen.insert(name));
         sites.open_inputs =
@@ -80,21 +90,44 @@ impl<'m> Sites<'m> {
         sites
     }
 
-    /// The trigger that `timer` stands for, as a chart writes it.
-    pub fn show_trigger(&self, timer: &str, symbols: &Symbols<'_>) -> Option<String> {
+    fn read_loops(&mut self, model: &'m Model, symbols: &Symbols<'m>, components: &Components<'m>) {
+        let mut first_steps: FxHashMap<&str, Span> = FxHashMap::default();
+        for (&step, &action) in &components.chart_steps {
+            first_steps.entry(action).and_modify(|first| *first = step.min(*first)).or_insert(step);
+        }
+        // With a token and a dispatcher, the place is the dispatcher's line under `turn == STABLE`.
+        let guarded: FxHashMap<&str, Span> = self.inputs.iter().rev().copied().collect();
+        let place = |input: &str| guarded.get(input).or(first_steps.get(input)).copied();
+        self.inputs = symbols.inputs.iter().filter_map(|input| Some((input.as_str(), place(input)?))).collect();
+        let mut triggers: FxHashSet<&str> = self.inputs.iter().map(|&(input, _)| input).collect();
+        if let Some(dispatcher) = symbols.dispatcher {
+            walk::behaviours(&dispatcher.body, &mut |step| triggers.extend(action_of(step)));
+        }
+        self.loops = Loops::new(model, symbols, &triggers, &self.delays);
+    }
+
+    /// The delay that the move at `step` waits for, as a chart writes it.
+    pub fn show_trigger(&self, step: Span, symbols: &Symbols<'_>) -> Option<String> {
+        let timer = match self.loops.waits.get(&step) {
+            Some(Wait::Rate(rate)) => return Some(format!("rate({})", show(rate, symbols))),
+            Some(Wait::Exponential(rate)) => {
+                return Some(show_after(Distribution::Exponential, from_ref(rate), symbols));
+            }
+            Some(Wait::Fixed(delay)) => return Some(show_after(Distribution::Fixed, from_ref(delay), symbols)),
+            Some(Wait::Timer(timer)) => *timer,
+            None => *self.timer_steps.get(&step)?,
+        };
         let value = *self.delays.get(timer)?.first()?;
-        let (distribution, arguments) = sample_in(value).unwrap_or((Distribution::Fixed, std::slice::from_ref(value)));
-        let mut leaf = |term: &Term| if let Term::Name(name) = term { symbols.spelling(name) } else { "…" }.to_owned();
+        let (distribution, arguments) = sample_in(value).unwrap_or((Distribution::Fixed, from_ref(value)));
         if let (Distribution::Exponential, [rate], true) = (distribution, arguments, self.rates.contains(timer)) {
             // A rate that can be 0 is drawn as `runs ? r : 1`.
             let rate = match &rate.kind {
                 ExprKind::If(parts) if parts[2].kind == ExprKind::Int(1) => &parts[1],
                 _ => rate,
             };
-            return Some(format!("rate({})", rate.print(&mut leaf)));
+            return Some(format!("rate({})", show(rate, symbols)));
         }
-        let arguments: Vec<String> = arguments.iter().map(|argument| argument.print(&mut leaf)).collect();
-        Some(format!("after({}[{}])", distribution.keyword(), arguments.join(", ")))
+        Some(show_after(distribution, arguments, symbols))
     }
 
     fn read_guard(&mut self, guard: &'m Expr, step: &'m Behaviour) {
@@ -105,6 +138,9 @@ impl<'m> Sites<'m> {
         let timers = walk::conjuncts(guard).into_iter().filter_map(|part| sides(part, BinaryOp::GreaterOrEqual));
         self.timer_steps
             .extend(timers.filter(|(_, timer)| clock_of(timer).is_some()).map(|(_, timer)| (step.span, timer)));
+        if sides(guard, BinaryOp::Equal).is_some_and(|(variable, _)| variable == TURN) {
+            walk::behaviours(step, &mut |part| _ = self.turn_steps.insert(part.span));
+        }
         match action_of(step) {
             Some(action) if sides(guard, BinaryOp::Equal) == Some((TURN, STABLE)) => {
                 self.inputs.push((action, step.span));

@@ -1,25 +1,28 @@
 //! Groups the moves of the MoDeST machine into steps.
 
+mod tracker;
+
 use std::borrow::Cow;
 
 use rand::Rng;
 use rustc_hash::FxHashSet;
 
+use self::tracker::Tracker;
 use super::locks::Locks;
 use super::sites::Sites;
-use super::symbols::{Role, Stepping, Symbols};
+use super::symbols::{Role, StateFlag, Stepping, Symbols};
 use super::{ModelFile, breaches};
 use crate::base::diagnostic::{Diagnostics, Span};
 use crate::base::expr;
 use crate::base::time::Time;
 use crate::modest::ast::{ItemKind, Model, Type};
-use crate::modest::machine::{
-    self, Advance, Draw, Fault, Kind, Label, Machine, Policy, Relevance, Source, State, Variable, Watch,
-};
+use crate::modest::machine::{self, Advance, Draw, Fault, Kind, Label, Machine, Policy, Relevance, State, Variable};
 use crate::protocol::{DONE, PROCEED, TURN, queue_code, queue_slot};
 
 /// The states inside one step that are explored without time.
 const INNER_STATES: usize = 200_000;
+/// From this many loops on, it pays to remember which of them only wait.
+const MANY_LOOPS: usize = 8;
 
 /// Hears what the steps do. Actions and exceptions come as the machine's numbers.
 pub(crate) trait Hearer {
@@ -31,6 +34,9 @@ pub(crate) trait Hearer {
     fn switched(&mut self, _variable: Variable, _is_on: bool, _now: Time) {}
     #[inline]
     fn thrown(&mut self, _exception: u32) {}
+    /// In the compact form, a line has begun. `transition` is an index into its loops' transitions.
+    #[inline]
+    fn fired(&mut self, _transition: u32) {}
     /// An action happened, or its event was put in the queue; taking it from there does not count.
     #[inline]
     fn occurred(&mut self, _action: u32, _is_inside_step: bool) {}
@@ -98,8 +104,10 @@ pub(crate) struct Stepper<'m> {
     locks: Locks<'m>,
     /// By variable; elements of arrays come after the end.
     roles: Vec<Role>,
-    /// By state.
-    flags: Vec<Variable>,
+    /// By state: its variable, and the value that this has in it, unless it is a flag. None if it is always active.
+    flags: Vec<Option<(Variable, Option<f64>)>>,
+    /// By variable: for each of its values, the states that are active with it.
+    regions: Vec<Vec<Vec<u32>>>,
     /// What traces show, each with its name and type.
     shown: Vec<(String, Variable, expr::Type)>,
     /// The variable `turn`, and the value of `DONE`.
@@ -109,6 +117,8 @@ pub(crate) struct Stepper<'m> {
     /// The same the other way round.
     queued: Vec<Option<u32>>,
     proceed: Option<Label>,
+    /// The action on which the processes of a compact model start together.
+    start: Option<Label>,
 }
 
 impl<'m> Stepper<'m> {
@@ -128,7 +138,8 @@ impl<'m> Stepper<'m> {
         let role = |(name, _, kind)| {
             if matches!(kind, Kind::Clock | Kind::Transient) { Role::Internal } else { symbols.role(name) }
         };
-        let code = |action| machine.constant(&queue_code(action)).filter(|_| symbols.stepping == Stepping::Token);
+        let has_queue = matches!(symbols.stepping, Stepping::Token | Stepping::Lines);
+        let code = |action| machine.constant(&queue_code(action)).filter(|_| has_queue);
         let codes: Vec<Option<f64>> = machine.actions().map(code).collect();
         let mut queued = vec![None; codes.len() + 1];
         for (action, code) in (0..).zip(&codes) {
@@ -145,7 +156,13 @@ impl<'m> Stepper<'m> {
             let listeners = sites.components.meeting(name).filter(move |_| code(name).is_none());
             listeners.map(|listener| listener.span).chain([step])
         });
-        let input_steps = (symbols.stepping == Stepping::Token).then(|| input_steps.collect());
+        let has_dispatcher =
+            symbols.stepping == Stepping::Token && (!symbols.is_compact || symbols.dispatcher.is_some());
+        let input_steps = has_dispatcher.then(|| input_steps.collect());
+        let flag = |state: &StateFlag| {
+            Some((machine.variable(state.variable)?, state.value.and_then(|it| machine.constant(it))))
+        };
+        let flags: Vec<_> = symbols.states.iter().map(flag).collect();
         Some(Self {
             inputs,
             locks: Locks::new(&symbols, &sites, &breaches::find(model, &symbols, &sites)),
@@ -154,12 +171,15 @@ impl<'m> Stepper<'m> {
                 input_steps,
                 expects_time: symbols.stepping != Stepping::Plain,
                 reports_delays: false,
+                keeps_agenda: symbols.stepping == Stepping::Lines && symbols.loops.len() >= MANY_LOOPS,
             },
             roles: machine.variables().map(role).collect(),
-            flags: symbols.states.iter().filter_map(|state| machine.variable(state.variable)).collect(),
+            regions: regions(&flags),
+            flags,
             shown: shown(model, &machine, &symbols),
             turn: machine.variable(TURN).zip(machine.constant(DONE)).filter(|_| symbols.stepping == Stepping::Token),
             proceed: machine.action(PROCEED).filter(|_| symbols.stepping == Stepping::Token),
+            start: sites.loops.start.and_then(|action| machine.action(action)),
             codes,
             queued,
             machine,
@@ -172,8 +192,12 @@ impl<'m> Stepper<'m> {
     pub fn start(&self, run: &mut Run, random: &mut impl Rng, hearer: &mut impl Hearer) -> Result<(), Fault> {
         let mut tracker = Tracker::new(self, Step { is_under_way: true, ..Step::default() }, hearer);
         self.machine.begin(&mut run.inner, random, &mut tracker)?;
+        let is_over = tracker.needs_no_start(run.state());
         run.step = tracker.step;
-        if self.symbols.stepping != Stepping::Plain {
+        (0..self.flags.len())
+            .filter(|&state| self.flags[state].is_none())
+            .for_each(|state| hearer.flagged(state, true, Time::ZERO));
+        if self.symbols.stepping != Stepping::Plain && !is_over {
             self.step(run, 0.0, random, hearer)?;
         }
         run.step.is_under_way = false;
@@ -193,12 +217,15 @@ impl<'m> Stepper<'m> {
         // Then all moves of this instant come first, and time passes only if the chart is not inside a step.
         let mut looks_for_stall = self.locks.can_stall;
         let advance = loop {
-            let horizon = if looks_for_stall { until.min(run.state().now()) } else { until };
+            let must_move = self.symbols.is_compact && tracker.step.is_under_way;
+            let horizon = if looks_for_stall || must_move { until.min(run.state().now()) } else { until };
             let advance = self.machine.next(&mut run.inner, horizon, &self.policy, random, &mut tracker);
             let advance = advance.map_err(|fault| self.locks.blame(fault, &self.machine, &self.sites, run.state()))?;
-            if looks_for_stall && advance != Advance::Moved {
+            if must_move && advance != Advance::Moved {
+                return Err(self.locks.halt(&self.machine, &self.sites, run.state()));
+            } else if looks_for_stall && advance != Advance::Moved {
                 self.locks
-                    .stall(tracker.step.flags > 0, &self.machine, &self.sites, run.state())
+                    .stall(tracker.step.flags > 0 || self.symbols.is_compact, &self.machine, &self.sites, run.state())
                     .map_or(Ok(()), Err)?;
                 looks_for_stall = false;
                 continue;
@@ -221,9 +248,9 @@ impl<'m> Stepper<'m> {
         hearer: &mut impl Hearer,
     ) -> Result<bool, Fault> {
         let oldest = self.machine.variable(&queue_slot(1));
-        if let Some(((code, oldest), (turn, done))) = self.codes[action as usize].zip(oldest).zip(self.turn) {
+        if let Some((code, oldest)) = self.codes[action as usize].zip(oldest) {
             self.machine.set(run.state_mut(), oldest, code);
-            self.machine.set(run.state_mut(), turn, done);
+            self.turn.into_iter().for_each(|(turn, done)| self.machine.set(run.state_mut(), turn, done));
         } else {
             let mut tracker = Tracker::new(self, run.step, hearer);
             let is_taken = self.machine.offer(&mut run.inner, Label::Action(action), random, &mut tracker)?;
@@ -239,7 +266,8 @@ impl<'m> Stepper<'m> {
     /// The state of `run` as its last step left it. Since then, the dispatcher may have let time pass.
     pub fn after_step<'r>(&self, run: &'r Run) -> Cow<'r, State> {
         let mut state = Cow::Borrowed(run.state());
-        if let Some((turn, done)) = self.turn.filter(|&(turn, done)| self.machine.get(&state, turn) < done) {
+        let turn = self.turn.filter(|_| !self.symbols.is_compact || self.symbols.dispatcher.is_some());
+        if let Some((turn, done)) = turn.filter(|&(turn, done)| self.machine.get(&state, turn) < done) {
             self.machine.set(state.to_mut(), turn, done);
         }
         state
@@ -283,7 +311,11 @@ impl<'m> Stepper<'m> {
 
     /// The active basic states, as indices into [`Symbols::states`].
     pub fn active(&self, run: &Run) -> impl Iterator<Item = usize> {
-        let is_set = |&state: &usize| self.machine.get(run.state(), self.flags[state]) != 0.0;
+        let is_set = |&state: &usize| match self.flags[state] {
+            Some((variable, Some(value))) => self.machine.get(run.state(), variable) == value,
+            Some((flag, None)) => self.machine.get(run.state(), flag) != 0.0,
+            None => true,
+        };
         (0..self.flags.len()).filter(is_set).filter(|&state| self.symbols.states[state].is_basic)
     }
 
@@ -296,6 +328,19 @@ impl<'m> Stepper<'m> {
 
 fn has_constant(model: &Model, wanted: &str) -> bool {
     model.items.iter().any(|item| matches!(&item.kind, ItemKind::Constant { name, .. } if name.text == wanted))
+}
+
+fn regions(flags: &[Option<(Variable, Option<f64>)>]) -> Vec<Vec<Vec<u32>>> {
+    let mut regions: Vec<Vec<Vec<u32>>> = Vec::new();
+    for (state, flag) in (0..).zip(flags) {
+        // An edit may number states as it likes, but a table has its limits.
+        let Some((Variable(variable), Some(value @ 0.0..1e6))) = *flag else { continue };
+        regions.resize(regions.len().max(variable as usize + 1), Vec::new());
+        let values = &mut regions[variable as usize];
+        values.resize(values.len().max(value as usize + 1), Vec::new());
+        values[value as usize].push(state);
+    }
+    regions
 }
 
 fn shown(model: &Model, machine: &Machine, symbols: &Symbols) -> Vec<(String, Variable, expr::Type)> {
@@ -313,130 +358,4 @@ fn shown(model: &Model, machine: &Machine, symbols: &Symbols) -> Vec<(String, Va
         shown.extend(elements.into_iter().map(|(indices, variable)| (format!("{spelling}{indices}"), variable, ty)));
     }
     shown
-}
-
-/// Follows the moves of one step.
-struct Tracker<'a, 'm, H> {
-    stepper: &'a Stepper<'m>,
-    hearer: &'a mut H,
-    step: Step,
-    now: Time,
-    current: Move,
-}
-
-impl Clone for Tracker<'_, '_, ()> {
-    fn clone(&self) -> Self {
-        // A box of nothing takes no memory.
-        Self { hearer: Box::leak(Box::new(())), ..*self }
-    }
-}
-
-/// What the present move has done.
-#[derive(Clone, Copy, Default)]
-struct Move {
-    sets_turn: bool,
-    sets_users: bool,
-    /// It throws, or takes a trigger: more must follow.
-    commits: bool,
-    /// How many slots of the queue it writes, and the last value. Sending writes one.
-    slots: u32,
-    queued: f64,
-}
-
-impl<'a, 'm, H: Hearer> Tracker<'a, 'm, H> {
-    #[inline]
-    fn new(stepper: &'a Stepper<'m>, step: Step, hearer: &'a mut H) -> Self {
-        Self { stepper, hearer, step, now: Time::ZERO, current: Move::default() }
-    }
-
-    /// Called after each move.
-    #[inline]
-    fn ends_step(&mut self, state: &State) -> bool {
-        let is_between_steps = match self.stepper.turn {
-            Some((turn, done)) => self.stepper.machine.get(state, turn) <= done,
-            None => self.stepper.symbols.stepping == Stepping::Plain || (self.step.flags > 0 && !self.current.commits),
-        };
-        // The dispatcher's moves from `DONE` to `STABLE` and back are no steps.
-        let is_chore = !self.step.is_under_way && self.current.sets_turn && !self.current.sets_users;
-        self.step.is_under_way = !is_between_steps;
-        is_between_steps && !is_chore
-    }
-
-    #[inline(never)]
-    fn act(&mut self, label: Label, mut sources: impl Iterator<Item = Source>) {
-        let (Label::Action(action) | Label::Send(action) | Label::Receive(action)) = label else { return };
-        let (stepper, is_first) = (self.stepper, !self.step.is_under_way);
-        if !stepper.is_queued(action) {
-            self.hearer.occurred(action, !is_first);
-        }
-        if is_first && (stepper.is_queued(action) || stepper.inputs.binary_search(&label).is_ok()) {
-            self.step.is_dropped = sources.all(|source| stepper.sites.petals.contains(&source.span));
-            self.current.commits = !self.step.is_dropped;
-        } else if !is_first {
-            self.step.is_dropped = false;
-        }
-    }
-}
-
-impl<H: Hearer> Watch for Tracker<'_, '_, H> {
-    #[inline]
-    fn moving(&mut self, now: Time, label: Label, mut sources: impl Iterator<Item = Source>) {
-        let Some(leader) = sources.next() else { return };
-        (self.now, self.current) = (now, Move::default());
-        if !self.step.is_under_way {
-            (self.step.cause, self.step.is_dropped) = (Some((label, leader.span)), false);
-        }
-        if let Some(exception) = leader.thrown {
-            self.current.commits = true;
-            self.hearer.thrown(exception);
-        } else if label != Label::Tau {
-            self.act(label, std::iter::once(leader).chain(sources));
-        }
-    }
-
-    #[inline]
-    fn replaced(&mut self, variable: Variable, before: f64, value: f64) {
-        let (was_on, is_on) = (before != 0.0, value != 0.0);
-        match self.stepper.roles.get(variable.0 as usize).copied().unwrap_or(Role::User) {
-            Role::State(state) if was_on != is_on => {
-                self.step.flags = self.step.flags + u32::from(is_on) - u32::from(was_on);
-                self.hearer.flagged(state as usize, is_on, self.now);
-            }
-            Role::State(_) | Role::Internal => {}
-            Role::Turn => self.current.sets_turn = true,
-            Role::Queue => (self.current.slots, self.current.queued) = (self.current.slots + 1, value),
-            Role::User => {
-                (self.current.sets_users, self.step.is_dropped) = (true, false);
-                if was_on != is_on {
-                    self.hearer.switched(variable, is_on, self.now);
-                }
-            }
-        }
-    }
-
-    #[inline]
-    fn moved(&mut self, state: &State) {
-        if self.current.slots == 1
-            && let Some(&Some(action)) = self.stepper.queued.get(self.current.queued as usize)
-        {
-            self.step.is_dropped = false;
-            self.hearer.occurred(action, self.step.is_under_way);
-        }
-        self.hearer.moved(state);
-    }
-
-    #[inline]
-    fn drew(&mut self, draw: Draw, value: f64) {
-        self.hearer.drew(draw, value, self.now.rounded());
-    }
-
-    #[inline]
-    fn open_choice(&mut self, rivals: [Span; 2]) {
-        self.hearer.open_choice(rivals);
-    }
-
-    #[inline]
-    fn open_delay(&mut self, step: Span) {
-        self.hearer.open_delay(step);
-    }
 }

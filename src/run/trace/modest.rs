@@ -115,7 +115,7 @@ impl<'m> ModestTrace<'m> {
             (label, _) if symbols.stepping == Stepping::Plain => Some(machine.label_name(label)),
             (label, _) if self.stepper.is_proceed(label) => None,
             (Label::Action(action), _) => Some(self.action_name(action).to_owned()),
-            (_, span) => sites.show_trigger(sites.timer_steps.get(&span)?, symbols),
+            (_, span) => sites.show_trigger(span, symbols),
         }
     }
 }

@@ -19,6 +19,8 @@ pub(crate) struct Fixture {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Shelf {
     Output(Target),
+    /// The compact form, whatever form a fixture's settings name.
+    Compact(Dialect),
     Diagnostics,
 }
 
@@ -26,13 +28,15 @@ impl Shelf {
     pub fn folder(self) -> &'static str {
         match self {
             Self::Output(target) => target.name(),
+            Self::Compact(Dialect::Motor) => "motor-compact",
+            Self::Compact(Dialect::Modest) => "modest-compact",
             Self::Diagnostics => "diagnostics",
         }
     }
 
     fn suffix(self) -> &'static str {
         match self {
-            Self::Output(Target::Modest(_)) => ".modest",
+            Self::Output(Target::Modest(_)) | Self::Compact(_) => ".modest",
             Self::Output(Target::Jani) => ".jani",
             Self::Diagnostics => ".txt",
         }
@@ -50,9 +54,10 @@ impl Shelf {
 }
 
 /// The outputs that have a folder, or both MoDeST dialects if none has.
-pub(crate) fn kept_targets(has_folder: impl Fn(&str) -> bool) -> Vec<Target> {
-    let kept: Vec<Target> = Target::ALL.into_iter().filter(|target| has_folder(target.name())).collect();
-    if kept.is_empty() { Dialect::ALL.map(Target::Modest).to_vec() } else { kept }
+pub(crate) fn kept_shelves(has_folder: impl Fn(&str) -> bool) -> Vec<Shelf> {
+    let all = Target::ALL.map(Shelf::Output).into_iter().chain(Dialect::ALL.map(Shelf::Compact));
+    let kept: Vec<Shelf> = all.filter(|shelf| has_folder(shelf.folder())).collect();
+    if kept.is_empty() { Dialect::ALL.map(Target::Modest).map(Shelf::Output).to_vec() } else { kept }
 }
 
 /// The endings of charts in the first release. Where names would clash, no later format takes theirs.

@@ -7,6 +7,7 @@ use toml::{Spanned, Value};
 
 use crate::base::diagnostic::codes::merge::BAD_SETTINGS;
 use crate::base::diagnostic::{Diagnostic, FileId, Sources, Span};
+use crate::protocol::manifest::Form;
 
 const VERSION: i64 = 1;
 
@@ -24,7 +25,15 @@ pub(crate) struct Settings {
     pub templates: Option<String>,
     page: Option<Value>,
     chart: Option<Choice>,
-    pub literal: bool,
+    form: Option<FormName>,
+    literal: bool,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum FormName {
+    Paper,
+    Compact,
 }
 
 #[derive(Debug, Deserialize)]
@@ -47,7 +56,14 @@ impl Settings {
         let unreadable =
             |error: toml::de::Error| wrong(error.message(), error.span(), "`stochart golden --help` shows the form");
         match toml::from_str::<Versioned>(sources.text(file)).map_err(unreadable)?.version {
-            Some(version) if *version.get_ref() == VERSION => toml::from_str(sources.text(file)).map_err(unreadable),
+            Some(version) if *version.get_ref() == VERSION => {
+                match toml::from_str(sources.text(file)).map_err(unreadable)? {
+                    Self { literal: true, form: Some(_), .. } => {
+                        Err(wrong("`literal` is a form of its own", None, "leave out `literal` or `form`"))
+                    }
+                    settings => Ok(settings),
+                }
+            }
             Some(other) => Err(wrong("this version is not known", Some(other.span()), "this stochart reads version 1")),
             None => Err(wrong("the version is missing", None, "start the file with `version = 1`")),
         }
@@ -56,6 +72,14 @@ impl Settings {
     /// The error for settings that have no chart beside them and name none.
     pub fn without_charts(name: &str) -> Diagnostic {
         Diagnostic::new(BAD_SETTINGS, format!("`{name}.toml` names no chart")).help("list one in `charts`")
+    }
+
+    pub fn form(&self) -> Form {
+        match self.form {
+            _ if self.literal => Form::Literal,
+            Some(FormName::Compact) => Form::Compact,
+            Some(FormName::Paper) | None => Form::Paper,
+        }
     }
 
     /// Each as `NAME=VALUE`.

@@ -375,7 +375,7 @@ impl<'m> Names<'m> {
         if named.iter().any(is_at_home) {
             named.retain(is_at_home);
         }
-        let by_ident = states.iter().position(|state| state.variable.strip_prefix("isIn") == Some(path));
+        let by_ident = states.iter().position(|state| state.ident == path);
         let state = match named[..] {
             [state] => state,
             [] if states.is_empty() => {
@@ -397,6 +397,10 @@ impl<'m> Names<'m> {
             }
         };
         let flag = Expr::leaf(Term::Name(states[state].variable.to_owned()));
+        if self.symbols.is_compact {
+            let has = |value: &str| flag.binary(BinaryOp::Equal, Expr::leaf(Term::Name(value.to_owned())));
+            return Ok(states[state].value.map_or(true.into(), has));
+        }
         Ok(if states[state].is_number { flag.binary(BinaryOp::NotEqual, Expr::int(0)) } else { flag })
     }
 }

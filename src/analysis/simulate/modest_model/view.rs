@@ -6,14 +6,14 @@ use crate::analysis::simulate::view::{Fact, Slot, View};
 use crate::base::interval::Interval;
 use crate::modest::ast::{Accumulation, Expr};
 use crate::modest::machine::{Influence, ThreadFact, Variable};
-use crate::protocol::{self, HAS_LEFT, WAS_IN};
+use crate::protocol::{self, HAS_LEFT, LAST, WAS_IN};
 use crate::run::modest::symbols::{Role, Stepping};
 
 pub(super) struct ModestView<'a, 'm> {
     model: &'a ModestModel<'m>,
     signal: Signal,
     influence: Influence<'m>,
-    /// The user's.
+    /// The user's, and what the histories of the compact form keep.
     variables: Vec<Variable>,
     /// For each history, the flags that it keeps, each with that of the same state.
     histories: Vec<Vec<[Variable; 2]>>,
@@ -47,6 +47,8 @@ impl<'a, 'm> ModestView<'a, 'm> {
                 _ if name.starts_with(HAS_LEFT) => histories.push(Vec::new()),
                 _ => {}
             }
+            let is_record = symbols.is_compact && (name.starts_with(LAST) || name.starts_with(HAS_LEFT));
+            variables.extend(is_record.then_some(variable));
         }
         Self { model, signal, influence, variables, histories }
     }

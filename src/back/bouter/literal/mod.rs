@@ -5,9 +5,11 @@ mod flaws;
 mod scheme;
 
 use self::scheme::Scheme;
-use super::build::{self, Sections};
-use super::comments::header;
-use super::{declarations, motor};
+use super::declarations;
+use crate::back::common::build::{self, Sections};
+use crate::back::common::comments::header;
+use crate::back::common::declarations::events;
+use crate::back::common::motor;
 use crate::base::diagnostic::Diagnostics;
 use crate::chart::Chart;
 use crate::modest::Dialect;
@@ -24,8 +26,8 @@ pub(crate) fn literally(chart: &Chart, dialect: Dialect, diagnostics: &mut Diagn
 
     let mut sections = Sections::default();
     sections.remark(header(chart, dialect, ", by the paper's scheme without corrections"));
-    declarations::chart_data(chart, &mut sections);
-    sections.headed("Events", declarations::events(chart));
+    declarations::data(chart, &mut sections);
+    sections.headed("Events", events(chart));
     sections.headed("Transitions", declarations::exceptions(&mut behaviour));
     let regions = chart.states.ids().filter_map(|state| scheme.region_numbers.get(&state));
     let regions = regions.map(|number| build::variable(&format!("isIn{number}"), Type::Bool, None));

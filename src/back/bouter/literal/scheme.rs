@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::back::bouter::build::{
+use crate::back::common::build::{
     self, alt, assign, block, call, exception_of, expression, has_run_out, name, par, repeat, sequence, start_timer,
     step, tau, throw,
 };
-use crate::back::bouter::comments::{description, handler_comment};
+use crate::back::common::comments::{description, handler_comment};
 use crate::back::names::ChartNames;
 use crate::base::expr::{BinaryOp, ExprKind};
 use crate::chart::{self, Case, Chart, EventId, StateId, StateKind, Target, Transition, TransitionId};
@@ -87,7 +87,8 @@ impl<'c> Scheme<'c> {
     pub fn phi(&self, state: StateId) -> Item {
         let chart = self.chart;
         let timers = self.timers[state.index()].iter().filter_map(|&id| Some((id, chart.transitions[id].delay()?)));
-        let draws = timers.flat_map(|(id, delay)| start_timer(chart, chart.timer_names(id), delay));
+        let draws =
+            timers.flat_map(|(id, delay)| start_timer(chart.timer_names(id), delay, &|expr| expression(chart, expr)));
         let entered = block(std::iter::once(self.set_flag(state, true)).chain(draws));
         let is_basic = chart.states[state].kind == StateKind::Basic;
         let body = if is_basic {

@@ -1,6 +1,5 @@
 //! What the passes need to know of the whole chart, worked out once.
 
-mod counters;
 mod decisions;
 mod memory;
 mod outputs;
@@ -8,12 +7,12 @@ mod regions;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use self::counters::Counters;
 pub(super) use self::decisions::Decisions;
 pub(super) use self::memory::{Memory, Record};
 pub(super) use self::outputs::{Outputs, Speaker};
 pub(super) use self::regions::{Region, Regions};
-use super::{build, motor, weights};
+use crate::back::common::counters::Counters;
+use crate::back::common::{build, motor, weights};
 use crate::back::names::ChartNames;
 use crate::back::selection::{Condition, Selection, Signal};
 use crate::base::diagnostic::Diagnostics;
