@@ -22,6 +22,7 @@
 //! | `translate` | [`Chart::to_modest`], [`Chart::to_jani`]; over hand edits, [`merge()`] |
 //! | `verify` | [`Chart::verify`] |
 //! | `simulate`, `combine` | [`Chart::simulate`], [`Loader::simulate`], [`Loader::simulate_shard`], [`combine`] |
+//! | `solve` | [`Chart::solve`], [`Loader::solve`] |
 
 #![warn(missing_docs)]
 #![cfg_attr(not(test), deny(clippy::disallowed_methods, clippy::disallowed_types))]

@@ -4,4 +4,5 @@ pub(crate) mod explore;
 #[allow(dead_code)]
 pub(crate) mod prove;
 pub(crate) mod simulate;
+pub(crate) mod solve;
 pub(crate) mod verify;

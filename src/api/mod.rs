@@ -15,6 +15,7 @@ pub(crate) mod prove;
 pub(crate) mod render;
 mod sc;
 pub(crate) mod simulate;
+pub(crate) mod solve;
 pub(crate) mod trace;
 pub(crate) mod translate;
 pub(crate) mod verify;
@@ -28,6 +29,7 @@ pub use problem::{Error, Problem};
 pub use prove::{Finding, Outcome, Proof, ProveOptions, Run};
 pub use render::Picture;
 pub use simulate::{Estimate, SimulateOptions, Simulation, combine};
+pub use solve::{Bounds, Solution, SolveOptions};
 pub use trace::{Step, Trace, TraceEnd, TraceOptions, Value};
 pub use verify::{Verdict, VerifyOptions};
 

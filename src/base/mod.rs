@@ -1,7 +1,6 @@
 //! What knows neither charts nor MoDeST.
 
 pub(crate) mod arena;
-#[allow(dead_code)]
 pub(crate) mod components;
 pub(crate) mod diagnostic;
 pub(crate) mod enumeration;

@@ -21,6 +21,7 @@ mod prove;
 mod render;
 mod scenarios;
 mod simulate;
+mod solve;
 mod stored;
 mod templates;
 mod trace;
@@ -70,6 +71,7 @@ enum Command {
     Inspect(inspect::Args),
     Simulate(simulate::Args),
     Combine(combine::Args),
+    Solve(solve::Args),
     Trace(trace::Args),
     Verify(verify::Args),
     Prove(prove::Args),
@@ -90,6 +92,7 @@ fn run() -> Outcome {
         Command::Inspect(args) => inspect::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Combine(args) => combine::run(&args),
+        Command::Solve(args) => solve::run(&args),
         Command::Trace(args) => trace::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Prove(args) => prove::run(&args),

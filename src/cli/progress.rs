@@ -36,6 +36,14 @@ impl Progress {
         self.next = Instant::now() + Duration::from_millis(if self.bar.is_some() { 100 } else { 10_000 });
     }
 
+    /// As [`Progress::show`], but only on a terminal.
+    pub fn spin(&mut self, line: impl FnOnce() -> String) {
+        if let Some(bar) = self.bar.as_ref().filter(|_| Instant::now() >= self.next) {
+            bar.set_message(line());
+            self.next = Instant::now() + Duration::from_millis(100);
+        }
+    }
+
     /// Prints `text`, which stays.
     pub fn tell(&self, console: &Console, text: &str) {
         match &self.bar {

@@ -17,7 +17,7 @@ fn text(path: &Path) -> &str {
 }
 
 /// Translates `chart` with the properties `Q0`, `Q1`, … into the file `output`.
-fn translate(chart: &Path, target: &str, properties: &[String], more: &[&str], output: PathBuf) -> PathBuf {
+pub fn translate(chart: &Path, target: &str, properties: &[String], more: &[&str], output: PathBuf) -> PathBuf {
     let declare: String =
         properties.iter().enumerate().map(|(index, query)| format!("property Q{index} = {query};")).collect();
     let arguments = ["translate", text(chart), "--to", target, "--declare", &declare];
@@ -26,7 +26,7 @@ fn translate(chart: &Path, target: &str, properties: &[String], more: &[&str], o
 }
 
 /// For each file, Storm's value of each property. Momba has loaded them all.
-fn storm(options: &[&str], files: &[PathBuf]) -> Vec<Value> {
+pub fn storm(options: &[&str], files: &[PathBuf]) -> Vec<Value> {
     let printed = run(python("storm_check.py").args(options).args(files)).exits(0).stdout;
     let values: Vec<Value> =
         printed.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()["values"].take()).collect();
@@ -176,7 +176,7 @@ fn momba_loads_models_with_every_feature() {
     storm(&["--load-only"], &files);
 }
 
-fn names(chart: &generate::Chart) -> Vec<&str> {
+pub fn names(chart: &generate::Chart) -> Vec<&str> {
     let is_named = |state: &&generate::State| matches!(state.kind, Kind::Basic | Kind::Or | Kind::And);
     chart.states.iter().filter(is_named).map(|state| state.name.as_str()).collect()
 }

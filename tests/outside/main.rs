@@ -21,6 +21,7 @@ mod scxml;
 mod ship;
 mod simulate;
 mod sismic;
+mod solve;
 mod tcm;
 mod text;
 mod translate;

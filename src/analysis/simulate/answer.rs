@@ -1,4 +1,4 @@
-//! The answers of a simulation as plain data, for tables, files and reports.
+//! The answers of `simulate` and `solve` as plain data, for tables, files and reports.
 
 use super::estimate::{Estimate, estimates};
 use super::job::{Method, Miss, Settings, Subject, bucket_start};
@@ -39,9 +39,65 @@ pub(crate) struct Answer {
     pub threshold: Option<f64>,
     /// If `Settings::keeps_times`: how many runs hit the goal in each span of time, in order.
     pub times: Vec<(Interval, u64)>,
+    /// If it was computed, and so rests on no runs.
+    pub solved: Option<Solved>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Solved {
+    pub states: usize,
+    /// The value and its bounds, as they are shown.
+    pub figures: [String; 3],
+    /// Whether open choices change the value.
+    pub is_open: bool,
+    /// The least and the greatest value then, each with its bounds, if they are known.
+    pub extremes: Option<[(f64, Interval); 2]>,
+    /// Whether one of its results is infinite.
+    pub misses_goal: bool,
+    /// Whether the bounds are too wide to count as an answer.
+    pub is_vague: bool,
 }
 
 impl Answer {
+    pub fn solved(name: String, subject: Subject, estimate: f64, interval: Interval, solved: Solved) -> Self {
+        Self {
+            name,
+            subject,
+            point: Vec::new(),
+            estimate,
+            interval,
+            runs: 0,
+            cut_off: 0,
+            missed: 0,
+            with_open_choices: 0,
+            broken_assumptions: 0,
+            may_be_infinite: false,
+            untried: 0,
+            is_precise: None,
+            warm_up: None,
+            is_settled: true,
+            verdict: None,
+            threshold: None,
+            times: Vec::new(),
+            solved: Some(solved),
+        }
+    }
+
+    /// The number of runs or of states that it rests on.
+    pub fn size(&self) -> u64 {
+        self.solved.as_ref().map_or(self.runs, |solved| solved.states as u64)
+    }
+
+    /// What [`Answer::size`] counts.
+    pub fn size_name(&self) -> &'static str {
+        if self.solved.is_some() { "states" } else { "runs" }
+    }
+
+    /// Whether it has a threshold that sets the exit code, and no verdict.
+    pub fn is_undecided(&self) -> bool {
+        self.threshold.is_some() && self.verdict == Some(None)
+    }
+
     /// The property, or for a line of the overview a text in the same style.
     pub fn property(&self) -> String {
         match self.subject {
@@ -56,15 +112,18 @@ impl Answer {
     pub fn remarks(&self) -> Vec<String> {
         let verdict = self.verdict.map(|verdict| verdict.map_or("undecided".to_owned(), |holds| holds.to_string()));
         let remarks = [
-            (self.runs == 0, "no run finished".to_owned()),
+            (self.size() == 0, "no run finished".to_owned()),
             (self.estimate.is_infinite() && self.missed > 0, format!("{} runs miss the goal", self.missed)),
             (self.estimate.is_finite() && self.may_be_infinite, "may be infinite".to_owned()),
             (self.cut_off > 0, format!("{} cut off", self.cut_off)),
             (self.broken_assumptions > 0, format!("{} broke an assumption", self.broken_assumptions)),
             (self.untried > 0, "untried ways".to_owned()),
             (!self.is_settled, "not settled".to_owned()),
-            (self.with_open_choices > 0, "open choices".to_owned()),
-            (self.is_precise == Some(false) && self.runs > 0, "precision not reached".to_owned()),
+            (
+                self.with_open_choices > 0 || self.solved.as_ref().is_some_and(|solved| solved.is_open),
+                "open choices".to_owned(),
+            ),
+            (self.is_precise == Some(false) && self.size() > 0, "precision not reached".to_owned()),
         ];
         verdict
             .into_iter()
@@ -136,6 +195,7 @@ impl Record {
                 verdict: verdict(job, tally, estimate.interval).map(Result::ok),
                 threshold: job.comparison.filter(|_| job.is_check).map(|(number, _)| number),
                 times: times.clone(),
+                solved: None,
             }
         };
         estimates.iter().enumerate().map(answer).collect()

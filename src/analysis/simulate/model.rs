@@ -3,7 +3,7 @@
 //! Knows no statistics. The methods of the hot loop (`step`, `now`, `value`, `reward_rate`) should
 //! be `#[inline]` and allocate nothing; the others are called rarely.
 
-use super::job::Chance;
+use super::job::{Chance, Column, Scale, Subject};
 use super::view::View;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::expr::{Distribution, Expr};
@@ -79,6 +79,20 @@ pub(crate) struct Parts {
     pub transitions: Vec<String>,
     /// For a chart, by `EventId`; named only if it can be dropped.
     pub events: Vec<String>,
+}
+
+impl Parts {
+    /// One for each part that has a name.
+    pub fn columns(&self) -> Vec<Column> {
+        let named = |names: &[String], scale, subject: fn(usize) -> Subject| -> Vec<Column> {
+            let named = names.iter().enumerate().filter(|(_, name)| !name.is_empty());
+            named.map(|(index, name)| Column { scale, subject: subject(index), name: name.clone() }).collect()
+        };
+        let mut columns = named(&self.states, Scale::Share, Subject::State);
+        columns.extend(named(&self.transitions, Scale::Rate, Subject::Transition));
+        columns.extend(named(&self.events, Scale::Rate, Subject::Dropped));
+        columns
+    }
 }
 
 /// A compiled model, which all threads share. A run depends on nothing but the random numbers.

@@ -52,10 +52,14 @@ struct JsonAnswer<'a> {
     threshold: Option<f64>,
 }
 
-pub(crate) fn json(answers: &[Answer], findings: &Findings, settings: &Settings) -> String {
+pub(crate) fn json_constants(answer: &Answer) -> Map<String, Value> {
     let constant = |(name, value): &(String, String)| {
         (name.clone(), serde_json::from_str(value).unwrap_or_else(|_| Value::from(value.as_str())))
     };
+    answer.point.iter().map(constant).collect()
+}
+
+pub(crate) fn json(answers: &[Answer], findings: &Findings, settings: &Settings) -> String {
     let results = answers.iter().map(|answer| JsonAnswer {
         property: answer.property(),
         estimate: answer.estimate,
@@ -64,7 +68,7 @@ pub(crate) fn json(answers: &[Answer], findings: &Findings, settings: &Settings)
         runs: answer.runs,
         kind: headings(answer.subject)[0],
         name: &answer.name,
-        constants: answer.point.iter().map(constant).collect(),
+        constants: json_constants(answer),
         infinite: answer.estimate.is_infinite(),
         may_be_infinite: answer.may_be_infinite,
         precision_reached: answer.is_precise,
@@ -91,14 +95,15 @@ pub(crate) fn json(answers: &[Answer], findings: &Findings, settings: &Settings)
 
 pub(crate) fn csv(answers: &[Answer]) -> String {
     let constants = answers.first().into_iter().flat_map(|answer| &answer.point).map(|(name, _)| name.as_str());
+    let size = answers.first().map_or("runs", Answer::size_name);
     let heading =
-        constants.chain(["property", "estimate", "low", "high", "runs", "remarks"]).map(str::to_owned).collect();
+        constants.chain(["property", "estimate", "low", "high", size, "remarks"]).map(str::to_owned).collect();
     let row = |answer: &Answer| {
         let exact = |value: f64| if value.is_nan() { String::new() } else { format!("{value:?}") };
         let mut row: Vec<String> = answer.point.iter().map(|(_, value)| inert(value.clone())).collect();
         row.push(inert(answer.property()));
         row.extend([answer.estimate, answer.interval.low, answer.interval.high].map(exact));
-        row.extend([answer.runs.to_string(), answer.remarks().join("; ")]);
+        row.extend([answer.size().to_string(), answer.remarks().join("; ")]);
         row
     };
     let mut bytes = Vec::new();
@@ -115,7 +120,7 @@ fn inert(text: String) -> String {
 }
 
 /// The heading of the names, and of the values.
-fn headings(subject: Subject) -> [&'static str; 2] {
+pub(crate) fn headings(subject: Subject) -> [&'static str; 2] {
     match subject {
         Subject::Property => ["property", "estimate"],
         Subject::State(_) => ["state", "share of time"],
@@ -124,15 +129,15 @@ fn headings(subject: Subject) -> [&'static str; 2] {
     }
 }
 
-/// One table for the properties, and one for each part of the overview.
-pub(crate) fn table(answers: &[Answer], confidence: f64) -> String {
+/// One table for the properties, and one for each part of the overview. `interval` heads the bounds.
+pub(crate) fn table(answers: &[Answer], interval: &str) -> String {
     let kinds = [Subject::Property, Subject::State(0), Subject::Transition(0), Subject::Dropped(0)];
     let tables = kinds.into_iter().filter_map(|kind| {
         let mut answers =
             answers.iter().filter(|answer| discriminant(&answer.subject) == discriminant(&kind)).peekable();
         let mut heading: Vec<String> = answers.peek()?.point.iter().map(|(name, _)| name.clone()).collect();
         heading.extend(headings(kind).map(str::to_owned));
-        heading.extend([format!("{}% interval", figure(100.0 * confidence)), "runs".to_owned(), String::new()]);
+        heading.extend([interval, answers.peek()?.size_name(), ""].map(str::to_owned));
         Some(align(&std::iter::once(heading).chain(answers.map(row)).collect::<Vec<_>>()))
     });
     tables.collect::<Vec<_>>().join("\n")
@@ -142,7 +147,7 @@ fn row(answer: &Answer) -> Vec<String> {
     let [estimate, low, high] = figures(answer);
     let mut row: Vec<String> = answer.point.iter().map(|(_, value)| value.clone()).collect();
     let name = answer.name.replace(char::is_control, " ");
-    row.extend([name, estimate, format!("[{low}, {high}]"), answer.runs.to_string(), answer.remarks().join(", ")]);
+    row.extend([name, estimate, format!("[{low}, {high}]"), answer.size().to_string(), answer.remarks().join(", ")]);
     row
 }
 
@@ -162,6 +167,9 @@ fn align(rows: &[Vec<String>]) -> String {
 /// The estimate and its bounds, to the second digit of the interval's half-width. Bounds are
 /// rounded outwards.
 pub(crate) fn figures(answer: &Answer) -> [String; 3] {
+    if let Some(solved) = &answer.solved {
+        return solved.figures.clone();
+    }
     let (estimate, Interval { low, high }) = (answer.estimate, answer.interval);
     let size = [estimate, low, high].into_iter().filter(|value| value.is_finite()).map(f64::abs).fold(0.0, f64::max);
     let half_width = answer.interval.half_width();

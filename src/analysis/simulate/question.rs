@@ -1,7 +1,10 @@
 //! Properties in terms that both machines share: what to measure, on which probes.
 
 use super::model::{Probes, Signal};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::codes::simulate::BAD_TIME;
 use crate::base::expr::{BinaryOp, Expr, ExprKind, Measure, Operand, Optimum, Query};
+use crate::base::interval::Interval;
 
 /// What one run measures. The numbers are indices into [`Probes::values`].
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +41,64 @@ pub(crate) enum Quantity {
     Overview,
 }
 
+impl Quantity {
+    /// The probes that count also between two steps of one instant.
+    pub fn conditions(self) -> impl Iterator<Item = usize> {
+        let conditions = match self {
+            Self::Reach { goal, holding, .. } => [Some(goal), holding],
+            Self::Total { goal, .. } | Self::Quantile { goal, .. } => [Some(goal), None],
+            _ => [None; 2],
+        };
+        conditions.into_iter().flatten()
+    }
+
+    /// Whether it needs to know what steps do, beside the states that they lead to.
+    pub fn counts_steps(self) -> bool {
+        match self {
+            Self::Total { signal, .. } | Self::LongRun(signal) | Self::Cumulative { signal, .. } => {
+                matches!(signal, Signal::Reward(_))
+            }
+            Self::At { signal, .. } | Self::Average { signal, .. } => matches!(signal, Signal::Reward(_)),
+            Self::Reach { .. } | Self::Quantile { .. } => false,
+            Self::Overview => true,
+        }
+    }
+
+    pub fn has_time_bound(self) -> bool {
+        !matches!(
+            self,
+            Self::Reach { from: None, within: None, .. } | Self::Total { .. } | Self::LongRun(_) | Self::Overview
+        )
+    }
+}
+
+pub(crate) fn checked_time(time: f64) -> Result<f64, Diagnostic> {
+    if time >= 0.0 && time.is_finite() {
+        return Ok(time);
+    }
+    let error = Diagnostic::new(BAD_TIME, format!("the time in the property is {time}"));
+    Err(error.help("give a finite time that is not negative"))
+}
+
+/// The times at which a goal counts.
+pub(crate) fn checked_span(from: Option<f64>, within: Option<f64>) -> Result<Interval, Diagnostic> {
+    let high = within.map_or(Ok(f64::INFINITY), checked_time)?;
+    let low = from.map_or(Ok(0.0), checked_time)?;
+    if low <= high {
+        return Ok(Interval { low, high });
+    }
+    let error = Diagnostic::new(BAD_TIME, format!("the property asks for a time from {low} to {high}"));
+    Err(error.help("give the earlier time first"))
+}
+
+pub(crate) fn checked_level(level: f64) -> Result<f64, Diagnostic> {
+    if level > 0.0 && level < 1.0 {
+        return Ok(level);
+    }
+    let error = Diagnostic::new(BAD_TIME, format!("the level of the quantile is {level}"));
+    Err(error.help("give a level above 0 and below 1, such as `0.99`"))
+}
+
 /// What a calculation reads: one of the question's quantities, or a constant probe.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Input {
@@ -52,8 +113,8 @@ pub(crate) struct Question {
     pub quantities: Vec<Quantity>,
     /// How the answer follows from them. Without it there is one, or the two of a ratio.
     pub formula: Option<Expr<Input>>,
-    /// Whether it asks for a `min` or `max`.
-    pub optimum: bool,
+    /// For each quantity, whether its `min` or `max` is asked.
+    pub optima: Vec<Option<Optimum>>,
     /// As [`Job::claims_all_choices`](super::job::Job::claims_all_choices).
     pub claims_all_choices: Option<bool>,
     /// As in `Pmax(<> e) == 0`, with the probe of the number.
@@ -101,9 +162,9 @@ impl<L: Clone, R: Clone> Questions<L, R> {
         let comparison = query.threshold.as_ref().map(|(op, number)| (*op, self.probe(number)));
         let measures = query.measures();
         let quantities = measures.iter().map(|part| self.quantity(&part.measure, is_flag)).collect();
-        let optimum = measures.iter().any(|part| part.optimum.is_some());
+        let optima: Vec<Option<Optimum>> = measures.iter().map(|part| part.optimum).collect();
         let claims_all_choices = match (query.optimum, comparison) {
-            _ if !optimum => Some(true),
+            _ if optima.iter().all(Option::is_none) => Some(true),
             _ if matches!(query.measure, Measure::Calculation(_)) => None,
             (Some(optimum), Some((BinaryOp::Less | BinaryOp::LessOrEqual, _))) => Some(optimum == Optimum::Max),
             (Some(optimum), Some((BinaryOp::Greater | BinaryOp::GreaterOrEqual, _))) => Some(optimum == Optimum::Min),
@@ -131,7 +192,7 @@ impl<L: Clone, R: Clone> Questions<L, R> {
             text: text.to_owned(),
             quantities,
             formula,
-            optimum,
+            optima,
             claims_all_choices,
             comparison,
             is_check: true,
@@ -144,7 +205,7 @@ impl<L: Clone, R: Clone> Questions<L, R> {
             text: "the overview".to_owned(),
             quantities,
             formula: None,
-            optimum: false,
+            optima: vec![None],
             claims_all_choices: None,
             comparison: None,
             is_check: false,

@@ -80,7 +80,11 @@ impl<'a> Experiment<'a> {
         };
         let machine = Machine { threads: self.options.thread_count(), share: self.options.shard, watch: &watch };
         let findings = session.simulate(&settings, machine, d)?;
-        Some(Simulation::new(findings, settings, cause.get()))
+        let has_choices = findings.records.iter().any(|record| record.tally.runs_with_choices > 0);
+        let mut quantities = session.questions().iter().flat_map(|question| &question.quantities);
+        let can_be_solved =
+            session.is_markov() && !(has_choices && quantities.any(|quantity| quantity.has_time_bound()));
+        Some(Simulation { can_be_solved, ..Simulation::new(findings, settings, cause.get()) })
     }
 
     /// The text of a partial result.

@@ -4,10 +4,13 @@ mod experiment;
 mod options;
 mod report;
 mod results;
-mod session;
+pub(super) mod session;
 
 pub(crate) use experiment::{Experiment, Watcher};
 pub use options::SimulateOptions;
+pub(crate) use report::Page;
+pub(super) use report::{Contents, first_error, given_facts};
+pub(crate) use results::Figures;
 pub use results::{Estimate, Simulation};
 
 use super::problem::{self, Error};

@@ -31,14 +31,20 @@ pub(crate) struct Page {
     pub shortfall: Option<String>,
 }
 
+impl Page {
+    pub(in crate::api) fn unshaded(why: &str) -> String {
+        format!("the diagram in the report is not shaded: {why}")
+    }
+}
+
 /// All that a page is made from. It owns its parts, since a drawing that takes too long is left behind.
-struct Contents {
-    sources: Sources,
-    request: Request,
-    is_chart: bool,
-    facts: Vec<(String, String)>,
-    confidence: f64,
-    answers: Vec<Answer>,
+pub(in crate::api) struct Contents {
+    pub sources: Sources,
+    pub request: Request,
+    pub is_chart: bool,
+    pub facts: Vec<(String, String)>,
+    pub confidence: Option<f64>,
+    pub answers: Vec<Answer>,
 }
 
 impl Contents {
@@ -55,7 +61,7 @@ impl Contents {
         }
     }
 
-    fn whole_page(&self) -> String {
+    pub fn whole_page(&self) -> String {
         let (sources, request) = (&mut self.sources.clone(), &self.request);
         // The warnings have been shown already.
         let d = &mut Diagnostics::default();
@@ -93,11 +99,11 @@ impl Experiment<'_> {
             let order = Order { points: vec![first_point], importance: None, overview: Overview::Alone, request };
             match self.shares(&order, sources, watcher) {
                 Ok(shares) => answers.extend(shares),
-                Err(why) => shortfall = Some(format!("the diagram in the report is not shaded: {why}")),
+                Err(why) => shortfall = Some(Page::unshaded(&why)),
             }
         }
         self.share_asked_figures(&mut answers);
-        let (facts, confidence) = (self.facts(sources), self.options.confidence);
+        let (facts, confidence) = (self.facts(sources), Some(self.options.confidence));
         let contents = Arc::new(Contents { sources: sources.clone(), request, is_chart, facts, confidence, answers });
         let (shared, given_up) = (Arc::clone(&contents), OnceCell::new());
         let is_wanted = || {
@@ -155,23 +161,29 @@ impl Experiment<'_> {
     }
 
     fn facts(&self, sources: &Sources) -> Vec<(String, String)> {
-        let (options, request) = (self.options, &self.order.request);
-        let constants = request.constants.iter().map(|&setting| sources.text(setting));
-        // Those that stand in no file would otherwise be lost to a reader.
-        let typed =
-            request.declarations.iter().filter(|&&text| ["--declare", "declarations"].contains(&sources.name(text)));
+        let options = self.options;
         let facts = [
-            ("Constants", Some(constants.collect::<Vec<_>>().join(", "))),
-            ("Declarations", Some(typed.map(|&text| sources.text(text)).collect::<Vec<_>>().join(" "))),
             ("Precision", options.settings().precision.map(|precision| format!("{}%", figure(100.0 * precision)))),
             ("Method", options.rare.then(|| "importance splitting".to_owned())),
             ("Seed", Some(options.seed.to_string())),
         ];
         let facts = facts.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?)));
-        facts.filter(|(_, value)| !value.is_empty()).collect()
+        given_facts(&self.order.request, sources).into_iter().chain(facts).collect()
     }
 }
 
-fn first_error(d: &Diagnostics) -> String {
+/// The constants and declarations that stand in no file, and would otherwise be lost to a reader.
+pub(in crate::api) fn given_facts(request: &Request, sources: &Sources) -> Vec<(String, String)> {
+    let constants = request.constants.iter().map(|&setting| sources.text(setting));
+    let typed =
+        request.declarations.iter().filter(|&&text| ["--declare", "declarations"].contains(&sources.name(text)));
+    let facts = [
+        ("Constants", constants.collect::<Vec<_>>().join(", ")),
+        ("Declarations", typed.map(|&text| sources.text(text)).collect::<Vec<_>>().join(" ")),
+    ];
+    facts.into_iter().filter(|(_, value)| !value.is_empty()).map(|(name, value)| (name.to_owned(), value)).collect()
+}
+
+pub(in crate::api) fn first_error(d: &Diagnostics) -> String {
     d.iter().filter(|problem| problem.is_error()).take(1).map(|error| error.message.as_str()).collect()
 }

@@ -9,6 +9,7 @@ use crate::analysis::simulate::schedule::Findings;
 use crate::analysis::simulate::warnings::{Cause, warnings};
 use crate::api::Problem;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::codes::simulate::{MISSED_GOAL, THRESHOLD_MISSED};
 
 /// What a simulation found. It displays as the command's table.
 #[derive(Clone, Debug)]
@@ -25,6 +26,28 @@ pub struct Simulation {
     pub(super) settings: Settings,
     /// What ended the jobs that did not stop by their own rule.
     pub(super) cause: Cause,
+    /// Whether `solve` takes the model and its properties, if there are not too many states.
+    pub(super) can_be_solved: bool,
+}
+
+/// The results of `simulate` or `solve`, for the command line. They display as a table.
+pub(crate) trait Figures: fmt::Display {
+    fn answers(&self) -> &[Answer];
+
+    fn json(&self) -> String;
+
+    fn doubts(&self) -> Vec<Diagnostic>;
+
+    /// Whether a limit or an interruption came before some answer, or some verdict.
+    fn lacks_an_answer(&self) -> bool;
+
+    fn csv(&self) -> String {
+        output::csv(self.answers())
+    }
+
+    fn misses_a_threshold(&self) -> bool {
+        self.answers().iter().any(|answer| answer.threshold.is_some() && answer.verdict == Some(Some(false)))
+    }
 }
 
 /// The value of one property, or of one line of the overview.
@@ -63,7 +86,7 @@ impl Simulation {
             remarks: answer.remarks(),
         };
         let estimates = answers.iter().map(estimate).collect();
-        Self { estimates, warnings: Vec::new(), report: None, answers, findings, settings, cause }
+        Self { estimates, warnings: Vec::new(), report: None, answers, findings, settings, cause, can_be_solved: false }
     }
 
     /// What `--json` prints.
@@ -76,22 +99,11 @@ impl Simulation {
         output::csv(&self.answers)
     }
 
-    pub(crate) fn doubts(&self) -> Vec<Diagnostic> {
-        warnings(&self.findings.records, &self.settings, self.cause)
-    }
-
-    pub(crate) fn misses_a_threshold(&self) -> bool {
-        self.answers.iter().any(|answer| answer.threshold.is_some() && answer.verdict == Some(Some(false)))
-    }
-
-    /// Whether a limit or an interruption came before some answer, or some verdict.
-    pub(crate) fn lacks_an_answer(&self) -> bool {
-        let is_unanswered = |answer: &Answer| {
-            answer.runs == 0
-                || (answer.threshold.is_some() && answer.verdict == Some(None))
-                || (answer.estimate.is_nan() && answer.cut_off > 0)
-        };
-        self.answers.iter().any(is_unanswered) || (self.cause == Cause::Interrupt && !self.is_finished())
+    /// That `solve` would serve, if it would.
+    pub(crate) fn advice(&self) -> Option<&'static str> {
+        let advice =
+            "all delays are exponential or Erlang, so `stochart solve` gives exact bounds if the states fit in memory";
+        self.can_be_solved.then_some(advice)
     }
 
     /// Whether every job stopped by its own rule.
@@ -100,8 +112,34 @@ impl Simulation {
     }
 }
 
+impl Figures for Simulation {
+    fn answers(&self) -> &[Answer] {
+        &self.answers
+    }
+
+    fn json(&self) -> String {
+        self.to_json()
+    }
+
+    fn doubts(&self) -> Vec<Diagnostic> {
+        let advised = |warning: Diagnostic| match self.advice() {
+            Some(advice) if ![MISSED_GOAL, THRESHOLD_MISSED].contains(&warning.code) => warning.note(advice),
+            _ => warning,
+        };
+        warnings(&self.findings.records, &self.settings, self.cause).into_iter().map(advised).collect()
+    }
+
+    fn lacks_an_answer(&self) -> bool {
+        let is_unanswered = |answer: &Answer| {
+            answer.runs == 0 || answer.is_undecided() || (answer.estimate.is_nan() && answer.cut_off > 0)
+        };
+        self.answers.iter().any(is_unanswered) || (self.cause == Cause::Interrupt && !self.is_finished())
+    }
+}
+
 impl fmt::Display for Simulation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&output::table(&self.answers, self.settings.confidence))
+        let interval = format!("{}% interval", output::figure(100.0 * self.settings.confidence));
+        f.write_str(&output::table(&self.answers, &interval))
     }
 }

@@ -10,7 +10,7 @@ use crate::analysis::simulate::schedule::{self, Findings, Machine};
 use crate::analysis::simulate::sweep::Point;
 use crate::api::loader;
 use crate::base::diagnostic::{Diagnostics, FileId, Sources};
-use crate::base::expr::{ExprKind, Measure, Query, Type};
+use crate::base::expr::{Distribution, ExprKind, Measure, Query, Type};
 use crate::chart::{Chart, Ref, RewardRef, StateId, VariableId};
 use crate::front::load::{self, Loaded, Request};
 use crate::modest::ast::Term;
@@ -20,7 +20,7 @@ use crate::tools::properties;
 
 /// What to simulate, and what to ask of it.
 #[derive(Clone, Debug)]
-pub(super) struct Order {
+pub(in crate::api) struct Order {
     /// Without `queries`, the model's own properties are asked. Its `constants` are not used.
     pub request: Request,
     pub points: Vec<Point>,
@@ -31,7 +31,7 @@ pub(super) struct Order {
 
 /// When the overview is measured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Overview {
+pub(in crate::api) enum Overview {
     /// If there is no property.
     ByDefault,
     Also,
@@ -46,12 +46,12 @@ impl Order {
     }
 }
 
-pub(super) struct Session {
+pub(in crate::api) struct Session {
     points: Vec<Point>,
-    models: Models,
+    pub models: Models,
 }
 
-enum Models {
+pub(in crate::api) enum Models {
     /// One for each point.
     Charts(Vec<(Chart, Questions<Ref, RewardRef>)>),
     /// The same at each point.
@@ -102,6 +102,16 @@ impl Session {
 
     pub fn is_of_charts(&self) -> bool {
         matches!(self.models, Models::Charts(_))
+    }
+
+    /// Whether it is of charts that have only the delays which `solve` takes.
+    pub fn is_markov(&self) -> bool {
+        let is_markov = |chart: &Chart| {
+            let arrivals = chart.arrivals().map(|(_, gap)| gap);
+            let mut delays = chart.transitions.values().filter_map(|transition| transition.delay()).chain(arrivals);
+            delays.all(|delay| matches!(delay.distribution, Distribution::Exponential | Distribution::Erlang))
+        };
+        matches!(&self.models, Models::Charts(charts) if charts.iter().all(|(chart, _)| is_markov(chart)))
     }
 
     pub fn asks_for_a_probability(&self) -> bool {

@@ -1,9 +1,10 @@
 //! `stochart simulate`: estimates of properties, with confidence intervals.
 
 mod results;
-mod values;
-mod watch;
+pub(super) mod values;
+pub(super) mod watch;
 
+use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -14,7 +15,7 @@ use super::input::InputArgs;
 use super::scenarios::ScenarioArgs;
 use super::{Failure, Outcome};
 use crate::api::SimulateOptions;
-use crate::api::simulate::{Experiment, Share, Status};
+use crate::api::simulate::{Experiment, Figures, Share, Status};
 
 const AFTER_HELP: &str = "\
 Properties:
@@ -30,6 +31,7 @@ Properties:
   P(<> e) <= 1e-3          a threshold: the exit code is 0 if it holds, 1 if not, 3 if the runs cannot tell
 
 `-E` also takes a list or a range (start, step, end), and then each value is simulated.
+If all delays are EXP, rate or ERLANG, `stochart solve` computes the same properties exactly.
 
 Examples:
   stochart simulate pump.scd
@@ -157,6 +159,10 @@ pub(super) fn run(args: &Args) -> Outcome {
         return Ok(());
     }
     let shown = results.show(&mut console, &simulation);
+    // A warning has given this advice already, and a script needs none.
+    if simulation.doubts().is_empty() && std::io::stderr().is_terminal() {
+        simulation.advice().inspect(|advice| console.status(advice));
+    }
     if let Some(report) = &report {
         let page = experiment.report(&simulation, &mut console.sources, &args.watcher());
         page.shortfall.inspect(|shortfall| console.status(shortfall));

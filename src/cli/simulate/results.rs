@@ -1,8 +1,8 @@
-//! Where the results of `simulate` and `combine` go, and in what form.
+//! Where the results of `simulate`, `combine` and `solve` go, and in what form.
 
 use std::path::{Path, PathBuf};
 
-use crate::api::Simulation;
+use crate::api::simulate::Figures;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::cli::USAGE;
 use crate::cli::console::Console;
@@ -60,22 +60,22 @@ impl Results<'_> {
     }
 
     /// Shows the warnings, and then the answers even if `--strict` makes those fail.
-    pub fn show(&self, console: &mut Console, simulation: &Simulation) -> Outcome {
-        console.diagnostics.extend(simulation.doubts());
+    pub fn show(&self, console: &mut Console, figures: &dyn Figures) -> Outcome {
+        console.diagnostics.extend(figures.doubts());
         let reported = console.report();
         let is_named = |extension| self.file.as_ref().is_some_and(|file| files::has_extension(file.path(), extension));
         let text = if self.args.json || (!self.args.csv && is_named("json")) {
-            simulation.to_json()
+            figures.json()
         } else if self.args.csv || is_named("csv") {
-            simulation.to_csv()
+            figures.csv()
         } else {
-            simulation.to_string()
+            figures.to_string()
         };
         self.write(console, &text)?;
         reported?;
-        if simulation.misses_a_threshold() {
+        if figures.misses_a_threshold() {
             return Err(Failure::Input);
         }
-        if simulation.lacks_an_answer() { Err(Failure::Limit) } else { Ok(()) }
+        if figures.lacks_an_answer() { Err(Failure::Limit) } else { Ok(()) }
     }
 }

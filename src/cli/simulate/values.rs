@@ -1,4 +1,4 @@
-//! The values that the options of `simulate` take, as people write them.
+//! The values that the options of `simulate` and `solve` take, as people write them.
 
 use std::time::Duration;
 
@@ -6,7 +6,7 @@ use crate::api::simulate::Share;
 use crate::base::expr::LARGEST_INT;
 
 /// `0.05` or `5%`, strictly between 0 and 1.
-pub(super) fn fraction(text: &str) -> Result<f64, String> {
+pub(in crate::cli) fn fraction(text: &str) -> Result<f64, String> {
     let number = match text.strip_suffix('%') {
         Some(percent) => format!("{}e-2", percent.trim()).parse(),
         None => text.parse(),
@@ -16,19 +16,19 @@ pub(super) fn fraction(text: &str) -> Result<f64, String> {
 }
 
 /// `1000`, `1_000` or `1e3`, from 1.
-pub(super) fn count(text: &str) -> Result<u64, String> {
+pub(in crate::cli) fn count(text: &str) -> Result<u64, String> {
     let is_count = |number: &f64| (1.0..=LARGEST_INT).contains(number) && number.fract() == 0.0;
     let number = text.replace('_', "").parse().ok().filter(is_count);
     number.map(|number| number as u64).ok_or_else(|| "write a whole number from 1, such as `1000` or `1e6`".to_owned())
 }
 
-pub(super) fn model_time(text: &str) -> Result<f64, String> {
+pub(in crate::cli) fn model_time(text: &str) -> Result<f64, String> {
     let time = text.parse().ok().filter(|time| (1e-80..=1e80).contains(time));
     time.ok_or_else(|| "write a number above 0, in the model's time unit".to_owned())
 }
 
 /// Seconds, a number with a unit, or `none`.
-pub(super) fn duration(text: &str) -> Result<Duration, String> {
+pub(in crate::cli) fn duration(text: &str) -> Result<Duration, String> {
     if text == "none" {
         return Ok(Duration::MAX);
     }
@@ -42,7 +42,7 @@ pub(super) fn duration(text: &str) -> Result<Duration, String> {
 }
 
 /// `I/N`, with `I` from 1.
-pub(super) fn share(text: &str) -> Result<Share, String> {
+pub(in crate::cli) fn share(text: &str) -> Result<Share, String> {
     let numbers = text.split_once('/').and_then(|(index, total)| count(index).ok().zip(count(total).ok()));
     let share = numbers.filter(|(index, count)| index <= count).map(|(index, count)| Share { index: index - 1, count });
     share.ok_or_else(|| "write `I/N` with I from 1 to N, such as `3/8`".to_owned())

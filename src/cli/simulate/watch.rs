@@ -16,9 +16,8 @@ const INTERRUPTED_EXIT: i32 = 130;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-/// Shows each status, and says whether to go on. From here on, the first Ctrl-C only ends the runs.
-/// The bar shows only on a terminal, and until this is dropped.
-pub(super) fn watcher(wants_bar: bool) -> impl Fn(Status) -> bool {
+/// From here on, the first Ctrl-C only ends the work.
+pub(in crate::cli) fn catch_interrupt() {
     let on_interrupt = || {
         if INTERRUPTED.swap(true, Ordering::Relaxed) {
             std::process::exit(INTERRUPTED_EXIT);
@@ -26,6 +25,16 @@ pub(super) fn watcher(wants_bar: bool) -> impl Fn(Status) -> bool {
     };
     // Without the handler, Ctrl-C just ends the process.
     ctrlc::set_handler(on_interrupt).ok();
+}
+
+pub(in crate::cli) fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
+}
+
+/// Shows each status, and says whether to go on.
+/// The bar shows only on a terminal, and until this is dropped.
+pub(super) fn watcher(wants_bar: bool) -> impl Fn(Status) -> bool {
+    catch_interrupt();
     let target = if wants_bar { ProgressDrawTarget::stderr() } else { ProgressDrawTarget::hidden() };
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {elapsed}");
     let bar = ProgressBar::with_draw_target(Some(BAR_STEPS), target)
@@ -36,6 +45,6 @@ pub(super) fn watcher(wants_bar: bool) -> impl Fn(Status) -> bool {
             bar.set_message(format!("{} runs", HumanCount(status.runs)));
             bar.set_position((status.done * BAR_STEPS as f64) as u64);
         }
-        !INTERRUPTED.load(Ordering::Relaxed)
+        !is_interrupted()
     }
 }

@@ -1,4 +1,4 @@
-//! The results of a simulation as one HTML page that needs no other file, no network and no script.
+//! The results of `simulate` or `solve` as one HTML page that needs no other file, no network and no script.
 //!
 //! Computes no statistics: it shows what it is given.
 
@@ -30,7 +30,8 @@ pub(crate) struct Report<'a> {
     pub title: String,
     /// Names and values, such as the seed.
     pub facts: Vec<(String, String)>,
-    pub confidence: f64,
+    /// `None` for bounds that are certain.
+    pub confidence: Option<f64>,
     /// `None` for a MoDeST file.
     pub chart: Option<(&'a Chart, &'a [Document])>,
     /// The model's text, or why there is none.
@@ -64,6 +65,7 @@ impl Report<'_> {
 struct Page<'a> {
     title: &'a str,
     facts: &'a [(String, String)],
+    /// Empty for bounds that are certain.
     confidence: String,
     /// The swept constants.
     constants: Vec<&'a str>,
@@ -100,7 +102,8 @@ struct Row<'a> {
     point: Vec<&'a str>,
     /// The estimate and its bounds.
     figures: [String; 3],
-    runs: u64,
+    /// Runs or states.
+    size: u64,
     remarks: String,
 }
 
@@ -144,7 +147,7 @@ pub(crate) fn page(report: &Report) -> String {
     let page = Page {
         title: &report.title,
         facts: &report.facts,
-        confidence: percentage(report.confidence),
+        confidence: report.confidence.map(percentage).unwrap_or_default(),
         constants,
         tables: tables.into_iter().filter(|table| !table.rows.is_empty()).collect(),
         diagram,
@@ -176,7 +179,7 @@ fn row<'a>(report: &Report, answer: &'a Answer) -> Row<'a> {
     let point = answer.point.iter().map(|(_, value)| value.as_str()).collect();
     let remarks = answer.remarks().join(", ");
     let (formula, unit) = (report.formula(answer), report.unit(answer));
-    Row { property: answer.property(), formula, unit, point, figures: figures(answer), runs: answer.runs, remarks }
+    Row { property: answer.property(), formula, unit, point, figures: figures(answer), size: answer.size(), remarks }
 }
 
 /// Each state's share of time at the first point, and a caption that says how far to trust them.

@@ -138,11 +138,11 @@ impl<M: Model> Inquiry<'_, M> {
 
 impl<M: Model> Task for Inquiry<'_, M> {
     fn heading(&self) -> Job {
-        let Question { optimum, claims_all_choices, .. } = *self.question;
+        let Question { ref optima, claims_all_choices, .. } = *self.question;
         Job {
             property: self.question.text.clone(),
             point: self.point.to_vec(),
-            optimum,
+            optimum: optima.iter().any(Option::is_some),
             claims_all_choices,
             ..Job::default()
         }

@@ -1,7 +1,7 @@
 //! The time that a run spends in each state, and how often it fires transitions and drops events.
 
 use super::tails::Tails;
-use crate::analysis::simulate::job::{Column, Scale, Subject};
+use crate::analysis::simulate::job::{Column, Subject};
 use crate::analysis::simulate::model::{Drawn, Observer, Parts};
 use crate::base::time::Time;
 
@@ -24,18 +24,6 @@ impl Occupancy {
             dropped: vec![0.0; parts.events.len()],
             tails: None,
         }
-    }
-
-    /// One for each part that has a name.
-    pub fn columns(parts: &Parts) -> Vec<Column> {
-        let named = |names: &[String], scale, subject: fn(usize) -> Subject| -> Vec<Column> {
-            let named = names.iter().enumerate().filter(|(_, name)| !name.is_empty());
-            named.map(|(index, name)| Column { scale, subject: subject(index), name: name.clone() }).collect()
-        };
-        let mut columns = named(&parts.states, Scale::Share, Subject::State);
-        columns.extend(named(&parts.transitions, Scale::Rate, Subject::Transition));
-        columns.extend(named(&parts.events, Scale::Rate, Subject::Dropped));
-        columns
     }
 
     pub fn is_active(&self, state: usize) -> bool {

@@ -115,7 +115,7 @@ impl<M: Model> Pilot<'_, M> {
         horizon: &mut Horizon,
         values: &mut Vec<Moments>,
     ) -> Result<(), Abort> {
-        let columns = Occupancy::columns(&self.study.parts);
+        let columns = self.study.parts.columns();
         let (mut window, mut passed_windows, mut tails) = ([0.0, horizon.warm_up], 0, Vec::new());
         loop {
             let is_last = match runners.iter_mut().try_for_each(|runner| runner.pass(self, &columns, window[1])) {

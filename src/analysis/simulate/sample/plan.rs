@@ -2,14 +2,13 @@
 
 use super::goal::{End, Goal};
 use super::long_run::LongRun;
-use super::occupancy::Occupancy;
 use super::pilot::Pilot;
 use super::splitting::Splitting;
 use super::study::Study;
 use super::walker::{Abort, Stream, Walker};
 use crate::analysis::simulate::job::{Column, Method, Miss, Sample, Scale, Subject, time_bucket};
 use crate::analysis::simulate::model::{Model, Random, Signal};
-use crate::analysis::simulate::question::Quantity;
+use crate::analysis::simulate::question::{Quantity, checked_level, checked_span, checked_time};
 use crate::analysis::simulate::statistics::{Histogram, Moments};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::simulate::{BAD_TIME, NO_LONG_RUN, NOT_A_NUMBER};
@@ -38,13 +37,9 @@ impl<'a, M: Model> Plan<'a, M> {
         Ok(match quantity {
             Quantity::Reach { goal, holding, from, within } => {
                 let mut goal = Goal::new(study, study.graph(start), goal);
-                goal.within = within.map_or(Ok(f64::INFINITY), |probe| time(start, probe))?;
-                goal.from = from.map_or(Ok(0.0), |probe| time(start, probe))?;
-                goal.holding = holding;
-                if goal.from > goal.within {
-                    let message = format!("the property asks for a time from {} to {}", goal.from, goal.within);
-                    return Err(bad_number(message, "give the earlier time first"));
-                }
+                let [from, within] = [from, within].map(|time| time.map(|probe| start.value(probe)));
+                let span = checked_span(from, within).map_err(refusal)?;
+                (goal.from, goal.within, goal.holding) = (span.low, span.high, holding);
                 Self::reach(goal, start, stream)?
             }
             Quantity::Total { signal, goal } => {
@@ -57,11 +52,7 @@ impl<'a, M: Model> Plan<'a, M> {
                 (Self::Total(Goal::new(study, graph, goal), signal), Method::Total(miss))
             }
             Quantity::Quantile { level, goal } => {
-                let level = start.value(level);
-                if !(level > 0.0 && level < 1.0) {
-                    let help = "give a level above 0 and below 1, such as `0.99`";
-                    return Err(bad_number(format!("the level of the quantile is {level}"), help));
-                }
+                let level = checked_level(start.value(level)).map_err(refusal)?;
                 let digits = Histogram::digits_for(study.settings.finest_precision());
                 (Self::Quantile(Goal::new(study, study.graph(start), goal), digits), Method::Quantile(level))
             }
@@ -91,7 +82,7 @@ impl<'a, M: Model> Plan<'a, M> {
                 let error = Diagnostic::new(NO_LONG_RUN, "the model has no property, and no state or action to list");
                 return Err(Abort::Fault(error.help("ask for a property, as in `-p 'S(n)'`").into(), 0));
             }
-            Quantity::Overview => Self::long_run(study, Signal::Time, Occupancy::columns(&study.parts), start, stream)?,
+            Quantity::Overview => Self::long_run(study, Signal::Time, study.parts.columns(), start, stream)?,
         })
     }
 
@@ -222,7 +213,7 @@ fn pursue<M: Model>(
 }
 
 pub(super) fn bad_number(message: String, help: &'static str) -> Abort {
-    Abort::Fault(Diagnostic::new(BAD_TIME, message).help(help).into(), 0)
+    refusal(Diagnostic::new(BAD_TIME, message).help(help))
 }
 
 fn scale(signal: Signal) -> Scale {
@@ -234,11 +225,11 @@ fn scale(signal: Signal) -> Scale {
 }
 
 fn time<M: Model>(start: &Walker<M>, probe: usize) -> Result<f64, Abort> {
-    let time = start.value(probe);
-    if time >= 0.0 && time.is_finite() {
-        return Ok(time);
-    }
-    Err(bad_number(format!("the time in the property is {time}"), "give a finite time that is not negative"))
+    checked_time(start.value(probe)).map_err(refusal)
+}
+
+fn refusal(error: Diagnostic) -> Abort {
+    Abort::Fault(error.into(), 0)
 }
 
 fn checked<M: Model>(value: f64, walker: &Walker<M>) -> Result<f64, Abort> {

@@ -42,6 +42,7 @@ pub(crate) mod sc;
 pub(crate) mod scenario;
 pub(crate) mod scxml;
 pub(crate) mod simulate;
+pub(crate) mod solve;
 pub(crate) mod text;
 pub(crate) mod translate;
 pub(crate) mod verify;
@@ -69,6 +70,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Code> {
         watch::ALL,
         merge::ALL,
         simulate::ALL,
+        solve::ALL,
         jani::ALL,
         sc::ALL,
         scxml::ALL,
