@@ -14,6 +14,7 @@ mod problem;
 pub(crate) mod prove;
 pub(crate) mod render;
 mod sc;
+pub(crate) mod sequence;
 pub(crate) mod simulate;
 pub(crate) mod solve;
 pub(crate) mod trace;

@@ -7,6 +7,7 @@ use crate::front::read::{self, Format, xml};
 use crate::modest::parse::parse;
 use crate::protocol::manifest::Manifest;
 use crate::tools::merge::base::{Base, Unusable};
+use crate::tools::render::sequence::MARK;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Work {
@@ -33,7 +34,7 @@ impl Work {
     pub fn of(file_name: &str, bytes: &[u8]) -> Option<Self> {
         let mut sources = Sources::default();
         let file = sources.add_bytes(file_name, bytes);
-        let text = Some(sources.text(file)).filter(|text| !text.trim().is_empty())?;
+        let text = Some(sources.text(file)).filter(|text| !text.trim().is_empty() && !text.starts_with(MARK))?;
         let is_chart = match read::format_of(file_name, text) {
             Format::Text(Notation::Markdown) => has_state_diagram(text),
             Format::Sc | Format::Scd | Format::Scxml | Format::Text(_) => true,

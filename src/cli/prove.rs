@@ -6,9 +6,12 @@ use super::console::Console;
 use super::destination::{Destination, Product};
 use super::input::InputArgs;
 use super::progress::Progress;
+use super::scenarios::ScenarioArgs;
 use super::{Failure, Outcome};
 use crate::api::prove::{self, Finding, Observer, ProveOptions, Subject, words};
-use crate::base::diagnostic::Diagnostics;
+use crate::api::sequence;
+use crate::base::diagnostic::codes::cli::USAGE;
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
 
 const AFTER_HELP: &str = "\
 Checks the requirements of `-r`, or else the declared ones. If there are none, it looks for deadlocks,
@@ -18,6 +21,7 @@ Examples:
   stochart prove pump.scd
   stochart prove pump.scd -r 'G !(isIn(Pumping) && isIn(Dry))' -r 'alarm ~> isIn(Off)'
   stochart prove pump.scd -r 'A G E F isIn(Idle)' --report pump.html
+  stochart prove pump.scd --scenarios rules.puml --sequence runs.puml
 
 Exit codes: 0 all holds; 1 something fails, or the input is wrong; 2 wrong usage; 3 undecided.";
 
@@ -30,6 +34,9 @@ pub(super) struct Args {
     /// A formula of LTL, CTL or both, or the name of a declared requirement
     #[arg(short, long = "requirement", value_name = "FORMULA", allow_hyphen_values = true)]
     requirements: Vec<String>,
+
+    #[command(flatten)]
+    scenarios: ScenarioArgs,
 
     /// Ignore runs of probability 0, such as losing every message
     #[arg(long)]
@@ -55,15 +62,24 @@ pub(super) struct Args {
     #[arg(long)]
     json: bool,
 
+    /// Also write each run that is shown as a sequence diagram in PlantUML, with a lifeline for each region
+    #[arg(long, value_name = "FILE.puml")]
+    sequence: Option<PathBuf>,
+
     #[command(flatten)]
     input: InputArgs,
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
     let console = &mut Console::new(&args.input.messages);
-    let request = args.input.read(console)?;
-    let report = args.report.as_ref().map(|path| Destination::new(path, Product::Other, &args.input.paths()));
-    let report = console.require(report.transpose())?;
+    let (request, inputs) = (args.scenarios.read(&args.input, console)?, args.scenarios.paths(&args.input));
+    let admit = |path: &Option<PathBuf>| path.as_ref().map(|path| Destination::new(path, Product::Other, &inputs));
+    let report = console.require(admit(&args.report).transpose())?;
+    let diagrams = console.require(admit(&args.sequence).transpose())?;
+    if report.as_ref().zip(args.sequence.as_ref()).is_some_and(|(report, path)| report.is(path)) {
+        let error = Diagnostic::new(USAGE, "`--report` and `--sequence` name the same file");
+        return console.require(Err(error.help("give each its own")));
+    }
     let options = ProveOptions {
         requirements: args.requirements.clone(),
         almost_surely: args.almost_surely,
@@ -84,6 +100,9 @@ pub(super) fn run(args: &Args) -> Outcome {
 
     // The verdicts decide the exit code even if nobody reads them.
     let printed = console.print(&if args.json { words::json(&findings) } else { words::prose(&findings) });
+    if let Some(diagrams) = diagrams {
+        console.require(diagrams.write(&sequence::of_findings(&findings)))?;
+    }
     if let Some(report) = report {
         let written = report.write(&subject.report(&findings, &mut console.sources, &request));
         console.require(written)?;

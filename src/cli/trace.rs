@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use super::console::Console;
+use super::destination::{Destination, Product};
 use super::input::InputArgs;
 use super::{Failure, Outcome, files};
 use crate::api::prove::record;
 use crate::api::trace::Subject;
-use crate::api::{Scheduler, Step, TraceEnd, TraceOptions};
+use crate::api::{Scheduler, Step, TraceEnd, TraceOptions, sequence};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::run::TRACE_CUT_SHORT;
 
@@ -20,6 +21,7 @@ Examples:
   stochart trace door.scd --events open,close,lock --until 0
   stochart trace bridge.sc --scheduler priority-list --steps 20
   stochart trace pump.scd --until 500 --seed 7 --json
+  stochart trace pump.scd --steps 20 --sequence run.puml
   stochart prove pump.scd --json | stochart trace pump.scd --replay -";
 
 /// Lines are written in pieces of about this many bytes.
@@ -65,6 +67,10 @@ pub(super) struct Args {
     #[arg(long, requires = "json")]
     dropped: bool,
 
+    /// Also write the run as a sequence diagram in PlantUML, with a lifeline for each region
+    #[arg(long, value_name = "FILE.puml")]
+    sequence: Option<PathBuf>,
+
     #[command(flatten)]
     input: InputArgs,
 }
@@ -84,6 +90,9 @@ fn time(text: &str) -> Result<f64, &'static str> {
 
 pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::new(&args.input.messages);
+    let inputs = [args.input.paths(), Vec::from_iter(args.replay.clone())].concat();
+    let diagram = args.sequence.as_ref().map(|path| Destination::new(path, Product::Other, &inputs));
+    let diagram = console.require(diagram.transpose())?;
     let request = args.input.read(&mut console)?;
     let subject = console.run(|sources, d| Subject::load(sources, &request, d))?;
     let recorded = args.replay.as_ref().map(|path| {
@@ -106,7 +115,9 @@ pub(super) fn run(args: &Args) -> Outcome {
     let mut problems = std::mem::take(&mut console.diagnostics);
     let mut text = String::new();
     let mut previous: Option<Step> = None;
+    let mut steps = Vec::new();
     let end = subject.trace(&options, &mut problems, |line| {
+        steps.extend(diagram.as_ref().map(|_| line.clone()));
         if !args.json {
             text += if previous.is_none() { line.heading() } else { "" };
             text += &line.row(previous.as_ref());
@@ -118,6 +129,10 @@ pub(super) fn run(args: &Args) -> Outcome {
     })?;
     console.print(&text)?;
     console.diagnostics = problems;
+    if let Some(diagram) = diagram.filter(|_| !steps.is_empty()) {
+        let loop_start = options.replay.as_ref().filter(|_| end.is_some()).and_then(|run| run.loop_start);
+        console.require(diagram.write(&sequence::of_steps(&steps, loop_start)))?;
+    }
     let status = match end {
         None | Some(TraceEnd::Failed(_)) => return console.finish(None),
         Some(_) if let Some(run) = &options.replay => match run.loop_start {

@@ -15,7 +15,6 @@ pub(crate) enum ScenarioUse {
     #[default]
     Ignored,
     /// All are read, but not for properties.
-    #[allow(dead_code)]
     Checked,
     /// Properties can read them. The charts' own are read only if there is a use for them.
     Measured,

@@ -1,6 +1,8 @@
 //! Scenarios beside a chart: their verdicts and probabilities, and runs as sequence diagrams.
 
 mod measure;
+mod sequence;
+mod verdicts;
 
 use stochart::{Loader, Problem};
 
@@ -34,6 +36,7 @@ fn codes(problems: &[Problem]) -> Vec<&str> {
 /// What is known of one scenario on its chart.
 struct Verdict {
     loader: Loader,
+    name: String,
     holds: bool,
     /// The probability that it occurs, or is violated.
     property: String,
@@ -52,6 +55,7 @@ fn chart_verdicts() -> Vec<Verdict> {
         let bound = entry.get("by").map(|time| format!("[T<={time}]")).unwrap_or_default();
         Verdict {
             loader: example(file),
+            name: name.to_owned(),
             holds: entry["holds"].as_bool().unwrap(),
             property: format!("P(<>{bound} {fate}({name}))"),
             probability: entry["probability"].as_f64(),

@@ -3,7 +3,7 @@
 pub(crate) mod record;
 pub(crate) mod words;
 
-use super::loader::{self, Request};
+use super::loader::{self, Request, ScenarioUse};
 use super::problem::{Error, Problem};
 use super::sc::{self, Sc};
 use super::{Chart, Loader};
@@ -112,9 +112,14 @@ pub(crate) enum Subject {
 impl Subject {
     pub fn load(sources: &mut Sources, request: &Request, questions: &Questions, d: &mut Diagnostics) -> Option<Self> {
         if sc::is_named(sources, request) {
+            let refusal = sc::refusal("takes no scenarios", "leave out `--scenarios`, and write an `msc` in the file");
+            d.ok(if request.scenarios.is_empty() { Ok(()) } else { Err(refusal) })?;
             return sc::load(sources, request, d).map(Box::new).map(Self::Sc);
         }
-        let request = Request { requirements: questions.formulas.clone(), ..request.clone() };
+        // Like declared requirements, the scenarios in the chart's own file give way to what is asked.
+        let are_asked = questions.formulas.is_empty() || !request.scenarios.is_empty();
+        let scenario_use = if are_asked { ScenarioUse::Checked } else { ScenarioUse::Ignored };
+        let request = Request { requirements: questions.formulas.clone(), scenario_use, ..request.clone() };
         loader::load_chart(sources, &request, d).map(Box::new).map(Self::Chart)
     }
 
@@ -148,7 +153,12 @@ impl Subject {
                 let Requirements { asked, declared, .. } = &chart.requirements;
                 let Questions { almost_surely, trusts_zones, .. } = *questions;
                 let settings = prove::charts::Settings { limits: questions.limits(), almost_surely, trusts_zones };
-                prove::charts::prove(chart, if asked.is_empty() { declared } else { asked }, settings, observer, d)
+                let requirements = if asked.is_empty() { declared } else { asked };
+                let findings = match requirements.is_empty() && !chart.scenarios.list.is_empty() {
+                    true => Findings::default(),
+                    false => prove::charts::prove(chart, requirements, settings, observer, d)?,
+                };
+                prove::charts::prove_scenarios(chart, findings, (settings, sources), observer, d)
             }
         }
     }

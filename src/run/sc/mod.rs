@@ -1,5 +1,6 @@
 //! Canver's steps, which `.sc` files have.
 
+mod cast;
 mod machine;
 mod scheduler;
 pub(crate) mod trace;

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::cast::cast;
 use super::machine::{Machine, Snapshot};
 use super::scheduler::Schedule;
 use crate::base::diagnostic::Diagnostic;
@@ -13,6 +14,7 @@ use crate::run::trace::{End, Line, USUAL_LENGTH, Value};
 /// What the step with this `number` and these transitions has led to. The start has the number 0.
 pub(crate) fn line(machine: &Machine, number: usize, fired: &[TransitionId], now: &Snapshot) -> Line {
     let chart = machine.chart;
+    let cast = cast(chart, number == 0, fired, now);
     let fired: Vec<String> = fired.iter().map(|&id| chart.transitions[id].name.clone()).collect();
     let active = chart.states.iter().filter(|(id, state)| now.active[id.index()] && state.children.is_empty());
     let raised = chart.events.iter().filter(|(id, _)| now.events[id.index()]);
@@ -27,6 +29,7 @@ pub(crate) fn line(machine: &Machine, number: usize, fired: &[TransitionId], now
         sent: raised.map(|(_, event)| event.name.clone()).collect(),
         variables: variables.collect(),
         fired,
+        cast,
         ..Line::default()
     }
 }

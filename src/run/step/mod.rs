@@ -30,5 +30,5 @@ pub(crate) use fault::{Fault, open_constant};
 pub(crate) use formula::{Formula, Scope};
 pub(crate) use machine::Machine;
 pub(crate) use program::{Program, TimerId, TimerKind};
-pub(crate) use script::{Effects, Move, Prompt};
+pub(crate) use script::{Deed, Effects, Move, Prompt};
 pub(crate) use timed::{Advance, Timed, TimedListener};

@@ -5,7 +5,7 @@ use super::fault::Fault;
 use super::machine::Machine;
 use super::program::{TimerId, TimerKind};
 use crate::base::expr::Distribution;
-use crate::chart::EventId;
+use crate::chart::{EventId, StateId};
 
 /// What sets a machine in motion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +28,15 @@ pub(crate) struct Move {
     pub picks: Vec<usize>,
 }
 
+/// One thing that a step does. Their order tells who sent an event.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Deed {
+    Fired(Way),
+    Sent(EventId),
+    Left(StateId),
+    Entered(StateId),
+}
+
 /// What one move did.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Effects {
@@ -36,6 +45,7 @@ pub(crate) struct Effects {
     /// Each with its branch.
     pub fired: Vec<(Way, usize)>,
     pub sent: Vec<EventId>,
+    pub deeds: Vec<Deed>,
     /// Drawn in this move, and still running after it.
     pub started: Vec<(TimerId, Distribution, [f64; 2])>,
     pub cancelled: Vec<TimerId>,
@@ -93,10 +103,20 @@ impl Machine<'_> {
 impl Listener for Player<'_> {
     fn sent(&mut self, event: EventId) {
         self.effects.sent.push(event);
+        self.effects.deeds.push(Deed::Sent(event));
+    }
+
+    fn entered(&mut self, state: StateId) {
+        self.effects.deeds.push(Deed::Entered(state));
+    }
+
+    fn left(&mut self, state: StateId) {
+        self.effects.deeds.push(Deed::Left(state));
     }
 
     fn fired(&mut self, way: Way, branch: usize) {
         self.effects.fired.push((way, branch));
+        self.effects.deeds.push(Deed::Fired(way));
     }
 }
 

@@ -6,12 +6,13 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cast::{Cast, region_names};
 use super::{Line, Progress, Traced, Value, no_such_input};
 use crate::base::diagnostic::codes::run::{NO_SUCH_INPUT, OPEN_CHOICE};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::time::Time;
-use crate::chart::{Arrivals, Chart, EventId, EventKind, TransitionId};
-use crate::run::step::{Advance, Cause, Listener, Machine, Program, Timed, TimedListener, TimerKind, Way, words};
+use crate::chart::{Arrivals, Chart, EventId, EventKind, StateId, TransitionId};
+use crate::run::step::{Advance, Cause, Deed, Listener, Machine, Program, Timed, TimedListener, TimerKind, Way, words};
 
 #[derive(Clone)]
 pub(crate) struct ChartTrace<'a> {
@@ -29,6 +30,7 @@ pub(crate) struct ChartTrace<'a> {
 
 struct Names<'a> {
     states: Vec<String>,
+    regions: Vec<String>,
     /// The events that something awaits, by name and by identifier.
     awaited: FxHashMap<&'a str, EventId>,
 }
@@ -37,6 +39,7 @@ struct Names<'a> {
 struct Heard {
     sent: Vec<EventId>,
     fired: Vec<TransitionId>,
+    deeds: Vec<Deed>,
     known_choices: FxHashSet<[TimerKind; 2]>,
     new_choices: Vec<[TimerKind; 2]>,
 }
@@ -44,10 +47,20 @@ struct Heard {
 impl Listener for Heard {
     fn sent(&mut self, event: EventId) {
         self.sent.push(event);
+        self.deeds.push(Deed::Sent(event));
+    }
+
+    fn entered(&mut self, state: StateId) {
+        self.deeds.push(Deed::Entered(state));
+    }
+
+    fn left(&mut self, state: StateId) {
+        self.deeds.push(Deed::Left(state));
     }
 
     fn fired(&mut self, way: Way, _branch: usize) {
         self.fired.push(way.transition);
+        self.deeds.push(Deed::Fired(way));
     }
 
     fn left_open(&mut self, [winner, rival]: [TimerKind; 2]) {
@@ -67,7 +80,7 @@ impl<'a> ChartTrace<'a> {
         let awaited = by_ident.chain(events().map(|(id, event)| (event.name.as_str(), id))).collect();
         Self {
             chart,
-            names: Rc::new(Names { states: words::state_names(chart), awaited }),
+            names: Rc::new(Names { states: words::state_names(chart), regions: region_names(chart), awaited }),
             run: Timed::new(program),
             random: Xoshiro256PlusPlus::seed_from_u64(seed),
             heard: Heard::default(),
@@ -104,6 +117,7 @@ impl Traced for ChartTrace<'_> {
 
     fn advance(&mut self, until: f64, d: &mut Diagnostics) -> Result<Progress, Diagnostic> {
         self.heard.sent.clear();
+        self.heard.deeds.clear();
         self.taken_name = self.queued_name.take();
         let is_hidden = |&id: &TransitionId| self.chart.states[self.chart.transitions[id].holder].is_hidden;
         loop {
@@ -163,6 +177,7 @@ impl Traced for ChartTrace<'_> {
             trigger,
             is_dropped: matches!(self.last, Some(Advance::Stepped(Cause::Dropped(_)))),
             sent: self.heard.sent.iter().copied().map(event_name).collect(),
+            cast: Cast::new(&self.heard.deeds, chart, &self.names.regions),
             ..state_line(chart, &self.names.states, machine)
         }
     }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
+use super::cast::Cast;
 use crate::base::expr::Type;
 
 /// From this time on, a row shows only five digits of it.
@@ -35,6 +36,7 @@ pub struct Line {
     pub(crate) counts_steps: bool,
     /// In such a run: the step ends in a run-time error, and so has no states and no variables.
     pub is_error: bool,
+    pub(crate) cast: Cast,
 }
 
 /// The value of a variable.
@@ -134,6 +136,7 @@ impl Line {
             variables: variables.collect::<serde_json::Result<_>>()?,
             fired: wire.fired.into_owned(),
             is_error: wire.error,
+            cast: Cast::default(),
             ..Self::default()
         })
     }

@@ -2,6 +2,7 @@
 //!
 //! Decides when inputs arrive and when the run ends. What a step is, a [`Traced`] machine says.
 
+pub(crate) mod cast;
 pub(crate) mod chart;
 mod line;
 pub(crate) mod modest;

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Line;
+use super::cast::{Cast, region_names};
 use super::chart::state_line;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::prove::NO_SUCH_RUN;
@@ -14,17 +15,18 @@ use crate::base::time::NEARBY;
 use crate::chart::{Arrivals, Chart, EventKind};
 use crate::run::step::{Effects, Machine, Program, Prompt, TimerId, TimerKind, Way, words};
 
-const WAITING: &str = "(time passes)";
+pub(crate) const WAITING: &str = "(time passes)";
 
 pub(crate) struct Narrator<'a> {
     chart: &'a Chart,
     program: &'a Program,
     states: Vec<String>,
+    regions: Vec<String>,
 }
 
 impl<'a> Narrator<'a> {
     pub fn new(chart: &'a Chart, program: &'a Program) -> Self {
-        Self { chart, program, states: words::state_names(chart) }
+        Self { chart, program, states: words::state_names(chart), regions: region_names(chart) }
     }
 
     /// The line of a move that has led to `machine`, at time 0.
@@ -48,6 +50,7 @@ impl<'a> Narrator<'a> {
             is_error,
             sent: effects.sent.iter().map(|&event| chart.events[event].name.clone()).collect(),
             fired: effects.fired.iter().map(key).collect(),
+            cast: Cast::new(&effects.deeds, chart, &self.regions),
             ..if is_error { Line::default() } else { state_line(chart, &self.states, machine) }
         }
     }

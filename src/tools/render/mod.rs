@@ -7,6 +7,7 @@ mod marks;
 mod odds;
 mod picture;
 mod scene;
+pub(crate) mod sequence;
 mod shapes;
 pub(crate) mod text;
 

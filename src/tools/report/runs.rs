@@ -10,6 +10,7 @@ use crate::chart::{self, Chart, StateId, sc};
 use crate::front::load::Document;
 use crate::run::step::{Machine, Program};
 use crate::run::trace::Line;
+use crate::tools::render::sequence::{self, Diagram};
 use crate::tools::render::text::{fill_template, printable};
 use crate::tools::render::{self, Picture, handle, view_of};
 
@@ -49,6 +50,8 @@ struct Section<'a> {
     last: usize,
     /// The step that follows the last, if one does.
     repeat: String,
+    /// The run as a sequence diagram: markup, in which all text is already escaped.
+    sequence: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -108,6 +111,7 @@ fn section<'a>(finding: &'a Finding, drawn: Drawn<'_>) -> Section<'a> {
         notes: &finding.notes,
         heading: steps.first().map_or("", Line::heading).trim_end(),
         rows: finding.run.as_ref().map(|run| rows(run, drawn)).unwrap_or_default(),
+        sequence: finding.run.as_ref().map(|_| sequence::svg(&Diagram::new(&finding.name, steps, loop_start))),
         last: steps.len().saturating_sub(1),
         repeat: loop_start.map(|start| (start + 1).to_string()).unwrap_or_default(),
     }

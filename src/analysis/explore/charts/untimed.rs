@@ -49,6 +49,12 @@ impl<'a> ChartSpace<'a> {
         self.stepper.load(state)
     }
 
+    /// A step, and the machine in the `state` after it.
+    pub fn load_after(&mut self, label: Label, state: &[u64]) -> (&Step, &Machine<'a>) {
+        let (step, machine) = self.stepper.load_after(label, state);
+        (step, machine)
+    }
+
     #[inline]
     pub fn value(&mut self, state: &[u64], formula: &Formula) -> f64 {
         self.load(state).values().of(formula)

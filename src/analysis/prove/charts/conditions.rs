@@ -1,5 +1,6 @@
 //! The atoms of requirements, compiled, and which states wait to leave.
 
+use super::tracker::Fact;
 use crate::analysis::prove::logic::{Domain, Place, Symbol, Vocabulary};
 use crate::base::expr::{Expr, ExprKind, LARGEST_INT, Type};
 use crate::chart::{self, Atom, Chart, Condition, ConstantId, EventId, Ref, StateId, StateKind};
@@ -14,6 +15,7 @@ pub(super) enum Probe {
     /// An index into [`Compiler::events`].
     Event(usize),
     Deadlock,
+    Scenario(Fact),
 }
 
 pub(super) struct Compiler<'c> {

@@ -3,14 +3,19 @@
 //! The first search ignores the delays, and so has every run that they allow, and maybe more. Each run that it finds is
 //! tested against them. What is still open after that gets a second search, whose states have clock zones.
 
+mod account;
 mod built_in;
 mod conditions;
 mod fairness;
 mod judge;
 mod requirements;
+mod scenarios;
 mod stalls;
 mod survey;
+mod tracker;
 mod view;
+
+pub(crate) use scenarios::prove_scenarios;
 
 use super::finding::{Findings, Observer};
 use crate::analysis::explore::Limits;
@@ -43,7 +48,7 @@ pub(crate) fn prove(
     open.extend(program.as_ref().err().into_iter().flatten());
     d.extend(open.iter().map(|&id| open_constant(chart, id)));
     let program = program.ok().filter(|_| open.is_empty())?;
-    let subject = Subject { chart, program: &program, waiting: &waiting, limits: settings.limits };
+    let subject = Subject { chart, program: &program, waiting: &waiting, limits: settings.limits, case: None };
     Some(match requirements {
         [] => built_in::check(subject, settings.almost_surely, observer),
         _ => asked.check(subject, settings.trusts_zones, observer, d),

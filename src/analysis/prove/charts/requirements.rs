@@ -15,21 +15,24 @@ use crate::chart::{Chart, Condition, EventId, Requirement};
 /// A search that has nothing left to decide still goes on up to so many states, to count them and to look for errors.
 const FEW_STATES: usize = 10_000;
 
+/// The zones know nothing of a scenario's time bounds, so several runs to its goal are tested against the delays.
+const MOST_TRIES: usize = 200;
+
 pub(super) struct Asked {
-    questions: Vec<Question>,
-    findings: Vec<Finding>,
-    atoms: Vec<Test>,
-    events: Vec<EventId>,
+    pub questions: Vec<Question>,
+    pub findings: Vec<Finding>,
+    pub atoms: Vec<Test>,
+    pub events: Vec<EventId>,
 }
 
-struct Question {
-    kind: Kind,
+pub(super) struct Question {
+    pub kind: Kind,
     /// Of an invariant, which is vacuous if one of them never holds.
-    premises: Vec<(Span, Test)>,
-    is_likely: bool,
+    pub premises: Vec<(Span, Test)>,
+    pub is_likely: bool,
 }
 
-enum Kind {
+pub(super) enum Kind {
     /// Reaching such a state gives this outcome, and else there is the other.
     Goal(Test, Outcome),
     Temporal {
@@ -116,9 +119,12 @@ struct Prover<'a> {
     d: &'a mut Diagnostics,
 }
 
-impl Prover<'_> {
+impl<'a> Prover<'a> {
     fn is_open(&self, index: usize) -> bool {
-        self.findings.results[index].outcome == Outcome::Undecided
+        let results = &self.findings.results;
+        // The questions about a scenario are the parts of one.
+        let is_moot = self.subject.case.is_some() && results.iter().any(|part| part.outcome == Outcome::Fails);
+        results[index].outcome == Outcome::Undecided && !is_moot
     }
 
     fn verdict(&self, index: usize, outcome: Outcome) -> Finding {
@@ -189,17 +195,23 @@ impl Prover<'_> {
     }
 
     /// Runs the search, and decides what can be decided on the way.
-    fn follow(&mut self, survey: &mut Survey<'_>, open: &[usize], is_met: &mut [bool]) {
-        let (questions, mut next_check) = (&self.asked.questions, 0);
+    fn follow(&mut self, survey: &mut Survey<'a>, open: &[usize], is_met: &mut [bool]) {
+        let (questions, mut next_check, mut tries) = (&self.asked.questions, 0, 0);
         while let Some(occasion) = survey.advance(self.observer) {
             match occasion {
                 Occasion::Goal(index, node) => {
                     is_met[index] = true;
-                    if let Some(Question { kind: Kind::Goal(_, outcome), is_likely, .. }) = questions.get(index) {
+                    if let Some(Question { kind: Kind::Goal(goal, outcome), is_likely, .. }) = questions.get(index) {
                         let labels = survey.path_to(node);
                         match survey.shown(self.verdict(index, *outcome), &labels, None, *is_likely) {
                             Ok(finding) => self.decide(index, finding),
-                            Err(why) => self.doubt(index, ruled_out(*outcome, &why)),
+                            Err(why) => {
+                                self.doubt(index, ruled_out(*outcome, &why));
+                                tries += 1;
+                                if self.subject.case.is_some() && tries < MOST_TRIES {
+                                    survey.look_again(index, goal);
+                                }
+                            }
                         }
                     }
                 }

@@ -2,10 +2,12 @@
 
 use fixedbitset::FixedBitSet;
 
+use super::account::account;
 use super::conditions::{Probe, Test, Waiting};
-use super::view::{Clocks, IDLE, View, as_move};
+use super::tracker::Case;
+use super::view::{Clocks, View, as_move, expiry};
 use crate::analysis::explore::{Choices, Graph, Interner, Keep, Label, Limits, Node, Search, Space, Stop};
-use crate::analysis::prove::finding::{Finding, Observer, Outcome, Run};
+use crate::analysis::prove::finding::{Finding, Observer, Outcome};
 use crate::analysis::prove::runs::{Untimed, realise};
 use crate::chart::{Chart, EventId};
 use crate::run::step::{Fault, Move, Program};
@@ -23,6 +25,8 @@ pub(super) struct Subject<'a> {
     pub program: &'a Program,
     pub waiting: &'a Waiting,
     pub limits: Limits<'static>,
+    /// The scenario that the search follows.
+    pub case: Option<&'a Case<'a>>,
 }
 
 /// What a search looks for, and what it keeps.
@@ -63,7 +67,8 @@ pub(super) struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     pub fn new(subject: Subject<'a>, plan: Plan<'a>) -> Self {
-        let mut view = View::new(subject.chart, subject.program, plan.events, plan.keep.edges, plan.clocks);
+        let mut view =
+            View::new(subject.chart, subject.program, plan.events, plan.keep.edges, plan.clocks, subject.case);
         let search = Search::new(&mut view, plan.keep, subject.limits);
         let atoms = vec![FixedBitSet::new(); plan.atoms.len()];
         let (pending, stable, enabled, enabled_sets, labels) = Default::default();
@@ -152,9 +157,14 @@ impl<'a> Survey<'a> {
         if self.plan.keep.choices {
             self.enabled.push(self.enabled_sets.intern(&self.view.enabled[..]));
         }
-        for next in self.search.choices().successors().filter(|next| next.label != IDLE) {
+        for next in self.search.choices().successors().filter(|next| self.view.step(next.label).is_some()) {
             self.labels.grow_and_insert(next.label as usize);
         }
+    }
+
+    /// Goes on looking for a goal that has been met.
+    pub fn look_again(&mut self, number: usize, goal: &'a Test) {
+        self.plan.goals.push((number, goal));
     }
 
     /// The labels of a shortest path.
@@ -162,23 +172,26 @@ impl<'a> Survey<'a> {
         self.search.graph().run(&mut self.view, node).into_iter().map(|(label, _)| label).collect()
     }
 
-    /// The run with these labels, or why the delays rule it out.
-    fn run(&self, labels: &[Label], loop_start: Option<usize>, is_likely: bool) -> Result<Run, String> {
-        let moves: Vec<Move> = labels.iter().map(|&label| as_move(self.view.step(label))).collect();
-        let run = Untimed { moves: &moves, loop_start, gaps: &[], is_likely };
-        realise(self.subject.chart, self.subject.program, run)
-    }
-
     /// `finding` with the run of these labels, and with a note if only a tie makes that possible.
     pub fn shown(
         &self,
-        finding: Finding,
+        mut finding: Finding,
         labels: &[Label],
         loop_start: Option<usize>,
         is_likely: bool,
     ) -> Result<Finding, String> {
-        match self.run(labels, loop_start, true) {
-            Err(_) if !is_likely => Ok(finding.with_run(self.run(labels, loop_start, false)?).note(
+        let Subject { chart, program, case, .. } = self.subject;
+        let moves: Vec<Move> = labels.iter().map(|&label| as_move(self.view.step(label))).collect();
+        let mut gaps = Vec::new();
+        if let Some(case) = case {
+            let expiries: Vec<Option<usize>> = labels.iter().map(|&label| expiry(label)).collect();
+            let account = account(case, program, (&moves, &expiries), loop_start)?;
+            finding.notes.splice(..0, account.breach);
+            gaps = account.gaps;
+        }
+        let run = |is_likely| realise(chart, program, Untimed { moves: &moves, loop_start, gaps: &gaps, is_likely });
+        match run(true) {
+            Err(_) if !is_likely => Ok(finding.with_run(run(false)?).note(
                 "this run has probability 0: a uniform delay must end at its very bound, or together with another; \
                  `--almost-surely` ignores such runs",
             )),
@@ -249,6 +262,7 @@ fn holds(test: &Test, state: &[u64], view: &mut View<'_>, subject: Subject<'_>) 
         Some(match probe {
             Probe::Value(formula) => view.inner.value(state, formula),
             Probe::Event(index) => f64::from(view.has_event(state, *index)),
+            Probe::Scenario(fact) => f64::from(view.tracker.as_ref()?.holds(*fact, state)),
             Probe::Deadlock => f64::from(
                 view.is_at_rest && !subject.waiting.among(subject.chart, view.inner.load(state).values()).is_empty(),
             ),

@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::tracker::{Case, Tracker};
 use crate::analysis::explore::{ChartSpace, Choices, Field, Interner, Label, Layout, Owner, Space, Step, Stimulus};
 use crate::analysis::prove::delays::{Beat, Pause, Ruler, Wait, Zone};
 use crate::analysis::prove::runs::NO_COMMON_MEASURE;
@@ -13,7 +14,15 @@ use crate::chart::{Chart, EventId, TimerKind};
 use crate::run::step::{Fault, Move, Program, Prompt, TimerId, is_unguarded};
 
 /// No timer is enabled, and no input comes.
-pub(super) const IDLE: Label = Label::MAX;
+const IDLE: Label = Label::MAX;
+
+/// The labels from this one on let a time bound of a scenario run out, each one of those that are open.
+const FIRST_EXPIRY: Label = 1 << 31;
+
+/// The number of the bound that runs out, if `label` says so.
+pub(super) fn expiry(label: Label) -> Option<usize> {
+    (FIRST_EXPIRY..IDLE).contains(&label).then(|| (label - FIRST_EXPIRY) as usize)
+}
 
 /// How a search keeps time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +41,7 @@ pub(super) struct View<'a> {
     has_idle_steps: bool,
     pub is_memoryless: Vec<bool>,
     zones: Option<Zones>,
+    pub tracker: Option<Tracker<'a>>,
     words: usize,
     /// For the chart's own choices, unless they can be passed on as they are.
     buffer: Option<Choices>,
@@ -90,6 +100,7 @@ impl<'a> View<'a> {
         events: &[EventId],
         keeps_edges: bool,
         clocks: Option<Clocks>,
+        case: Option<&'a Case<'a>>,
     ) -> Self {
         let inner = ChartSpace::new(chart, program);
         let mut layout = Layout::after(inner.words());
@@ -97,7 +108,8 @@ impl<'a> View<'a> {
         let is_memoryless = memoryless(chart, program);
         let is_mixed = is_memoryless.contains(&true) && is_memoryless.contains(&false);
         let zones = clocks.map(|clocks| Zones::new(chart, program, clocks, layout.field(u32::MAX.into())));
-        let is_direct = events.is_empty() && zones.is_none() && !(keeps_edges && is_mixed);
+        let tracker = case.map(|case| Tracker::new(case, layout.field(u32::MAX.into())));
+        let is_direct = events.is_empty() && zones.is_none() && tracker.is_none() && !(keeps_edges && is_mixed);
         Self {
             buffer: (!is_direct).then(|| Choices::new(inner.words())),
             words: layout.words().max(inner.words()),
@@ -107,6 +119,7 @@ impl<'a> View<'a> {
             events,
             is_memoryless,
             zones,
+            tracker,
             is_stable: false,
             is_at_rest: false,
             enabled: Vec::new(),
@@ -114,7 +127,7 @@ impl<'a> View<'a> {
     }
 
     pub fn step(&self, label: Label) -> Option<&Step> {
-        (label != IDLE).then(|| self.inner.step(label))
+        (label < FIRST_EXPIRY).then(|| self.inner.step(label))
     }
 
     /// The timer that makes this step.
@@ -154,8 +167,9 @@ impl<'a> View<'a> {
         }
     }
 
-    /// Passes on the chart's `choices` in a state with this zone.
-    fn pass_on(&mut self, choices: &Choices, zone: u32, out: &mut Choices) -> Result<(), Diagnostic> {
+    /// Passes on the chart's `choices` in the state `from`.
+    fn pass_on(&mut self, choices: &Choices, from: &[u64], out: &mut Choices) -> Result<(), Diagnostic> {
+        let zone = self.zones.as_ref().map_or(0, |zones| zones.field.get(from) as u32);
         let wait = self.zones.as_mut().filter(|_| self.is_stable).map(|zones| zones.waits.intern(&self.enabled[..]));
         let pauses = if self.zones.is_some() { 2 } else { 1 };
         for is_first in [true, false] {
@@ -173,10 +187,20 @@ impl<'a> View<'a> {
                             None => Some(0),
                         };
                         let Some(zone) = zone else { continue };
+                        if let Some(tracker) = &mut self.tracker
+                            && tracker.cuts_off(from, step)
+                        {
+                            tracker.cut_off(out.push(&[], next.weight, next.label));
+                            continue;
+                        }
                         let state = out.push(next.state, next.weight, next.label);
                         if step.fault.is_none() {
                             for &(event, field) in &self.events {
                                 field.set(state, u64::from(step.arrived == Some(event) || step.sent.contains(&event)));
+                            }
+                            if let Some(tracker) = &mut self.tracker {
+                                let (step, machine) = self.inner.load_after(next.label, next.state);
+                                tracker.step(from, step, machine.values(), state);
                             }
                             self.zones.iter_mut().for_each(|zones| zones.put(zone, state));
                         }
@@ -197,16 +221,18 @@ impl Space for View<'_> {
         let mut choices = Choices::new(self.inner.words());
         self.inner.start(&mut choices)?;
         self.is_stable = false;
-        self.pass_on(&choices, 0, out)
+        self.pass_on(&choices, &vec![0; self.words], out)
     }
 
     #[inline]
     fn expand(&mut self, state: &[u64], out: &mut Choices) -> Result<(), Diagnostic> {
-        if let Some(mut choices) = self.buffer.take() {
+        if self.tracker.as_ref().is_some_and(|tracker| tracker.is_end(state)) {
+            self.take_note(state, out);
+        } else if let Some(mut choices) = self.buffer.take() {
             choices.clear();
             let passed = self.inner.expand(state, &mut choices).and_then(|()| {
                 self.take_note(state, &choices);
-                self.pass_on(&choices, self.zones.as_ref().map_or(0, |zones| zones.field.get(state) as u32), out)
+                self.pass_on(&choices, state, out)
             });
             self.buffer = Some(choices);
             passed?;
@@ -218,6 +244,13 @@ impl Space for View<'_> {
             out.open(Owner::Environment);
             let idle = out.push(state, 1.0, IDLE);
             self.events.iter().for_each(|(_, field)| field.set(idle, 0));
+            self.tracker.iter_mut().filter(|_| self.is_stable).for_each(|tracker| tracker.idle(state, idle));
+        }
+        if let Some(tracker) = self.tracker.as_mut().filter(|tracker| self.is_stable && !tracker.is_end(state)) {
+            for bound in 0..tracker.open_bounds(state) {
+                out.open(Owner::Environment);
+                tracker.expire(state, bound, out.push(state, 1.0, FIRST_EXPIRY + bound as Label));
+            }
         }
         Ok(())
     }
@@ -227,7 +260,9 @@ impl Space for View<'_> {
     }
 
     fn bytes(&self) -> usize {
-        self.inner.bytes() + self.zones.as_ref().map_or(0, |zones| zones.bytes)
+        self.inner.bytes()
+            + self.zones.as_ref().map_or(0, |zones| zones.bytes)
+            + self.tracker.as_ref().map_or(0, Tracker::bytes)
     }
 }
 
