@@ -16,11 +16,12 @@
 //! | command | library |
 //! |---|---|
 //! | `check` | [`Chart::warnings`], [`check_modest`] |
-//! | `inspect` | [`Chart::inspect`] |
+//! | `inspect` | [`Chart::inspect`], [`Loader::inspect_scenarios`] |
 //! | `render` | [`Chart::render`], [`Loader::render`] |
 //! | `trace` | [`Chart::trace`], [`Loader::trace`] |
 //! | `translate` | [`Chart::to_modest`], [`Chart::to_jani`]; over hand edits, [`merge()`] |
 //! | `verify` | [`Chart::verify`] |
+//! | `synthesize` | [`Loader::synthesize`] |
 //! | `simulate`, `combine` | [`Chart::simulate`], [`Loader::simulate`], [`Loader::simulate_shard`], [`combine`] |
 //! | `solve` | [`Chart::solve`], [`Loader::solve`] |
 
@@ -39,7 +40,6 @@ mod front;
 mod modest;
 mod protocol;
 mod run;
-#[allow(dead_code)]
 mod scenario;
 mod tools;
 

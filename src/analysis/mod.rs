@@ -1,6 +1,7 @@
 //! Answers about many runs, or about all.
 
 pub(crate) mod explore;
+pub(crate) mod game;
 #[allow(dead_code)]
 pub(crate) mod prove;
 pub(crate) mod simulate;

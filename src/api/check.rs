@@ -1,13 +1,14 @@
 //! The problems of charts and of MoDeST files, and nothing else.
 
-use super::loader::{Request, load_chart};
+use super::loader::Request;
 use super::problem::{self, Error, Problem};
 use super::sc;
+use super::scenarios;
 use crate::base::diagnostic::{Diagnostics, FileId, Sources};
 use crate::modest;
 use crate::run::modest::{ModelFile, trial};
 
-/// Checks the charts together, and each MoDeST file alone.
+/// Checks the charts and scenarios together, and each MoDeST file alone.
 pub(crate) fn check(sources: &mut Sources, mut request: Request, d: &mut Diagnostics) {
     for model in request.charts.extract_if(.., |given| given.is_modest(sources)) {
         read_and_try(sources, model.file, d);
@@ -15,7 +16,7 @@ pub(crate) fn check(sources: &mut Sources, mut request: Request, d: &mut Diagnos
     if sc::is_named(sources, &request) {
         sc::load(sources, &request, d);
     } else if !request.charts.is_empty() {
-        load_chart(sources, &request, d);
+        scenarios::check(sources, &request, d);
     }
 }
 

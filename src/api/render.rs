@@ -2,10 +2,11 @@
 
 use super::loader::Request;
 use super::problem::{self, Error, Problem};
+use super::scenarios;
 use super::{Chart, Loader, sc};
 use crate::base::diagnostic::{Diagnostics, Sources};
 use crate::front::load::{self, Document};
-use crate::tools::render;
+use crate::tools::{render, scenario};
 
 /// A drawn chart.
 #[derive(Clone, Debug)]
@@ -19,6 +20,10 @@ pub struct Picture {
 
 /// SVG of as much as could be read, whatever the errors; `None` if that is nothing.
 pub(crate) fn svg(sources: &mut Sources, request: &Request, d: &mut Diagnostics) -> Option<String> {
+    if scenarios::are_meant(sources, request) {
+        let scenarios = scenarios::summaries(sources, request, d)?;
+        return d.ok(scenario::picture::svg(&scenarios));
+    }
     let (loaded, documents) = match sc::is_named(sources, request) {
         true => (None, Vec::from_iter(sc::document(sources, request, d))),
         false => load::load_with_documents(sources, request, d),
@@ -33,7 +38,8 @@ pub(crate) fn svg(sources: &mut Sources, request: &Request, d: &mut Diagnostics)
 }
 
 impl Loader {
-    /// Draws the chart, also if it has errors. Fails only if nothing could be read.
+    /// Draws the chart, also if it has errors. Fails only if nothing could be read. Of scenarios, it draws
+    /// the automata.
     ///
     /// ```
     /// let broken = r#"<scxml><state id="Up"><transition target="Nowhere"/></state></scxml>"#;

@@ -63,3 +63,15 @@ pub(crate) const SCENARIO_LINES: usize = 1000;
 
 /// Scenarios in one file.
 pub(crate) const SCENARIOS: usize = 1000;
+
+/// Cuts of one scenario that `inspect` lists.
+pub(crate) const LISTED_CUTS: usize = 10_000;
+
+/// Fired-sets of one scenario that `inspect` lists.
+pub(crate) const LISTED_FIRED_SETS: usize = 100_000;
+
+/// Fired-sets of one scenario that `render` draws.
+pub(crate) const DRAWN_FIRED_SETS: usize = 1000;
+
+/// Events in the scenarios of one synthesis.
+pub(crate) const GAME_EVENTS: usize = 1000;

@@ -11,6 +11,7 @@ use sha2::{Digest, Sha256};
 
 use super::files;
 use super::stored::{FileSystem, Stored, StoredBase, base_of};
+use crate::api::synthesize::is_unedited;
 use crate::api::work::Work;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::cli::{OUTPUT_IS_INPUT, OUTPUT_IS_WORK, UNWRITABLE};
@@ -23,6 +24,8 @@ pub(super) enum Product {
     Translation,
     /// May, unless the model has a base that shows hand edits.
     Golden,
+    /// A chart: may not. It may replace only an earlier one that nobody has edited.
+    Synthesis,
     /// Results, a picture, a report: may not.
     Other,
 }
@@ -99,6 +102,7 @@ impl Destination {
                 work_in(&base).filter(|work| matches!(work, Work::Chart | Work::Declarations)).map(|work| (&base, work))
             }
             (None | Some(Work::Model), Product::Golden) => self.has_hand_edits()?.then_some((&self.path, Work::Model)),
+            (Some(Work::Chart), Product::Synthesis) if self.holds_unedited_chart() => None,
             (work, _) => work.map(|work| (&self.path, work)),
         };
         let Some((path, work)) = protected else { return Ok(()) };
@@ -110,6 +114,10 @@ impl Destination {
         };
         Err(Diagnostic::new(code, format!("the output would overwrite `{}`, which holds {what}", path.display()))
             .help("give the output another name, or delete that file if you no longer need it"))
+    }
+
+    fn holds_unedited_chart(&self) -> bool {
+        files::read_bytes(&self.path).is_ok_and(|bytes| str::from_utf8(&bytes).is_ok_and(is_unedited))
     }
 
     fn has_hand_edits(&self) -> Result<bool, Diagnostic> {

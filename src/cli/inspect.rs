@@ -7,14 +7,15 @@ use crate::api::inspect::inspect;
 
 const AFTER_HELP: &str = "\
 Prints the tree of states, each transition with its scope, its delay's mean and its branches, the
-events, the declarations, and every guess that was made in reading the chart.
+events, the declarations, and every guess that was made in reading the chart. Of a scenario it
+prints the points, the cuts and the Büchi automaton.
 
 Examples:
   stochart inspect pump.scd
   stochart inspect pump.scd -E lambda=0.2
   stochart inspect --json sender.scd receiver.scd";
 
-/// Print a chart as it was understood
+/// Print a chart or scenarios as they were understood
 #[derive(clap::Args, Debug)]
 #[command(after_help = AFTER_HELP)]
 pub(super) struct Args {

@@ -23,6 +23,7 @@ mod scenarios;
 mod simulate;
 mod solve;
 mod stored;
+mod synthesize;
 mod templates;
 mod trace;
 mod translate;
@@ -75,6 +76,7 @@ enum Command {
     Trace(trace::Args),
     Verify(verify::Args),
     Prove(prove::Args),
+    Synthesize(synthesize::Args),
     Diff(diff::Args),
     Golden(golden::Args),
     Templates(templates::Args),
@@ -95,6 +97,7 @@ fn run() -> Outcome {
         Command::Solve(args) => solve::run(&args),
         Command::Trace(args) => trace::run(&args),
         Command::Verify(args) => verify::run(&args),
+        Command::Synthesize(args) => synthesize::run(&args),
         Command::Prove(args) => prove::run(&args),
         Command::Diff(args) => diff::run(&args),
         Command::Golden(args) => golden::run(&args),

@@ -6,3 +6,4 @@ pub(crate) mod merge;
 pub(crate) mod properties;
 pub(crate) mod render;
 pub(crate) mod report;
+pub(crate) mod scenario;

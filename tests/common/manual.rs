@@ -7,7 +7,7 @@ use std::process::Command;
 use super::run;
 
 /// Pages whose simulations need a release build.
-const SLOW: [&str; 3] = ["tutorial.md", "simulation.md", "pictures.md"];
+const SLOW: &[&str] = &["synthesis.md", "tutorial.md", "simulation.md", "pictures.md"];
 
 fn project() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -56,8 +56,8 @@ pub fn run_page(page: &Path) -> usize {
     let text = std::fs::read_to_string(page).unwrap();
     let commands = commands(&text);
     let folder = tempfile::tempdir().unwrap();
-    run(Command::new("cp").arg("-R").args(["fixtures", "golden"].map(|name| project().join(name))).arg(folder.path()))
-        .exits(0);
+    let copied = ["-R", "--parents", "fixtures", "golden", "tests/scenarios", "tests/requirements"];
+    run(Command::new("cp").args(copied).arg(folder.path()).current_dir(project())).exits(0);
     let binaries = Path::new(env!("CARGO_BIN_EXE_stochart")).parent().unwrap();
     let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
     for (command, expected) in &commands {

@@ -3,6 +3,8 @@
 
 #[path = "../common/mod.rs"]
 pub mod common;
+#[path = "../games/mod.rs"]
+pub mod games;
 #[path = "../generate/mod.rs"]
 pub mod generate;
 #[path = "../sketch/mod.rs"]
@@ -22,6 +24,7 @@ mod ship;
 mod simulate;
 mod sismic;
 mod solve;
+mod synthesize;
 mod tcm;
 mod text;
 mod translate;

@@ -12,6 +12,10 @@ use crate::base::expr::Distribution;
 /// The event in `part`, a slice of `text`, spelt as in a chart.
 pub(crate) fn message(text: &Text, part: &str) -> Result<Name, Diagnostic> {
     let part = part.trim();
+    if let Some((_, sign)) = part.match_indices(|c: char| c.is_control() && !c.is_whitespace()).next() {
+        let error = Diagnostic::new(MESSAGE, format!("this event's name has the control character {sign:?}"));
+        return Err(error.at(text.span_of_part(part), "").help("delete it"));
+    }
     let is_syntax = |piece: &str| piece.starts_with(['/', ',', ';', '[', '"']);
     let is_delay = scan::keyword(part, "after").is_some_and(|rest| rest.trim_start().starts_with('('));
     let is_label = is_delay || scan::pieces(part).any(|(_, piece)| is_syntax(piece));

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::base::diagnostic::Record;
 
-pub(super) const VERSION: u32 = 1;
+pub(crate) const VERSION: u32 = 1;
 
 /// A whole chart. States are referred to by their indices in `states`, and expressions are text.
 #[derive(Clone, Debug, Serialize)]

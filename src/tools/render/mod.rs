@@ -59,7 +59,7 @@ pub(crate) fn svg(picture: &Picture) -> String {
         bottom = marks::legend(problems, &mut scene, width, bottom) + MARGIN;
     }
     let names: Vec<&str> = picture.documents.iter().map(|document| document.file_name.as_str()).collect();
-    scene.title = text::printable(&format!("Statechart of {}", names.join(", ")));
+    scene.title = text::printable(&format!("{} of {}", picture.kind, names.join(", ")));
     (scene.width, scene.height) = (text::number((width + 2.0 * MARGIN).ceil()), text::number(bottom.ceil()));
     text::fill_template(include_str!("../../../templates/render/picture.svg.tera"), &scene)
 }

@@ -1,12 +1,14 @@
 //! What is to be drawn.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::diagnostic::{Diagnostic, Sources, Span};
 use crate::chart::{Chart, StateId, StateKind};
 use crate::front::load::Document;
 
 pub(crate) struct Picture<'a> {
+    /// What its title calls it.
+    pub kind: &'static str,
     pub documents: &'a [Document],
     /// `None` if there are errors.
     pub chart: Option<&'a Chart>,
@@ -18,19 +20,15 @@ pub(crate) struct Picture<'a> {
     pub links: FxHashMap<StateId, String>,
     /// Whether each figure has its [`handle`] as a class.
     pub has_handles: bool,
+    /// The keys of the nodes that have a double border.
+    pub doubled: FxHashSet<String>,
 }
 
 impl<'a> Picture<'a> {
     /// With no problems, shades or links.
     pub fn new(documents: &'a [Document], chart: Option<&'a Chart>) -> Self {
-        Self {
-            documents,
-            chart,
-            problems: None,
-            shares: FxHashMap::default(),
-            links: FxHashMap::default(),
-            has_handles: false,
-        }
+        let (shares, links, doubled) = Default::default();
+        Self { kind: "Statechart", documents, chart, problems: None, shares, links, has_handles: false, doubled }
     }
 }
 

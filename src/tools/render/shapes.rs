@@ -175,6 +175,9 @@ impl Painter<'_> {
                     lines.pop();
                 }
                 let mut paths = state_paths(rect, areas.unwrap_or(&[]), share);
+                if self.picture.doubled.contains(&node.key) {
+                    paths.push(Path::rounded("border", rect.grown(-3.0), CORNER - 3.0));
+                }
                 if has_tab && !lines.is_empty() {
                     let width = lines.iter().map(|(_, line)| text::width(line)).fold(0.0, f64::max) + 2.0 * PADDING;
                     let top = rect.top - TAB_HEIGHT - (lines.len() - 1) as f64 * LINE_HEIGHT;

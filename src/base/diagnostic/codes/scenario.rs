@@ -60,15 +60,16 @@ codes! {
 
     /// A scenario is too large, or a file has too many.
     ///
-    /// A scenario may have 128 points, events and conditions, and 1,000 lines that mean something; a file
-    /// may have 1,000 scenarios. `inspect` and `render` list up to 10,000 cuts and 100,000 fired-sets
-    /// of one scenario. Split it into several, where the end of one is the prechart of the next.
+    /// A scenario may have 128 points, events and conditions, and 1,000 lines that mean something. A file
+    /// may have 1,000 scenarios. `render` draws up to 1,000 fired-sets of one. Split it into several,
+    /// where the end of one is the prechart of the next. A synthesised chart may be as long as any text.
     TOO_LARGE = "E2409";
 
     /// A line of a scenario may not mean what it seems to.
     ///
     /// Plain notes are skipped: a condition is an `hnote`, or in Mermaid a note in braces. A PlantUML
     /// diagram with no `[*]` and no `state` is a scenario, even if its arrows were meant as transitions.
+    /// Diagrams of other kinds are skipped.
     DOUBTFUL = "W2410";
 
     /// A sequence diagram beside a chart is no valid scenario.
@@ -76,4 +77,42 @@ codes! {
     /// Nothing in the file marks it as one, so it is taken for an illustration. With a line such as
     /// `header lsc: existential`, `check` reports each of its mistakes.
     ILLUSTRATION = "W2411";
+
+    /// A universal scenario has something that synthesis does not take.
+    ///
+    /// The game is played with events alone. A universal scenario may use `->`, `-->`, `par`, a prechart
+    /// and the header. Keep scenarios with conditions, time bounds, `&` or asynchronous messages in
+    /// another file, and check the chart against that with `prove --scenarios`.
+    NOT_IN_GAME = "E2420";
+
+    /// Both the system and its environment send one event.
+    ///
+    /// Events are matched by name, and each belongs to one player. A lifeline is the environment's only
+    /// in the scenarios that declare it with `actor`, so one of them may lack that line.
+    BOTH_SIDES = "E2421";
+
+    /// An event is restricted, but has no arrow.
+    ///
+    /// Synthesis must know whether the system or its environment sends it. Draw it in some scenario,
+    /// which may be an existential one, or mend its spelling.
+    NO_ARROW = "E2422";
+
+    /// An event's name cannot stand in a synthesised chart.
+    ///
+    /// The chart is flat, so it has no copies whose events could be named as in `Pump[1].on`. A name
+    /// cannot hold a quote either. Rename the event.
+    UNWRITABLE_EVENT = "E2423";
+
+    /// A synthesised chart can reach a deadlock.
+    ///
+    /// Events are required there, and none of them can ever be sent. The system still wins the game,
+    /// because one of them is the environment's, which excuses it. That is seldom what was meant: look
+    /// for two scenarios that each forbid what the other requires.
+    REACHABLE_DEADLOCK = "W2424";
+
+    /// An existential scenario does not hold in a synthesised chart, or that is not known.
+    ///
+    /// Only the universal scenarios shape the chart, and it does no more than they require. Add a
+    /// universal scenario that leads to the missing behaviour, or edit the chart.
+    UNMET_EXISTENTIAL = "W2425";
 }

@@ -11,7 +11,6 @@ mod markup;
 mod mermaid;
 mod nesting;
 mod plantuml;
-#[allow(dead_code)]
 mod sequence;
 mod shapes;
 mod syntax;
@@ -24,8 +23,7 @@ pub(crate) use glossary::with_notation;
 #[cfg(test)]
 #[allow(unused_imports)]
 pub(crate) use sequence::scenarios_for_test;
-#[allow(unused_imports)]
-pub(crate) use sequence::{contents, scenarios};
+pub(crate) use sequence::{Contents, contents, scenarios};
 
 use crate::base::diagnostic::{Diagnostics, FileId, Sources};
 use crate::front::drawing::Drawing;
@@ -40,7 +38,10 @@ pub(crate) fn read(
     d: &mut Diagnostics,
 ) -> Option<(Drawing, Nesting)> {
     let errors = d.error_count();
-    let excerpt = diagrams::choose(file, sources.text(file), notation, page, d)?;
+    let mut problems = Diagnostics::default();
+    let excerpt = diagrams::choose(file, sources.text(file), notation, page, &mut problems);
+    d.extend(problems.iter().cloned().map(|problem| sequence::with_way_out(problem, sources, file)));
+    let excerpt = excerpt?;
     let statements = match excerpt.language {
         Language::PlantUml => plantuml::parse(&excerpt, d),
         Language::Mermaid => mermaid::parse(&excerpt, d),

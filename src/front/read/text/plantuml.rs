@@ -68,7 +68,8 @@ pub(super) fn is_state_diagram(excerpt: &Excerpt) -> bool {
         }
         Ok((_, Line::Statement(Statement::State(_)))) => !is_scenario,
         Ok(_) => line.eq_ignore_ascii_case("hide empty description"),
-        Err(_) => line.contains("[*]") || (!is_scenario && keyword("state").parse(line).is_ok()),
+        Err(_) if is_scenario => false,
+        Err(_) => line.contains("[*]") || (keyword("state"), not(token(one_of("-<")))).parse(line).is_ok(),
     })
 }
 
@@ -119,12 +120,7 @@ pub(super) fn parse<'a>(excerpt: &'a Excerpt, d: &mut Diagnostics) -> Vec<Statem
             Err(_) => d.push(refusal(excerpt, line)),
         }
     }
-    let called = statements.iter().flat_map(texts).filter_map(|text| call(text, TEXT_FUNCTIONS));
-    d.extend(called.take(MOST_ERRORS).map(|name| {
-        Diagnostic::new(PREPROCESSOR, format!("PlantUML would replace `{name}()` by its value"))
-            .at(excerpt.span(name), "a function of its preprocessor")
-            .help("write the value itself")
-    }));
+    d.extend(statements.iter().flat_map(texts).filter_map(|text| replaced_call(excerpt, text)).take(MOST_ERRORS));
     statements
 }
 
@@ -177,6 +173,15 @@ pub(super) fn last_line<'a>(
 /// The errors for the lines that need PlantUML's preprocessor.
 pub(super) fn refusals(excerpt: &Excerpt) -> Vec<Diagnostic> {
     excerpt.lines().filter_map(|line| preprocessing(excerpt, line)).take(MOST_ERRORS).collect()
+}
+
+/// The error for a label in which PlantUML would call a function.
+pub(super) fn replaced_call(excerpt: &Excerpt, text: &str) -> Option<Diagnostic> {
+    call(text, TEXT_FUNCTIONS).map(|name| {
+        Diagnostic::new(PREPROCESSOR, format!("PlantUML would replace `{name}()` by its value"))
+            .at(excerpt.span(name), "a function of its preprocessor")
+            .help("write the value itself")
+    })
 }
 
 fn texts<'a>(statement: &Statement<'a>) -> Option<&'a str> {

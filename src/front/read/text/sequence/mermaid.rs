@@ -143,7 +143,8 @@ fn id(input: &str) -> Parsed<'_, &str> {
 
 fn lifeline(input: &str) -> Parsed<'_, Statement<'_>> {
     let (settings, (_, kind, name)) = (opt(keyword("create")), word("actor participant"), id).parse(input)?;
-    let id = name.split(" as ").next().unwrap_or(name).trim();
+    let alias = name.split_whitespace().skip(1).find(|word| word.eq_ignore_ascii_case("as"));
+    let id = alias.map_or(name, |word| name[..word.as_ptr().addr() - name.as_ptr().addr()].trim_end());
     let is_typed_actor = settings.starts_with("@{") && settings.contains("\"actor\"");
     Ok(("", Statement::Lifeline { id, is_actor: kind.eq_ignore_ascii_case("actor") || is_typed_actor }))
 }

@@ -10,12 +10,16 @@ mod statement;
 #[cfg(test)]
 mod tests;
 
+use std::ffi::OsStr;
+use std::path::Path;
+
 use rustc_hash::FxHashMap;
 
 use super::diagrams::{self, Diagram, Notation};
 use super::excerpt::Language;
 use super::syntax::MOST_ERRORS;
-use crate::base::diagnostic::codes::scenario::{NAMED_TWICE, NO_SCENARIO, TOO_LARGE};
+use crate::base::diagnostic::codes::scenario::{DOUBTFUL, NAMED_TWICE, NO_SCENARIO, TOO_LARGE};
+use crate::base::diagnostic::codes::text::NO_STATE_DIAGRAM;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Name, Sources, Span};
 use crate::base::limits::SCENARIOS;
 use crate::front::label::one_line;
@@ -47,6 +51,23 @@ pub(crate) fn contents(file_name: &str, text: &str) -> Contents {
     }
 }
 
+/// Rewords the error for a missing chart, if the file has scenarios in its place.
+pub(super) fn with_way_out(problem: Diagnostic, sources: &Sources, file: FileId) -> Diagnostic {
+    const WAY_OUT: &str =
+        "scenarios go after `--scenarios`, beside a chart; `stochart synthesize` makes a chart from them";
+    if problem.code != NO_STATE_DIAGRAM {
+        return problem;
+    }
+    match contents(sources.name(file), sources.text(file)) {
+        Contents { has_marked_scenarios: true, .. } => {
+            let error = Diagnostic::new(NO_STATE_DIAGRAM, "the file has scenarios, and no chart");
+            error.at(problem.span(), "").help(WAY_OUT)
+        }
+        Contents { has_scenarios: true, .. } => problem.note(WAY_OUT),
+        _ => problem,
+    }
+}
+
 fn is_sequence(diagram: &Diagram) -> bool {
     match diagram.excerpt.language {
         Language::PlantUml => !diagram.is_of_states() && plantuml::is_sequence(&diagram.excerpt),
@@ -62,8 +83,15 @@ pub(crate) fn scenarios(
     d: &mut Diagnostics,
 ) -> Option<Vec<Scenario>> {
     let (text, errors) = (sources.text(file), d.error_count());
-    let mut found = Notation::of(file_name, text).map_or(Some(Vec::new()), |it| diagrams::all(file, text, it, d))?;
-    found.retain(is_sequence);
+    let notation = Notation::of(file_name, text);
+    let all = notation.map_or(Some(Vec::new()), |notation| diagrams::all(file, text, notation, d))?;
+    let (found, others): (Vec<_>, Vec<_>) = all.into_iter().partition(is_sequence);
+    if notation == Some(Notation::PlantUml) && !found.is_empty() {
+        d.extend(others.iter().filter(|other| !other.is_of_states()).take(MOST_ERRORS).map(|other| {
+            let warning = Diagnostic::new(DOUBTFUL, "this diagram is neither a scenario nor a chart");
+            warning.at(other.start, "skipped").help("if it is a scenario, add a line such as `header lsc: existential`")
+        }));
+    }
     if found.is_empty() {
         let error = Diagnostic::new(NO_SCENARIO, format!("`{}` has no scenario", sources.name(file)));
         let help = "write a sequence diagram, with lines such as `User -> Pump : start` after `@startuml Name`";
@@ -73,7 +101,7 @@ pub(crate) fn scenarios(
         let error = Diagnostic::new(TOO_LARGE, format!("this file has more than {SCENARIOS} scenarios"));
         return d.ok(Err(error.at(first_too_many.start, "one too many").help("split it into several files")));
     }
-    let stem = file_name.rsplit_once('.').map_or(file_name, |(stem, _)| stem);
+    let stem = Path::new(file_name).file_stem().and_then(OsStr::to_str).unwrap_or(file_name);
     let (mut read, mut named) = (Vec::new(), FxHashMap::default());
     for (diagram, number) in found.iter().zip(1..) {
         let before = d.error_count();

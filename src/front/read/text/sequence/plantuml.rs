@@ -9,7 +9,9 @@ use nom::multi::{many0_count, many1_count, separated_list1};
 use nom::sequence::{delimited, preceded, terminated};
 
 use super::super::excerpt::Excerpt;
-use super::super::plantuml::{Line as Shared, adornments, colour, decoration, ends, id, last_line, refusals, skip};
+use super::super::plantuml::{
+    Line as Shared, adornments, colour, decoration, ends, id, last_line, refusals, replaced_call, skip,
+};
 use super::super::syntax::{MOST_ERRORS, Parsed, after_colon, keyword, line_end, quoted, token};
 use super::statement::{Arrow, Block, Statement, block, modes, skipped_condition, unsupported};
 use crate::base::diagnostic::codes::scenario::{DOUBTFUL, HEADER, UNREADABLE_LINE, UNSUPPORTED};
@@ -40,9 +42,15 @@ pub(super) fn is_sequence(excerpt: &Excerpt) -> bool {
     };
     let is_own = |line: &str| matches!(parse_line(line), Ok((_, Line::Statement(Statement::Lifeline { .. }))));
     let has_arrow = |line: &str| line.contains("->") || line.contains("<-");
+    // A line of a note may look foreign.
+    let is_read_whole = || {
+        let problems = &mut Diagnostics::default();
+        parse(excerpt, problems).iter().any(|(it, _)| matches!(it, Statement::Arrow(_))) && !problems.has_errors()
+    };
     is_marked(excerpt)
         || excerpt.lines().find(|line| is_foreign(line) || has_arrow(line)).is_some_and(|line| !is_foreign(line))
         || (excerpt.lines().any(is_own) && !excerpt.lines().any(is_foreign))
+        || is_read_whole()
 }
 
 pub(super) fn is_marked(excerpt: &Excerpt) -> bool {
@@ -84,6 +92,9 @@ pub(super) fn parse<'a>(excerpt: &'a Excerpt, d: &mut Diagnostics) -> Vec<(State
             }
             Err(_) => d.ok(Err(refusal(excerpt, line))),
         };
+        if let Some(Statement::Arrow(Arrow { label: Some(text), .. }) | Statement::Note { text, .. }) = statement {
+            d.extend(replaced_call(excerpt, text));
+        }
         statements.extend(statement.map(|statement| (statement, line)));
     }
     d.extend(undrawn_join(excerpt, &statements).or_else(|| perhaps_a_chart(excerpt, &statements)));
@@ -96,9 +107,13 @@ fn heading<'a>(excerpt: &Excerpt, line: &'a str, body: Option<&'a str>) -> Resul
     let Ok((text, kind)) = preceded(opt(keyword("left right center")), kind).parse(line) else { return Ok(None) };
     let text = body.unwrap_or(text).trim_start_matches(':').trim();
     let is_header = kind.eq_ignore_ascii_case("header");
+    let is_misplaced = match is_header {
+        true => states_modes(text) || text.to_lowercase().contains("lsc:"),
+        false => modes(text).is_ok_and(|(_, modes)| states_modes(modes)),
+    };
     match modes(text) {
         Ok((_, modes)) if is_header => Ok(Some(Statement::Header(modes))),
-        _ if modes(text).is_ok() && !kind.eq_ignore_ascii_case("title") || is_header && states_modes(text) => {
+        _ if is_misplaced => {
             let error = Diagnostic::new(HEADER, "modes stand after `header lsc:`").at(excerpt.span(line), "");
             Err(error.help("write a line such as `header lsc: universal; restricts stop`"))
         }

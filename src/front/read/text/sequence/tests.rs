@@ -50,6 +50,8 @@ fn problems(text: &str) -> Vec<(&'static str, String)> {
 fn points_are_ordered_along_lifelines() {
     check("A -> B : a | C --> D : b() | B <- C : c", "a!< ~b!< c!<01");
     check("A ->> B : a | A -> C : b | B <<-- C : c", "a!< a?<0 b!<0 ~c!<02 ~c?<0123");
+    check("note over A | (aside) | end note | State ->> B : a", "a!< a?<0");
+    check("actor A | note over A | [*] aside | end note | A -> B : a", "a!<");
     check("A ->> A : a | A -> A : b", "a!< a?<0 b!<01");
     check(
         "A -> B : a | par | A -> B : b | A -> B : c | else | B -> A : d | end | B -> C : e",
@@ -103,7 +105,7 @@ fn what_only_affects_the_picture_is_skipped() {
 
 #[test]
 fn mermaid_says_the_same() {
-    let mermaid = "%% lsc: initial; restricts x\nsequenceDiagram\ntitle Serve\nactor U as The user\nparticipant Big-pump\n\
+    let mermaid = "%% lsc: initial; restricts x\nsequenceDiagram\ntitle Serve\nactor U\u{a0}as\tThe user\nparticipant Big-pump\n\
         critical prechart\nU->>+Big-pump: a\nend\nrect rgb(0, 0, 9)\npar one\nBig-pump-)U: b\nand two\nBig-pump-->>-U: c; U--)U: d\n\
         end\nend\nNote over U: {cold x < 1}\nNote left of U: prose\ncritical within 2\nNote over U,Big-pump: {await y}\nend";
     let plantuml =
@@ -143,6 +145,9 @@ fn mistakes_are_reported_at_their_place() {
         ("A -> B : a | group while x | end", "E2404", "group while x"),
         ("!pragma teoz true | par | & A -> B : a | end", "E2404", "& A -> B : a"),
         ("par | A -> B : a", "E0133", "par"),
+        ("title lsc: universal | A -> B : a", "E2403", "title lsc: universal"),
+        ("A -> B : %date()", "E0134", "%date"),
+        ("A -> B : a\0b", "E2405", "a\0b"),
         ("A -> B", "E2405", "A -> B"),
         ("A -> B : a [x] / b", "E2405", "a [x] / b"),
         ("A -> B : a | C -> D : a", "E2406", "C -> D : a"),
@@ -173,4 +178,5 @@ fn a_file_may_hold_a_chart_and_other_diagrams_too() {
         Contents { has_chart: true, has_scenarios: true, has_marked_scenarios: false }
     );
     assert_eq!(scenarios_for_test(text).iter().map(|it| &it.name.text[..]).collect::<Vec<_>>(), ["test"]);
+    assert_eq!(problems(text), [("W2410", "@startuml".into())]);
 }
