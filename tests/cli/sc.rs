@@ -96,8 +96,8 @@ fn without_requirements_it_looks_for_deadlocks_and_dead_parts() {
     assert!(deadlock.results[0].notes[0].contains("`R1_0`"));
     let stuck = prove(&regions("", &["", "[false]"], "").replace("-> R0_1", "-> R0_0"));
     assert_eq!(verdicts(&stuck), "TFFF");
-    assert_eq!(stuck.results[2].notes, ["Never active: `R0_1`, `R1_1`."]);
-    assert_eq!(stuck.results[3].notes, ["Never taken: `goR1_`."]);
+    assert_eq!(stuck.results[2].notes, ["never active: `R0_1`, `R1_1`"]);
+    assert_eq!(stuck.results[3].notes, ["never taken: `goR1_`"]);
 }
 
 /// The class `both` says that a formula holds on every sequence of states, whatever the chart does.
@@ -163,7 +163,7 @@ fn a_search_that_meets_a_limit_keeps_what_it_has_found() {
         satisfies ltl: G n < 5 spec: E F n == 7 ltl: G n < 500 spec: A G E F n == 0";
     let proof = chart(counter).prove(&ProveOptions::default().max_states(100)).unwrap();
     assert_eq!(verdicts(&proof), "FT??");
-    assert!(proof.notes[1].starts_with("`n` still grows"), "{:?}", proof.notes);
+    assert!(proof.notes[1].starts_with("`n` grows"), "{:?}", proof.notes);
 }
 
 /// The longest stretch of steps in which `waits` holds of the active states.
@@ -205,11 +205,27 @@ fn inspect_and_render_show_all_parts() {
 }
 
 #[test]
+fn the_report_marks_each_steps_states_and_transition_in_the_diagram() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("lift.html");
+    stochart(["prove", LIFT, "-r", "1", "--report", path.to_str().unwrap()]).exits(1);
+    let page = std::fs::read_to_string(path).unwrap();
+    let last_step = page.split_once(r#"data-step="2""#).unwrap().1;
+    let marked = |attribute: &str| -> String {
+        let handles = last_step.split_once(attribute).unwrap().1.split('"').nth(1).unwrap().split_whitespace();
+        handles.map(|handle| page.lines().find(|line| line.contains(&format!(" {handle}\""))).unwrap()).collect()
+    };
+    assert!(marked("data-active").contains(">Moving<") && !marked("data-active").contains(">Leaving<"));
+    assert!(marked("data-fired").contains(">start<"));
+}
+
+#[test]
 fn what_needs_time_says_so() {
     for arguments in [
         &["translate", LIFT][..],
         &["verify", LIFT],
         &["simulate", LIFT],
+        &["prove", LIFT, "--zones"],
         &["check", LIFT, "fixtures/coin.scd"],
         &["check", LIFT, "-E", "n=1"],
         &["trace", LIFT, "--until", "3"],

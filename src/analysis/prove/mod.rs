@@ -3,6 +3,7 @@
 pub(crate) mod charts;
 mod delays;
 mod finding;
+mod limits;
 #[allow(unused_imports)]
 pub(crate) mod logic;
 pub(crate) mod runs;

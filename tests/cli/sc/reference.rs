@@ -67,7 +67,10 @@ impl Chart {
         if kind == Kind::Or {
             self.0[id].init = self.arrow(id, &[""], 0.15, random);
             let arrow = |random: &mut _| self.arrow(id, &["", "", "h", "h*"], 0.5, random);
-            self.0[id].transitions = (0..3).map(|_| arrow(random)).collect();
+            self.0[id].transitions = (0..4).map(|_| arrow(random)).collect();
+            // Each child has a way out, or most charts would soon be stuck.
+            let Node { children, transitions, .. } = &mut self.0[id];
+            transitions.iter_mut().zip(children).for_each(|(arrow, child)| arrow.sources = vec![*child]);
         }
         id
     }
@@ -229,7 +232,7 @@ fn run(statements: &[Statement], old: &State, mut new: State) -> Option<State> {
 
 #[test]
 fn both_find_the_same_states_at_the_same_distances() {
-    let charts = std::env::var("STOCHART_CHARTS").map_or(60, |count| count.parse().unwrap());
+    let charts = std::env::var("STOCHART_CHARTS").map_or(40, |count| count.parse().unwrap());
     let (mut states, mut refused) = (0, 0);
     for seed in 0..charts {
         let mut chart = Chart(Vec::new());

@@ -6,8 +6,9 @@ use super::account::account;
 use super::conditions::{Probe, Test, Waiting};
 use super::tracker::Case;
 use super::view::{Clocks, View, as_move, expiry};
-use crate::analysis::explore::{Choices, Graph, Interner, Keep, Label, Limits, Node, Search, Space, Stop};
+use crate::analysis::explore::{Choices, Graph, Interner, Keep, Label, Limits, Node, Search, Space};
 use crate::analysis::prove::finding::{Finding, Observer, Outcome};
+use crate::analysis::prove::limits::limit_notes;
 use crate::analysis::prove::runs::{Untimed, realise};
 use crate::chart::{Chart, EventId};
 use crate::run::step::{Fault, Move, Program};
@@ -219,32 +220,6 @@ impl<'a> Survey<'a> {
     pub fn enabled(&self, node: Node) -> &[usize] {
         &self.enabled_sets[self.enabled[node as usize]]
     }
-}
-
-/// Why `search` has not reached its end, and which variables grow.
-fn limit_notes(search: &str, graph: &Graph, space: &mut dyn Space, limits: Limits<'_>) -> Vec<String> {
-    let note = match graph.stop() {
-        None => return Vec::new(),
-        Some(Stop::States) => {
-            format!("{search} reached the limit of {} states; `--max-states` raises it.", limits.states)
-        }
-        Some(Stop::Memory) => {
-            format!(
-                "{search} reached the limit of {} MiB at {} states; `--max-memory` raises it.",
-                limits.bytes >> 20,
-                graph.len()
-            )
-        }
-        Some(Stop::Interrupted) => format!("{search} was interrupted."),
-        Some(Stop::Error(_, error)) => format!("{search} cannot go on: {}.", error.message),
-    };
-    let growing = graph.growing(space).into_iter().take(3).map(|growth| {
-        format!(
-            "`{}` grows: it has gone from {} to {} so far. A guard may bound it.",
-            growth.name, growth.low, growth.high
-        )
-    });
-    std::iter::once(note).chain(growing).collect()
 }
 
 /// The finding for a run-time error, still without its run.

@@ -22,7 +22,7 @@ pub(super) fn check(space: &mut ScSpace, graph: &Graph) -> Vec<Finding> {
                 let others = if rests { "no transition can be taken any more" } else { "other regions go on" };
                 Finding::new(name, Outcome::Fails)
                     .with_run(run)
-                    .note(format!("Waiting for ever, while {others}: {waiting}."))
+                    .note(format!("waiting for ever, while {others}: {waiting}"))
             }
         });
     }
@@ -41,13 +41,13 @@ pub(super) fn check(space: &mut ScSpace, graph: &Graph) -> Vec<Finding> {
     let transitions =
         chart.transitions.values().zip(fires).map(|(transition, fires)| (&transition.name, fires)).collect();
     let all: [(_, _, Vec<_>); 2] =
-        [("every state occurs", "active", states), ("every transition fires", "taken", transitions)];
+        [("every state occurs", "active", states), ("every transition occurs", "taken", transitions)];
     for (name, verb, items) in all {
         let missing = listed(items.into_iter().filter(|(_, is_seen)| !is_seen).map(|(name, _)| name));
         findings.push(match graph.is_complete() {
             _ if missing.is_empty() => Finding::new(name, Outcome::Holds),
-            true => Finding::new(name, Outcome::Fails).note(format!("Never {verb}: {missing}.")),
-            false => Finding::new(name, Outcome::Undecided).note(format!("Not {verb} so far: {missing}.")),
+            true => Finding::new(name, Outcome::Fails).note(format!("never {verb}: {missing}")),
+            false => Finding::new(name, Outcome::Undecided).note(format!("not {verb} so far: {missing}")),
         });
     }
     findings

@@ -53,9 +53,7 @@ impl<'a> Requirements<'a> {
             let mut finding = match answer.verdict {
                 Verdict::Holds => Finding::new(name, Outcome::Holds),
                 Verdict::Fails => Finding::new(name, Outcome::Fails),
-                Verdict::Undecided(limit) => {
-                    Finding::new(name, Outcome::Undecided).note(format!("No verdict: {limit}."))
-                }
+                Verdict::Undecided(limit) => Finding::new(name, Outcome::Undecided).note(limit.to_string()),
             };
             finding.formula = Some(requirement.text.clone()).filter(|text| text != name);
             finding.run = answer.run.map(|run| {
@@ -65,9 +63,13 @@ impl<'a> Requirements<'a> {
                     run.loop_start,
                 )
             });
+            // `spec:` says by itself that the initial state is meant.
+            if requirement.is_ltl && requirement.formula.condition().is_some() {
+                finding.notes.push("this is read at the start only; for always, write `G (...)`".to_owned());
+            }
             if requirement.is_ltl {
                 finding.class = logic::class(formula, &symbols, &self.mscs, &vocabulary).map(logic::Class::name);
-                finding.notes.extend(finding.class.is_none().then(|| "It is too large to be classed.".to_owned()));
+                finding.notes.extend(finding.class.is_none().then(|| "it is too large to be classed".to_owned()));
             }
             finding
         };
