@@ -101,6 +101,11 @@ impl Chart {
         self.generate(&Options { target: Target::Jani, ..Options::default() })
     }
 
+    /// As [`Chart::to_jani`], as a Markov chain without the states inside a step. Warns if the chart has none.
+    pub fn to_compact_jani(&self) -> Result<Translation, Error> {
+        self.generate(&Options { target: Target::Jani, form: Form::Compact, ..Options::default() })
+    }
+
     fn generate(&self, options: &Options) -> Result<Translation, Error> {
         let Loader { sources, request, templates, .. } = &self.loader;
         let options = Options { templates: templates.clone(), ..options.clone() };

@@ -39,12 +39,23 @@ pub(crate) fn dialect_of(text: &str) -> Option<Dialect> {
 
 /// The form of a generated text, unless it is the literal one, which is only for comparison.
 pub(crate) fn form_of(text: &str) -> Option<Form> {
-    Manifest::of(text).ok()?.form.filter(|&form| form != Form::Literal)
+    jani::read(text)
+        .map(|(form, _)| form)
+        .or_else(|| Manifest::of(text).ok()?.form)
+        .filter(|&form| form != Form::Literal)
 }
 
 /// The arguments with which `text` was generated.
 pub(crate) fn arguments_of(text: &str) -> Option<Arguments> {
-    jani::read(text).or_else(|| Some(Manifest::of(text).ok()?.arguments))
+    jani::read(text).map(|(_, arguments)| arguments).or_else(|| Some(Manifest::of(text).ok()?.arguments))
+}
+
+/// The advice for a model that differs from its chart, if it was generated with constants that `given` lacks.
+pub(crate) fn forgotten_constants(model: &str, given: &[(&str, &str)]) -> Option<String> {
+    let mut constants = arguments_of(model)?.constants;
+    constants.retain(|name, _| given.iter().all(|(given, _)| given != name));
+    let settings: Vec<String> = constants.iter().map(|(name, value)| format!("-E {name}={value}")).collect();
+    (!settings.is_empty()).then(|| format!("the model was generated with `{}`: give that here too", settings.join(" ")))
 }
 
 /// The warning that `arguments` are not given, but taken from `output`.

@@ -55,7 +55,12 @@ pub(crate) fn generate(
             .help("measure it with `stochart simulate` or `stochart solve`")
     }));
     let Target::Modest(dialect) = options.target else {
-        return Some(manifest::jani::write(jani::export(chart, diagnostics), &options.arguments));
+        let is_compact = options.form == Form::Compact;
+        return Some(manifest::jani::write(
+            jani::export(chart, is_compact, diagnostics),
+            is_compact,
+            &options.arguments,
+        ));
     };
     let ((model, mut manifest), layout) = match options.form {
         Form::Compact => (compact::translate(chart, dialect, diagnostics)?, Layout::Dense),

@@ -10,8 +10,9 @@ use super::progress::Progress;
 use super::{Failure, Outcome, files};
 use crate::api::Dialect;
 use crate::api::loader::{load_chart, read_modest};
-use crate::api::translate::Form;
+use crate::api::translate::{Form, forgotten_constants};
 use crate::api::verify::{self, Options, words};
+use crate::base::diagnostic::Diagnostic;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -84,7 +85,11 @@ pub(super) fn run(args: &Args) -> Outcome {
     let text = if args.json { words::json(&verdict) } else { words::prose(&verdict, &subject, args.assume_urgent) };
     // The verdict decides the exit code even if nobody reads it.
     let printed = console.print(&format!("{text}\n"));
-    console.diagnostics.extend(words::problems(&verdict, &chart, args.max_states));
+    let given = console.require(args.input.settings())?;
+    let forgotten = forgotten_constants(console.sources.text(file), &given);
+    let noted =
+        |problem: Diagnostic| forgotten.iter().filter(|_| problem.is_error()).fold(problem.clone(), Diagnostic::note);
+    console.diagnostics.extend(words::problems(&verdict, &chart, args.max_states).into_iter().map(noted));
     let reported = console.report();
     if verify::is_out_of_reach(&verdict) { Err(Failure::Limit) } else { reported.and(printed) }
 }

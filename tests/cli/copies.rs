@@ -59,6 +59,19 @@ fn a_generated_model_answers_properties_that_name_formulas_and_copies() {
 }
 
 #[test]
+fn verify_names_the_number_of_copies_that_a_model_was_generated_with() {
+    let model = run_with(&[("p.puml", &pumps())], &["translate", "p.puml", "-E", "N=3"]).exits(0).stdout;
+    let verify = |more: &[&str]| {
+        run_with(
+            &[("p.puml", &pumps()), ("p.modest", &model)],
+            &[&["verify", "p.puml", "--against", "p.modest"], more].concat(),
+        )
+    };
+    assert!(verify(&[]).exits(1).stderr.contains("generated with `-E N=3`"));
+    verify(&["-E", "N=3"]).exits(0);
+}
+
+#[test]
 fn the_advice_on_a_mistyped_property_works() {
     for (typed, advice, mended) in [
         ("S(Pump.Down)", "`count(Pump.Down)`", "S(count(Pump.Down))"),

@@ -108,3 +108,30 @@ fn no_distribution_is_drawn_without_a_spread() {
     let either = deadline("NORM[5, s]");
     assert_eq!((&either["then"]["distribution"], &either["else"]), (&"Normal".into(), &5.into()));
 }
+
+#[test]
+fn the_compact_form_is_a_markov_chain_or_says_why_not() {
+    for (label, kind, cause) in [
+        ("after(EXP[1])", "ctmc", None),
+        ("after(1)", "sta", Some("not exponential")),
+        ("after(EXP[1])\nB -> A : go", "ma", Some("no arrivals")),
+    ] {
+        let chart = Chart::parse("c.scd", draw(&format!("state *A\nA -> B : {label}"))).unwrap();
+        let translation = chart.to_compact_jani().unwrap();
+        assert_eq!(serde_json::from_str::<Value>(&translation.text).unwrap()["type"], kind);
+        let warning = translation.warnings.iter().find(|warning| warning.code() == "W1102");
+        assert_eq!(warning.map(|it| cause.is_some_and(|cause| it.to_string().contains(cause))), cause.map(|_| true));
+    }
+}
+
+#[test]
+fn a_file_keeps_its_form() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("m.jani");
+    for (form, kind) in [(&["--form", "compact"][..], "ctmc"), (&[], "ctmc"), (&["--form", "paper"], "ma"), (&[], "ma")]
+    {
+        crate::common::stochart(["translate", "fixtures/repair.scd", "-o", file.to_str().unwrap()].iter().chain(form))
+            .exits(0);
+        assert_eq!(serde_json::from_slice::<Value>(&std::fs::read(&file).unwrap()).unwrap()["type"], kind);
+    }
+}

@@ -24,14 +24,15 @@ mod timers;
 
 use self::automaton::{Automaton, Label};
 use self::builder::Builder;
-use self::chain::Chain;
+use self::chain::{Chain, Obstacle};
 use self::layout::{Kind, Layout};
 use crate::base::diagnostic::codes::jani::OPEN_INPUT;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::expr::Measure;
 use crate::chart::{Arrivals, Chart, EventKind};
 
-pub(crate) fn export(chart: &Chart, diagnostics: &mut Diagnostics) -> String {
+/// `is_compact` asks for the Markov chain even if no property needs it.
+pub(crate) fn export(chart: &Chart, is_compact: bool, diagnostics: &mut Diagnostics) -> String {
     let layout = &Layout::new(chart);
     warn_of_open_inputs(layout, diagnostics);
     let mut builder = Builder::new(layout);
@@ -44,7 +45,7 @@ pub(crate) fn export(chart: &Chart, diagnostics: &mut Diagnostics) -> String {
     builder.walk_regions();
     builder.queue_routine();
     let mut automaton = builder.finish();
-    let mut chain = chain(layout, &automaton, diagnostics);
+    let mut chain = chain(layout, &automaton, is_compact, diagnostics);
     match &mut chain {
         Some(chain) => chain.automaton.assign_every_variable(Label::Rate(1.into())),
         None => automaton.assign_every_variable(Label::Silent),
@@ -54,17 +55,20 @@ pub(crate) fn export(chart: &Chart, diagnostics: &mut Diagnostics) -> String {
     document::document(layout, automaton, chain.as_ref(), &properties)
 }
 
-/// The Markov chain, if a property needs one and the chart has one.
-fn chain(layout: &Layout<'_>, automaton: &Automaton, diagnostics: &mut Diagnostics) -> Option<Chain> {
+/// The Markov chain, if one is wanted and the chart has one.
+fn chain(layout: &Layout<'_>, automaton: &Automaton, is_wanted: bool, diagnostics: &mut Diagnostics) -> Option<Chain> {
     let needs_chain = |measure: &Measure<_, _>| match measure {
         Measure::Reach { from, .. } => from.is_some(),
         Measure::At { .. } | Measure::Average { .. } => true,
         Measure::Cumulative { .. } | Measure::CumulativeReward { .. } => true,
         _ => false,
     };
-    let first = layout.queries.iter().position(|query| layout.kind == Kind::Markov && needs_chain(&query.measure))?;
-    let span = layout.chart.properties[first].span;
-    Chain::new(layout, automaton).map_err(|obstacle| diagnostics.push(obstacle.warning(layout.chart, span))).ok()
+    let is_markov = layout.kind == Kind::Markov;
+    let first = layout.queries.iter().position(|query| is_markov && needs_chain(&query.measure));
+    let span = first.map(|first| layout.chart.properties[first].span);
+    (is_wanted || span.is_some()).then_some(())?;
+    let chain = if is_markov { Chain::new(layout, automaton) } else { Err(Obstacle::Delays) };
+    chain.map_err(|obstacle| diagnostics.push(obstacle.warning(layout.chart, span))).ok()
 }
 
 fn warn_of_open_inputs(layout: &Layout<'_>, diagnostics: &mut Diagnostics) {

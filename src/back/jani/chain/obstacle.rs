@@ -6,6 +6,8 @@ use crate::chart::Chart;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Obstacle {
+    /// It has none, or one that is not exponential.
+    Delays,
     OpenInput,
     OpenChoice,
     /// The chart does not start in one sure state, with nothing earned.
@@ -16,9 +18,10 @@ pub(crate) enum Obstacle {
 }
 
 impl Obstacle {
-    /// The warning for the property at `span`, which needs a Markov chain.
-    pub fn warning(self, chart: &Chart, span: Span) -> Diagnostic {
+    /// The warning for the property at `span`, which needs a Markov chain, or else for the compact form.
+    pub fn warning(self, chart: &Chart, span: Option<Span>) -> Diagnostic {
         let (cause, help) = match self {
+            Self::Delays => ("its delays are not exponential".to_owned(), "write `--form paper`".to_owned()),
             Self::OpenInput => ("an input has no arrivals".to_owned(), "declare its arrivals".to_owned()),
             Self::OpenChoice => (
                 "two transitions, or two edges of a decision, may be open at once".to_owned(),
@@ -39,6 +42,10 @@ impl Obstacle {
                 "its steps have too many outcomes, or follow each other for too long".to_owned(),
                 "estimate it with `stochart simulate`".to_owned(),
             ),
+        };
+        let Some(span) = span else {
+            let warning = Diagnostic::new(NO_MARKOV_CHAIN, "this chart has no compact form in JANI");
+            return warning.note(format!("the model is the full automaton, because {cause}")).help(help);
         };
         Diagnostic::new(NO_MARKOV_CHAIN, "Storm checks this property only in a Markov chain")
             .at(span, "")

@@ -8,7 +8,7 @@ codes! {
     /// no delay ever runs out. Declare `input NAME ~ EXP[rate];` or `input NAME never;`.
     OPEN_INPUT = "W1101";
 
-    /// A property needs a Markov chain, but the model is a Markov automaton.
+    /// A property or `--form compact` needs a Markov chain, but the model is an automaton.
     ///
     /// Storm checks `At`, `Avg`, `Total` and a lower bound on the time only in a continuous-time
     /// Markov chain. A chart becomes one if its delays are exponential and it is seen to leave no
