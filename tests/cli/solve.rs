@@ -1,5 +1,7 @@
 //! `stochart solve`, against closed forms.
 
+mod modest;
+
 use serde_json::Value;
 
 use crate::common::{Run, plantuml, stochart};

@@ -1,5 +1,6 @@
 //! The MoDeST machine as a [`Model`].
 
+mod markov;
 mod view;
 
 use rand::SeedableRng;
@@ -60,6 +61,16 @@ pub(crate) struct Run {
     steps: steps::Run,
     /// By reward.
     impulses: Vec<f64>,
+}
+
+impl Run {
+    /// Called after each step.
+    #[inline]
+    fn report_dropped(&self, observer: &mut impl Observer) {
+        if let steps::Step { cause: Some((Label::Action(action), _)), is_dropped: true, .. } = self.steps.step {
+            observer.dropped(action as usize);
+        }
+    }
 }
 
 impl Clone for Run {
@@ -255,9 +266,7 @@ impl Model for ModestModel<'_> {
     ) -> Result<Progress, Fault> {
         Ok(match self.relayed(run, observer, |run, relay| self.stepper.step(run, until, random, relay))? {
             Advance::Moved => {
-                if let steps::Step { cause: Some((Label::Action(action), _)), is_dropped: true, .. } = run.steps.step {
-                    observer.dropped(action as usize);
-                }
+                run.report_dropped(observer);
                 Progress::Stepped
             }
             Advance::Waiting => Progress::Waiting,

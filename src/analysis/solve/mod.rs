@@ -17,6 +17,7 @@ mod digits;
 mod json;
 mod linear;
 pub(crate) mod model;
+pub(crate) mod modest_model;
 mod refusals;
 mod signal;
 mod solver;

@@ -20,8 +20,9 @@ use crate::analysis::simulate::model::Model as _;
 use crate::analysis::simulate::sweep::{self, Point};
 use crate::analysis::solve::chart_model::{ChartModel, Readings};
 use crate::analysis::solve::model::Model;
+use crate::analysis::solve::modest_model;
 use crate::analysis::{simulate, solve};
-use crate::base::diagnostic::codes::solve::{CANNOT_SOLVE, TOO_LARGE};
+use crate::base::diagnostic::codes::solve::TOO_LARGE;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
 use crate::run::step::Program;
 
@@ -124,8 +125,9 @@ impl<'a> Calculation<'a> {
         let settings = solve::Settings { precision: options.precision, limits, goes_on: &|| goes_on(None) };
         let mut answers = Vec::new();
         for (index, point) in points.iter().enumerate() {
-            let found =
-                with_model(&session.models, index, d, &mut |model| solve::solve(model, session.questions(), settings))?;
+            let found = with_model(&session.models, (index, point), d, &mut |model| {
+                solve::solve(model, session.questions(), settings)
+            })?;
             let found = d.ok(found.map_err(|error| solve::at_point(error, &point.swept)))?;
             answers.extend(found.into_iter().map(|answer| Answer { point: point.swept.clone(), ..answer }));
         }
@@ -156,7 +158,7 @@ impl<'a> Calculation<'a> {
 /// Calls `work` with the model at the `index`-th point of the sweep.
 fn with_model<T>(
     models: &Models,
-    index: usize,
+    (index, point): (usize, &Point),
     d: &mut Diagnostics,
     work: &mut dyn FnMut(&mut dyn Model) -> T,
 ) -> Option<T> {
@@ -169,11 +171,10 @@ fn with_model<T>(
             let mut model = ChartModel::new(&readings, &program, parts).map_err(|errors| d.extend(errors)).ok()?;
             Some(work(&mut model))
         }
-        Models::Modest(..) => {
-            d.push(
-                Diagnostic::new(CANNOT_SOLVE, "`solve` does not read MoDeST").help("give the chart, or use `simulate`"),
-            );
-            None
+        Models::Modest(file, questions) => {
+            d.ok(modest_model::refuse_clocks(&file.model))?;
+            let simulated = simulate::modest_model::ModestModel::new(file, &point.all, &questions.probes, d)?;
+            Some(work(&mut modest_model::ModestModel::new(simulated, questions.probes.rewards.len())))
         }
     }
 }

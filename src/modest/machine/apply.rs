@@ -93,6 +93,18 @@ impl<'m> Machine<'m> {
         state: &mut State,
         moves: &Moves,
         index: usize,
+        outcome: usize,
+        effects: &mut impl Effects,
+    ) -> Result<(), Fault> {
+        self.take_outcome(state, moves, index, outcome, effects).map(|()| state.forget_transients())
+    }
+
+    /// As [`Machine::apply`], but transient variables keep what the move assigns.
+    pub(super) fn take_outcome(
+        &self,
+        state: &mut State,
+        moves: &Moves,
+        index: usize,
         mut outcome: usize,
         effects: &mut impl Effects,
     ) -> Result<(), Fault> {
@@ -111,7 +123,6 @@ impl<'m> Machine<'m> {
                 state.branches = branches;
             }
         }
-        state.forget_transients();
         Ok(())
     }
 

@@ -16,6 +16,7 @@ mod influence;
 mod live;
 mod location;
 mod lower;
+mod markov;
 mod moves;
 mod node;
 mod point;
@@ -44,6 +45,7 @@ use evaluate::Evaluator;
 pub(crate) use fault::{Fault, FaultKind};
 pub(crate) use influence::{Influence, ThreadFact};
 use location::{Block, IDLE, Location, Next, TERMINATED, Tables};
+pub(crate) use markov::{Future, Outcome};
 pub(crate) use moves::{Moves, Policy};
 use node::Node;
 use point::{Goal, Point};
@@ -128,7 +130,7 @@ pub(crate) struct Machine<'m> {
     kinds: Vec<Kind>,
     /// The variable by whose value guards are indexed.
     key: Option<Address>,
-    has_rates: bool,
+    pub has_rates: bool,
     has_clocks: bool,
     initial: Vec<Block>,
     main: Next<'m>,

@@ -1,5 +1,6 @@
 //! Groups the moves of the MoDeST machine into steps.
 
+mod markov;
 mod tracker;
 
 use std::borrow::Cow;
@@ -190,6 +191,16 @@ impl<'m> Stepper<'m> {
 
     /// Starts `run` afresh, and enters the initial configuration.
     pub fn start(&self, run: &mut Run, random: &mut impl Rng, hearer: &mut impl Hearer) -> Result<(), Fault> {
+        self.begin(run, random, hearer)?;
+        if run.step.is_under_way {
+            self.step(run, 0.0, random, hearer)?;
+        }
+        run.step.is_under_way = false;
+        Ok(())
+    }
+
+    /// Gives the variables their initial values. If the start has moves, it is then under way.
+    pub fn begin(&self, run: &mut Run, random: &mut impl Rng, hearer: &mut impl Hearer) -> Result<(), Fault> {
         let mut tracker = Tracker::new(self, Step { is_under_way: true, ..Step::default() }, hearer);
         self.machine.begin(&mut run.inner, random, &mut tracker)?;
         let is_over = tracker.needs_no_start(run.state());
@@ -197,10 +208,7 @@ impl<'m> Stepper<'m> {
         (0..self.flags.len())
             .filter(|&state| self.flags[state].is_none())
             .for_each(|state| hearer.flagged(state, true, Time::ZERO));
-        if self.symbols.stepping != Stepping::Plain && !is_over {
-            self.step(run, 0.0, random, hearer)?;
-        }
-        run.step.is_under_way = false;
+        run.step.is_under_way = self.symbols.stepping != Stepping::Plain && !is_over;
         Ok(())
     }
 
@@ -311,12 +319,15 @@ impl<'m> Stepper<'m> {
 
     /// The active basic states, as indices into [`Symbols::states`].
     pub fn active(&self, run: &Run) -> impl Iterator<Item = usize> {
-        let is_set = |&state: &usize| match self.flags[state] {
+        (0..self.flags.len()).filter(|&state| self.is_active(run, state) && self.symbols.states[state].is_basic)
+    }
+
+    pub fn is_active(&self, run: &Run, state: usize) -> bool {
+        match self.flags[state] {
             Some((variable, Some(value))) => self.machine.get(run.state(), variable) == value,
             Some((flag, None)) => self.machine.get(run.state(), flag) != 0.0,
             None => true,
-        };
-        (0..self.flags.len()).filter(is_set).filter(|&state| self.symbols.states[state].is_basic)
+        }
     }
 
     /// The user's global variables, without clocks, each as `make` builds it from its type and value.

@@ -28,6 +28,13 @@ codes! {
     /// must not be negative on a cycle where a run can be kept for ever, since its total might have no bound.
     CANNOT_SOLVE = "E2303";
 
+    /// `solve` got MoDeST that is no Markov automaton.
+    ///
+    /// All delays must be written as `rate(r)`, with no clock, and the model must have one initial state.
+    /// `translate --to modest --form compact` writes that for a chart whose delays are `EXP` or `rate`.
+    /// `stochart simulate` takes any model.
+    NO_MARKOV_AUTOMATON = "E2304";
+
     /// The bounds are wider than `--precision` asks.
     ///
     /// They still hold. The work may have been stopped. Or the value is 0 only because its parts cancel, is below
