@@ -1,6 +1,5 @@
 //! One state space for every analysis: a [`Space`] generates states, a [`Search`] visits them breadth
 //! first, and algorithms see only the [`Graph`] that it leaves.
-#![allow(dead_code, unused_imports, reason = "until the commands that use it are there")]
 
 mod charts;
 mod graph;

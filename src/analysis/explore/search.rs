@@ -2,7 +2,7 @@
 
 use super::graph::{Graph, Rows, Stop};
 use super::space::{Choices, Node, Space};
-use super::store::{MOST_STATES, Store};
+use super::store::{BATCH, MOST_STATES, Store};
 
 /// Memory and the watcher are looked at after about so many words of successors.
 const WORDS_BETWEEN_CHECKS: usize = 1 << 14;
@@ -51,7 +51,12 @@ pub(crate) struct Search<'a> {
     keep: Keep,
     limits: Limits<'a>,
     choices: Choices,
+    /// Successors that are yet to be looked up, the states that they follow, and room for their numbers.
+    unnumbered: Vec<u64>,
+    sources: Vec<Node>,
     targets: Vec<Node>,
+    /// Whether nobody looks at the edges before the end.
+    may_lag: bool,
     depth: usize,
     /// The first state that lies deeper.
     next_layer: usize,
@@ -61,6 +66,7 @@ pub(crate) struct Search<'a> {
 /// Searches to the end, or to a limit.
 pub(crate) fn explore(space: &mut dyn Space, keep: Keep, limits: Limits<'_>) -> Graph {
     let mut search = Search::new(space, keep, limits);
+    search.may_lag = true;
     while search.next(space).is_some() {}
     search.finish()
 }
@@ -83,7 +89,9 @@ impl<'a> Search<'a> {
             stop,
         };
         let limits = Limits { states: limits.states.min(MOST_STATES), ..limits };
-        Self { next_layer: graph.len(), graph, keep, limits, choices, targets, depth: 0, unchecked_words: 0 }
+        let (unnumbered, sources, depth, unchecked_words) = Default::default();
+        let (next_layer, may_lag) = (graph.len(), !keep.edges);
+        Self { graph, keep, limits, choices, unnumbered, sources, targets, may_lag, depth, next_layer, unchecked_words }
     }
 
     /// Expands the next state. `None` if there is none, or if [`Graph::stop`] has a reason.
@@ -92,34 +100,61 @@ impl<'a> Search<'a> {
             return None;
         }
         if let Some(stop) = self.reason_to_stop(space) {
-            self.graph.stop = Some(stop);
-            return None;
+            return self.stop(stop);
         }
-        let (node, graph) = (self.graph.expanded as Node, &mut self.graph);
-        if graph.expanded == self.next_layer {
-            (self.depth, self.next_layer) = (self.depth + 1, graph.len());
-        }
+        let node = self.graph.expanded as Node;
         self.choices.clear();
-        self.targets.clear();
-        if let Err(error) = space.expand(graph.state(node), &mut self.choices) {
-            graph.stop = Some(Stop::Error(Some(node), error));
-            return None;
+        if let Err(error) = space.expand(self.graph.state(node), &mut self.choices) {
+            return self.stop(Stop::Error(Some(node), error));
         }
-        graph.store.insert_all(self.choices.states(), &mut self.targets);
-        graph.parents.resize(graph.store.len(), node);
-        graph.expanded += 1;
-        graph.steps += self.targets.len() as u64;
-        self.unchecked_words += 1 + self.choices.states().len();
         if self.keep.edges {
             self.add_row();
+        }
+        self.unnumbered.extend_from_slice(self.choices.states());
+        self.sources.resize(self.sources.len() + self.choices.len(), node);
+        self.graph.expanded += 1;
+        self.graph.steps += self.choices.len() as u64;
+        self.unchecked_words += 1 + self.choices.states().len();
+        let ends_layer = self.graph.expanded == self.next_layer;
+        if ends_layer || !self.may_lag || self.sources.len() >= BATCH {
+            self.number_successors();
+        }
+        if ends_layer {
+            (self.depth, self.next_layer) = (self.depth + 1, self.graph.len());
         }
         Some(node)
     }
 
+    #[cold]
+    fn stop(&mut self, stop: Stop) -> Option<Node> {
+        self.number_successors();
+        self.graph.stop = Some(stop);
+        None
+    }
+
+    fn number_successors(&mut self) {
+        let Graph { store, parents, rows, .. } = &mut self.graph;
+        self.targets.clear();
+        store.insert_all(&self.unnumbered, &mut self.targets);
+        // Without a jump, which could not be foreseen: each source overwrites the last until its target is new.
+        let mut next = parents.len();
+        parents.resize(store.len() + 1, 0);
+        for (&source, &target) in self.sources.iter().zip(&self.targets) {
+            parents[next] = source;
+            next += usize::from(target as usize == next);
+        }
+        parents.pop();
+        if self.keep.edges {
+            rows.targets.extend_from_slice(&self.targets);
+        }
+        self.unnumbered.clear();
+        self.sources.clear();
+    }
+
+    /// All of it but the targets.
     fn add_row(&mut self) {
-        let (rows, first) = (&mut self.graph.rows, self.graph.steps as usize - self.targets.len());
-        rows.targets.extend_from_slice(&self.targets);
-        rows.edge_starts.push(rows.targets.len() as u32);
+        let (rows, first) = (&mut self.graph.rows, self.graph.steps as usize);
+        rows.edge_starts.push((first + self.choices.len()) as u32);
         if self.keep.labels {
             rows.labels.extend_from_slice(&self.choices.labels);
         }
@@ -159,18 +194,14 @@ impl<'a> Search<'a> {
         &self.choices
     }
 
-    /// The number of each successor in [`Search::choices`].
-    #[inline]
-    pub fn targets(&self) -> &[Node] {
-        &self.targets
-    }
-
+    /// Without edges, it may still lack the successors of the last few states.
     #[inline]
     pub fn graph(&self) -> &Graph {
         &self.graph
     }
 
-    pub fn finish(self) -> Graph {
+    pub fn finish(mut self) -> Graph {
+        self.number_successors();
         self.graph
     }
 }

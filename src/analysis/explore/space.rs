@@ -79,7 +79,7 @@ impl Choices {
     }
 
     /// Adds a successor to the open choice, and returns its words. A shorter `state` is padded with 0.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, state: &[u64], weight: f64, label: Label) -> &mut [u64] {
         if self.starts.is_empty() {
             self.open(Owner::System);
@@ -88,12 +88,17 @@ impl Choices {
         if let (&[word], 1) = (state, self.words) {
             self.states.push(word);
         } else {
-            self.states.extend_from_slice(state);
-            self.states.resize(start + self.words, 0);
+            self.push_words(state);
         }
         self.weights.push(weight);
         self.labels.push(label);
         &mut self.states[start..]
+    }
+
+    fn push_words(&mut self, state: &[u64]) {
+        let end = self.states.len() + self.words;
+        self.states.extend_from_slice(state);
+        self.states.resize(end, 0);
     }
 
     /// Takes back the last successor.

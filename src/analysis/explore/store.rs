@@ -1,12 +1,15 @@
 //! The states that a search has met, each once.
 //!
 //! The table is our own because a search waits for memory: a slot of four bytes holds both a state's
-//! number and some bits of its hash, and the slots of all successors are fetched at once.
+//! number and some bits of its hash, and the slots of many states are fetched at once.
 
 use super::space::Node;
 
 /// So many states leave a slot one bit for the hash.
 pub(super) const MOST_STATES: usize = 1 << 30;
+
+/// So many states are best looked up together.
+pub(super) const BATCH: usize = 128;
 
 #[derive(Clone, Debug)]
 pub(super) struct Store {
@@ -20,7 +23,7 @@ pub(super) struct Store {
 }
 
 #[inline(always)]
-pub(super) fn mix(hash: u64, word: u64) -> u64 {
+fn mix(hash: u64, word: u64) -> u64 {
     let product = u128::from(hash ^ word ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
     (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93)
 }
@@ -53,7 +56,7 @@ impl Store {
         self.probe(state, hash(state)).ok()
     }
 
-    /// Appends the number of each of `states` to `nodes`. New ones get the next numbers.
+    /// Appends the number of each of `states` to `nodes`. New ones get the next numbers, in order.
     #[inline]
     pub fn insert_all(&mut self, states: &[u64], nodes: &mut Vec<Node>) {
         // The compiler makes a copy without loops for each of the common sizes.
@@ -71,7 +74,7 @@ impl Store {
         }
         self.hashes.clear();
         self.hashes.extend(states.chunks_exact(words).map(hash));
-        std::hint::black_box(self.hashes.iter().fold(0, |all, &hash| all | self.slots[self.place(hash).0]));
+        self.fetch_slots();
         for (at, state) in states.chunks_exact(words).enumerate() {
             nodes.push(self.probe(state, self.hashes[at]).unwrap_or_else(|(free, tag)| {
                 self.states.extend_from_slice(state);
@@ -80,6 +83,12 @@ impl Store {
                 self.len as Node - 1
             }));
         }
+    }
+
+    /// Loads that wait for no decision overlap, and leave their slots in the cache.
+    #[inline(always)]
+    fn fetch_slots(&self) {
+        std::hint::black_box(self.hashes.iter().fold(0, |all, &hash| all | self.slots[self.place(hash).0]));
     }
 
     /// The first slot to try, and the bits that a slot keeps of the hash.
@@ -112,12 +121,19 @@ impl Store {
         // The states suffice to fill it again, so the old table goes first.
         self.slots = Vec::new();
         self.slots = vec![0; size];
-        for (number, state) in (1..).zip(self.states.chunks_exact(self.words)) {
-            let (mut at, tag) = self.place(hash(state));
-            while self.slots[at] != 0 {
-                at = (at + 1) & (size - 1);
+        let mut number = 0;
+        for batch in self.states.chunks(BATCH * self.words) {
+            self.hashes.clear();
+            self.hashes.extend(batch.chunks_exact(self.words).map(hash));
+            self.fetch_slots();
+            for &hash in &self.hashes {
+                let (mut at, tag) = self.place(hash);
+                while self.slots[at] != 0 {
+                    at = (at + 1) & (size - 1);
+                }
+                number += 1;
+                self.slots[at] = tag | number;
             }
-            self.slots[at] = tag | number;
         }
     }
 }

@@ -23,11 +23,28 @@ pub(crate) enum Operation {
     Call(Function, [Formula; 2]),
 }
 
+/// 0 or 1 for each state, then the value of each variable.
+pub(crate) trait Slots: Copy {
+    fn slot(self, index: usize) -> f64;
+}
+
+impl Slots for &[f64] {
+    #[inline(always)]
+    fn slot(self, index: usize) -> f64 {
+        self[index]
+    }
+}
+
 impl Formula {
     #[inline(always)]
     pub(super) fn value(&self, slots: &[f64]) -> f64 {
+        self.value_by(slots)
+    }
+
+    #[inline(always)]
+    pub fn value_by(&self, slots: impl Slots) -> f64 {
         match self {
-            Self::Slot(slot, offset) => slots[*slot as usize] + offset,
+            Self::Slot(slot, offset) => slots.slot(*slot as usize) + offset,
             Self::Constant(value) => *value,
             Self::Other(operation) => operation.value(slots),
         }
@@ -54,17 +71,17 @@ impl Formula {
 }
 
 impl Operation {
-    fn value(&self, slots: &[f64]) -> f64 {
+    fn value(&self, slots: impl Slots) -> f64 {
         match self {
-            Self::Not(inner) => f64::from(inner.value(slots) == 0.0),
-            Self::Negate(inner) => -inner.value(slots),
-            Self::All(parts) => f64::from(parts.iter().all(|part| part.value(slots) != 0.0)),
-            Self::Any(parts) => f64::from(parts.iter().any(|part| part.value(slots) != 0.0)),
-            Self::Binary(op, [left, right]) => op.apply(left.value(slots), right.value(slots)),
+            Self::Not(inner) => f64::from(inner.value_by(slots) == 0.0),
+            Self::Negate(inner) => -inner.value_by(slots),
+            Self::All(parts) => f64::from(parts.iter().all(|part| part.value_by(slots) != 0.0)),
+            Self::Any(parts) => f64::from(parts.iter().any(|part| part.value_by(slots) != 0.0)),
+            Self::Binary(op, [left, right]) => op.apply(left.value_by(slots), right.value_by(slots)),
             Self::If([condition, then, otherwise]) => {
-                if condition.value(slots) != 0.0 { then } else { otherwise }.value(slots)
+                if condition.value_by(slots) != 0.0 { then } else { otherwise }.value_by(slots)
             }
-            Self::Call(function, [first, second]) => function.apply(first.value(slots), second.value(slots)),
+            Self::Call(function, [first, second]) => function.apply(first.value_by(slots), second.value_by(slots)),
         }
     }
 
@@ -95,7 +112,7 @@ impl Operation {
     fn folded(self) -> Formula {
         match self {
             _ if self.operands().iter().all(|operand| operand.constant().is_some()) => {
-                Formula::Constant(self.value(&[]))
+                Formula::Constant(self.value(&[][..]))
             }
             Self::Binary(BinaryOp::Add, [Formula::Slot(slot, 0.0), Formula::Constant(by)]) => Formula::Slot(slot, by),
             Self::Binary(BinaryOp::Subtract, [Formula::Slot(slot, 0.0), Formula::Constant(by)]) => {

@@ -27,7 +27,7 @@ pub(crate) mod words;
 pub(crate) use compile::is_unguarded;
 pub(crate) use driver::{Cause, Driver, Listener, Values, Way};
 pub(crate) use fault::{Fault, open_constant};
-pub(crate) use formula::{Formula, Scope};
+pub(crate) use formula::{Formula, Scope, Slots};
 pub(crate) use machine::Machine;
 pub(crate) use program::{Program, TimerId, TimerKind};
 pub(crate) use script::{Deed, Effects, Move, Prompt};

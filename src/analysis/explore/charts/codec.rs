@@ -4,7 +4,7 @@ use super::memo::Reads;
 use crate::analysis::explore::packing::{Field, Interner, Layout};
 use crate::base::expr::Type;
 use crate::chart::{Chart, EventId, HistoryId, StateId, StateKind, Target, VariableId};
-use crate::run::step::{Machine, Scope};
+use crate::run::step::{Machine, Scope, Slots};
 
 /// The most contents that the queue, or one history, may have in a search.
 const MOST_CONTENTS: u64 = (1 << 24) - 1;
@@ -15,6 +15,8 @@ pub(super) struct Codec<'a> {
     pub children: Vec<Field>,
     /// For each state, its parent's field and its own position there.
     pub homes: Vec<(Field, u64)>,
+    /// For each state, the words that show it to be active: an index, a mask, and the bits under that.
+    signs: Vec<Box<[(usize, u64, u64)]>>,
     pub variables: Vec<Variable>,
     pub histories: Vec<History>,
     /// For each state, the histories that remember it.
@@ -27,6 +29,20 @@ pub(super) struct Codec<'a> {
     own_bits: Vec<u64>,
     parts: Vec<Option<Part>>,
     contents_bytes: usize,
+}
+
+/// A state that formulas can read without a machine.
+pub(super) struct Packed<'a>(pub &'a Codec<'a>, pub &'a [u64]);
+
+impl Slots for &Packed<'_> {
+    #[inline(always)]
+    fn slot(self, index: usize) -> f64 {
+        let Packed(codec, state) = self;
+        match index.checked_sub(codec.signs.len()) {
+            Some(variable) => codec.variables[variable].get(state),
+            None => f64::from(codec.is_in(state, StateId::new(index))),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -77,6 +93,16 @@ impl<'a> Codec<'a> {
         for (id, state) in chart.states.iter().filter(|(_, state)| state.kind == StateKind::Or) {
             (0..).zip(&state.children).for_each(|(at, child)| homes[child.index()] = (children[id.index()], at));
         }
+        let mut signs: Vec<Box<[(usize, u64, u64)]>> = Vec::new();
+        for (state, &(field, position)) in chart.states.values().zip(&homes) {
+            let mut own = state.parent.map_or(Vec::new(), |parent| signs[parent.index()].to_vec());
+            let (word, mask, bits) = (field.word as usize, field.mask << field.shift, position << field.shift);
+            match own.iter_mut().find(|sign| sign.0 == word) {
+                Some(sign) => *sign = (word, sign.1 | mask, sign.2 | bits),
+                None => own.push((word, mask, bits)),
+            }
+            signs.push(own.into());
+        }
         let mut histories_of = vec![Vec::new(); chart.states.len()];
         chart.histories.iter().for_each(|(id, history)| histories_of[history.parent.index()].push(id));
         let mut queues = Interner::default();
@@ -91,6 +117,7 @@ impl<'a> Codec<'a> {
             parts: vec![None; 64 * layout.words()],
             children,
             homes,
+            signs,
             histories_of,
             queues,
             contents_bytes: 0,
@@ -121,8 +148,9 @@ impl<'a> Codec<'a> {
         self.chart.states[parent].children[self.children[parent.index()].get(state) as usize]
     }
 
+    #[inline]
     pub fn is_in(&self, state: &[u64], id: StateId) -> bool {
-        self.chart.path_up(id).map(|id| self.homes[id.index()]).all(|(field, position)| field.get(state) == position)
+        self.signs[id.index()].iter().all(|&(word, mask, bits)| state[word] & mask == bits)
     }
 
     /// Notes the fields that settle one of the machine's slots.

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::clocks::{Clocks, other_delays};
-use super::codec::Codec;
+use super::codec::{Codec, Packed};
 use super::step::{Step, Stimulus};
 use super::stepper::{Answer, Stepper};
 use crate::analysis::explore::packing::{Field, Interner, Layout};
@@ -140,8 +140,8 @@ impl<'a> MarkovSpace<'a> {
     }
 
     #[inline]
-    pub fn value(&mut self, state: &[u64], formula: &Formula) -> f64 {
-        self.load(state).values().of(formula)
+    pub fn value(&self, state: &[u64], formula: &Formula) -> f64 {
+        formula.value_by(&Packed(&self.stepper.codec, state))
     }
 
     #[inline]
@@ -326,14 +326,8 @@ impl<'a> MarkovSpace<'a> {
         Ok(Some(answer))
     }
 
-    fn have_same_goals(&mut self, first: &[u64], second: &[u64]) -> bool {
-        self.goals.chunks(64).all(|goals| {
-            let [first, second] = [first, second].map(|state| {
-                let values = self.stepper.load(state).values();
-                goals.iter().fold(0_u64, |truths, goal| truths << 1 | u64::from(values.of(goal) != 0.0))
-            });
-            first == second
-        })
+    fn have_same_goals(&self, first: &[u64], second: &[u64]) -> bool {
+        self.goals.iter().all(|goal| (self.value(first, goal) == 0.0) == (self.value(second, goal) == 0.0))
     }
 
     /// `timer` runs out at `rate`, and its step is `answer`.

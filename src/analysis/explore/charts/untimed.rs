@@ -1,6 +1,6 @@
 //! All runs of a chart, whatever its delays: any enabled timer may run out next, and any input may come.
 
-use super::codec::Codec;
+use super::codec::{Codec, Packed};
 use super::step::{Step, Stimulus};
 use super::stepper::{Answer, Stepper};
 use crate::analysis::explore::packing::Layout;
@@ -56,8 +56,8 @@ impl<'a> ChartSpace<'a> {
     }
 
     #[inline]
-    pub fn value(&mut self, state: &[u64], formula: &Formula) -> f64 {
-        self.load(state).values().of(formula)
+    pub fn value(&self, state: &[u64], formula: &Formula) -> f64 {
+        formula.value_by(&Packed(&self.stepper.codec, state))
     }
 
     #[inline]

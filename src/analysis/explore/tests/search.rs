@@ -63,7 +63,7 @@ fn each_limit_stops_a_search_and_the_variable_that_grows_is_named() {
     assert_eq!(space.words, 2);
     let graph = explore(&mut space, Keep::PATHS, Limits { states: 5000, ..Limits::default() });
     assert_eq!(graph.stop(), Some(&Stop::States));
-    assert!(graph.targets().is_empty() && graph.len() <= 5003);
+    assert!(graph.targets().is_empty() && graph.len() <= 5300);
     assert_eq!(Vec::from_iter(graph.growing(&mut space).into_iter().map(|growth| growth.name)), ["b"]);
 
     let graph = explore(&mut space, Keep::ALL, Limits { bytes: 1 << 20, ..Limits::default() });

@@ -6,7 +6,7 @@ use crate::analysis::explore::*;
 use crate::base::enumeration::Enumeration;
 use crate::base::expr::Distribution;
 use crate::chart::{Arrivals, Chart, EventId, EventKind, TimerKind};
-use crate::run::step::{Driver, Listener, Machine, Program, TimerId, Values, Way};
+use crate::run::step::{Driver, Formula, Listener, Machine, Program, TimerId, Values, Way};
 
 /// Drives a machine that is restored whole before each step, so that nothing is packed or remembered.
 #[derive(Default)]
@@ -118,6 +118,9 @@ fn compare_with_the_plain_machine(chart: &Chart, program: &Program, states: usiz
             continue;
         }
         let bytes = saved(space.load(state));
+        for (slot, value) in (0..).zip(space.load(state).values().all().to_vec()) {
+            assert_eq!(space.value(state, &Formula::Slot(slot, 0.0)), value, "{name}");
+        }
         assert_eq!(packed_edges(&mut space, program, search.choices()), plain_edges(chart, program, &bytes), "{name}");
         for (_, choice) in search.choices().choices() {
             assert!((choice.map(|at| search.choices().successor(at).weight).sum::<f64>() - 1.0).abs() < 1e-12);
