@@ -110,7 +110,7 @@ impl Graph {
         &self.rows.labels
     }
 
-    #[inline]
+    #[cfg(test)]
     pub fn weights(&self) -> &[f64] {
         &self.rows.weights
     }

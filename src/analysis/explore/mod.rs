@@ -10,8 +10,8 @@ mod store;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use charts::{Asked, ChartSpace, Effect, MarkovSpace, Monitor, Step, Stimulus};
-pub(crate) use graph::{Graph, Growth, Rows, Stop};
+pub(crate) use charts::{Asked, ChartSpace, MarkovSpace, Monitor, Step, Stimulus};
+pub(crate) use graph::{Graph, Rows, Stop};
 pub(crate) use packing::{Field, Interner, Layout};
 pub(crate) use search::{Keep, Limits, Progress, Search, explore};
-pub(crate) use space::{Choices, Label, Node, Owner, Space, Successor};
+pub(crate) use space::{Choices, Label, Node, Owner, Space};

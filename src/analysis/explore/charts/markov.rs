@@ -149,15 +149,6 @@ impl<'a> MarkovSpace<'a> {
         &self.effects[label]
     }
 
-    /// The labels so far are those below this.
-    pub fn labels(&self) -> usize {
-        self.effects.len()
-    }
-
-    pub fn monitor(&self, state: &[u64]) -> u32 {
-        self.monitored.get(state) as u32
-    }
-
     #[inline(always)]
     fn effect_of(&mut self, step: Label) -> Label {
         if self.step_effects.len() <= step as usize {

@@ -13,6 +13,6 @@ mod step;
 mod stepper;
 mod untimed;
 
-pub(crate) use markov::{Asked, Effect, MarkovSpace, Monitor};
+pub(crate) use markov::{Asked, MarkovSpace, Monitor};
 pub(crate) use step::{Step, Stimulus};
 pub(crate) use untimed::ChartSpace;

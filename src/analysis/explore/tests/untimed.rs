@@ -2,6 +2,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::generate::{self, Features};
 use super::{compiled, sketched};
+use crate::analysis::explore::space::Successor;
 use crate::analysis::explore::*;
 use crate::base::enumeration::Enumeration;
 use crate::base::expr::Distribution;
