@@ -19,8 +19,9 @@
 //! | `inspect` | [`Chart::inspect`], [`Loader::inspect_scenarios`] |
 //! | `render` | [`Chart::render`], [`Loader::render`] |
 //! | `trace` | [`Chart::trace`], [`Loader::trace`] |
-//! | `translate` | [`Chart::to_modest`], [`Chart::to_jani`]; over hand edits, [`merge()`] |
+//! | `translate` | [`Chart::to_modest`], [`Chart::to_compact_modest`], [`Chart::to_jani`]; over hand edits, [`merge()`] |
 //! | `verify` | [`Chart::verify`] |
+//! | `prove` | [`Chart::prove`], [`Loader::prove`] |
 //! | `synthesize` | [`Loader::synthesize`] |
 //! | `simulate`, `combine` | [`Chart::simulate`], [`Loader::simulate`], [`Loader::simulate_shard`], [`combine`] |
 //! | `solve` | [`Chart::solve`], [`Loader::solve`] |

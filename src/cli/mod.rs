@@ -53,13 +53,26 @@ const AFTER_HELP: &str = "\
 Examples:
   stochart translate pump.scd -o pump.modest
   stochart verify pump.scd
+  stochart prove pump.scd -r 'isIn(Down) ~> isIn(Up)'
   stochart simulate pump.scd -p 'S(isIn(Up))'
 
 Exit codes: 0 fine; 1 the input is wrong or a check failed; 2 wrong usage; 3 a limit was reached.";
 
-/// Translate StoCharts into MoDeST, verify the translation, and simulate them
+const HELP: &str = "\
+{about}
+
+  What is the model?     translate, verify, diff, golden, templates
+  Is the chart right?    prove, synthesize
+  What are the numbers?  solve, simulate, combine
+  To work on a chart:    new, check, inspect, render, trace
+
+{usage-heading} {usage}
+
+{all-args}{after-help}";
+
+/// Translate StoCharts into MoDeST, prove them right, and compute their properties
 #[derive(Parser, Debug)]
-#[command(name = "stochart", version, after_help = AFTER_HELP)]
+#[command(name = "stochart", version, help_template = HELP, after_help = AFTER_HELP)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -68,20 +81,20 @@ struct Cli {
 #[derive(Subcommand, Debug)]
 enum Command {
     Translate(translate::Args),
-    Check(check::Args),
-    Inspect(inspect::Args),
-    Simulate(simulate::Args),
-    Combine(combine::Args),
-    Solve(solve::Args),
-    Trace(trace::Args),
     Verify(verify::Args),
-    Prove(prove::Args),
-    Synthesize(synthesize::Args),
     Diff(diff::Args),
     Golden(golden::Args),
     Templates(templates::Args),
-    Render(render::Args),
+    Prove(prove::Args),
+    Synthesize(synthesize::Args),
+    Solve(solve::Args),
+    Simulate(simulate::Args),
+    Combine(combine::Args),
     New(new::Args),
+    Check(check::Args),
+    Inspect(inspect::Args),
+    Render(render::Args),
+    Trace(trace::Args),
     Explain(explain::Args),
     Completions(completions::Args),
     Man(man::Args),

@@ -3,7 +3,7 @@
 use super::model::Model;
 use crate::analysis::explore::{Choices, Interner, Label, Owner, Space};
 use crate::analysis::simulate::job::Subject;
-use crate::analysis::simulate::model::{Drawn, Fault, Model as _, Observer, Parts};
+use crate::analysis::simulate::model::{Fault, Model as _, Observer, Parts};
 use crate::analysis::simulate::modest_model::{self as simulated, Run};
 use crate::base::diagnostic::codes::solve::NO_MARKOV_AUTOMATON;
 use crate::base::diagnostic::{Diagnostic, Span};
@@ -44,19 +44,6 @@ impl Observer for Effect {
 
     fn dropped(&mut self, event: usize) {
         self.dropped.push(event);
-    }
-}
-
-/// Whether anything was left to chance.
-struct IsRandom(bool);
-
-impl Observer for IsRandom {
-    fn drew(&mut self, _: Drawn, _: f64) {
-        self.0 = true;
-    }
-
-    fn open_choice(&mut self, _: [usize; 2]) {
-        self.0 = true;
     }
 }
 
@@ -143,12 +130,7 @@ impl Space for ModestModel<'_> {
     }
 
     fn start(&mut self, out: &mut Choices) -> Result<(), Diagnostic> {
-        let (mut run, mut is_random) = (self.model.new_run(), IsRandom(false));
-        self.model.begin(&mut run, &mut is_random).map_err(|fault| *fault)?;
-        if is_random.0 {
-            let error = Diagnostic::new(NO_MARKOV_AUTOMATON, "an initial value of this model is left to chance");
-            return Err(error.help("draw it in a first step, as in `{= n = DiscreteUniform(1, 6) =}`"));
-        }
+        let run = self.model.begin().map_err(|fault| *fault)?;
         out.open(Owner::System);
         self.push(run, 1.0, Effect::default(), out).map_err(|fault| *fault)
     }

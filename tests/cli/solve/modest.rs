@@ -68,7 +68,7 @@ fn what_is_no_markov_automaton_is_refused() {
     for (model, advice) in [
         (paper.as_str(), "--form compact"),
         ("real x; rate(1) {= x = Uniform(0, 1) =}", "`DiscreteUniform`"),
-        ("int x = DiscreteUniform(0, 1); rate(1) tau", "in a first step"),
+        ("int(0..1) x; rate(1) {= x = any(y, y >= 0) =}", "an `alt`"),
     ] {
         let refused = solve(model, &["-p", "P(<> false)"]).exits(1);
         assert!(refused.stderr.contains(advice), "{}", refused.stderr);

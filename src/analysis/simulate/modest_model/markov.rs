@@ -3,7 +3,7 @@
 use rand::SeedableRng;
 
 use super::{ModestModel, Run};
-use crate::analysis::simulate::model::{Fault, Observer, Random};
+use crate::analysis::simulate::model::{Fault, Model, Observer, Random};
 use crate::base::enumeration::Enumeration;
 use crate::modest::machine::{Future, Kind, Moves, Outcome};
 use crate::run::modest::stepper::Step;
@@ -20,10 +20,11 @@ impl Run {
 }
 
 impl ModestModel<'_> {
-    /// Gives the variables their initial values, and makes no move. `observer` hears if a value is drawn.
-    pub fn begin(&self, run: &mut Run, observer: &mut impl Observer) -> Result<(), Fault> {
-        let random = &mut Random::seed_from_u64(0);
-        self.relayed(run, observer, |run, relay| self.stepper.begin(run, random, relay))
+    /// Gives the variables their initial values, and makes no move. Only moves can draw, so any seed will do.
+    pub fn begin(&self) -> Result<Run, Fault> {
+        let (mut run, random) = (self.new_run(), &mut Random::seed_from_u64(0));
+        self.relayed(&mut run, &mut (), |run, relay| self.stepper.begin(run, random, relay))?;
+        Ok(run)
     }
 
     pub fn future(&self, run: &Run, moves: &mut Moves) -> Result<Future, Fault> {

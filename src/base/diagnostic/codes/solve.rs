@@ -30,7 +30,7 @@ codes! {
 
     /// `solve` got MoDeST that is no Markov automaton.
     ///
-    /// All delays must be written as `rate(r)`, with no clock, and the model must have one initial state.
+    /// All delays must be written as `rate(r)`, with no clock.
     /// `translate --to modest --form compact` writes that for a chart whose delays are `EXP` or `rate`.
     /// `stochart simulate` takes any model.
     NO_MARKOV_AUTOMATON = "E2304";
