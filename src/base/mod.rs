@@ -8,7 +8,6 @@ pub(crate) mod expr;
 pub(crate) mod interval;
 pub(crate) mod limits;
 pub(crate) mod namer;
-#[allow(dead_code, unused_imports)]
 pub(crate) mod temporal;
 pub(crate) mod threads;
 pub(crate) mod time;

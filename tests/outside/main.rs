@@ -26,6 +26,7 @@ mod sismic;
 mod solve;
 mod synthesize;
 mod tcm;
+mod temporal;
 mod text;
 mod translate;
 mod tscd;

@@ -78,12 +78,6 @@ impl<A> Formula<A> {
         })
     }
 
-    pub fn atoms(&self) -> Vec<&A> {
-        self.parts()
-            .filter_map(|part| if let FormulaKind::Atom(atom) = &part.kind { Some(atom) } else { None })
-            .collect()
-    }
-
     /// Whether it has an `A` or an `E`.
     pub fn has_quantifier(&self) -> bool {
         self.parts().any(|part| matches!(part.kind, FormulaKind::All(_) | FormulaKind::Exists(_)))

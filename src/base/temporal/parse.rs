@@ -60,6 +60,11 @@ const FOREIGN: [(&str, &str); 7] = [
     ("-->", "write `p ~> q` for leads-to"),
 ];
 
+const OTHER_UNTILS: [(&str, &str); 2] =
+    [("W", "for the weak until, write `(p U q) or G p`"), ("R", "for release, write `not (not p U not q)`")];
+
+const NUMBERS: &str = "`solve` and `simulate` give probabilities and take time bounds, as in `P(<>[T<=30] e)`";
+
 fn refuse_foreign(input: &str) -> Parsed<'_, ()> {
     match FOREIGN.iter().find(|(symbol, _)| input.starts_with(symbol)) {
         Some((symbol, help)) => Err(failure(&input[..symbol.len()], format!("formulas have no `{symbol}`"), *help)),
@@ -138,7 +143,9 @@ impl<G: Grammar<Leaf: Clone>> FormulaParser<'_, G> {
         self.deeper(input, |start| {
             let (rest, left) = self.until(start)?;
             let (next, ()) = refuse_foreign(self.grammar.skip(rest))?;
-            if let Some(rest) = next.strip_prefix('?') {
+            if let Some((letter, help)) = OTHER_UNTILS.iter().find(|(letter, _)| exact_word(next, letter).is_some()) {
+                return Err(SyntaxError::with_help(next, format!("formulas have no `{letter}`"), *help));
+            } else if let Some(rest) = next.strip_prefix('?') {
                 return self.conditional(start, rest, &left);
             }
             let Some((rest, arrow)) = symbol(next, ["->", "~>"]) else { return Ok((rest, left)) };
@@ -279,6 +286,8 @@ impl<G: Grammar<Leaf: Clone>> FormulaParser<'_, G> {
         refuse_foreign(next)?;
         if letters == 1 && !next.starts_with('-') && starts_with_operator(self.grammar, next) {
             let help = format!("if `{letter}` is a name here, put the expression in square brackets: `[{letter} > 0]`");
+            let is_bound = matches!(letter, "F" | "G") && next.starts_with('<');
+            let help = if is_bound { format!("formulas have no time: {NUMBERS}; {help}") } else { help };
             return Err(SyntaxError::with_help(start, format!("the operator `{letter}` has no operand"), help));
         }
         let is_quantifier = matches!(letter, "A" | "E");
@@ -320,7 +329,13 @@ impl<G: Grammar<Leaf: Clone>> FormulaParser<'_, G> {
 
     fn primary<'a>(&self, start: &'a str) -> Parsed<'a, Tree<G>> {
         refuse_foreign(start)?;
-        if self.almost_surely(start).is_some() {
+        if ["P(", "Pmin(", "Pmax(", "S("].iter().any(|measure| start.starts_with(measure)) {
+            return Err(SyntaxError::with_help(
+                start,
+                "this asks for a number, and a formula is true or false",
+                NUMBERS,
+            ));
+        } else if self.almost_surely(start).is_some() {
             return Err(SyntaxError::with_help(
                 start,
                 "`almost surely` covers a whole formula",

@@ -75,6 +75,8 @@ fn errors_name_their_cause() {
         ("A [] p", "no `[]`"),
         ("G <> p", "no `<>`"),
         ("G (p => q)", "no `=>`"),
+        ("G (p W q)", "no `W`"),
+        ("P(<> p)", "asks for a number"),
         ("p <-> q", "no `<->`"),
         ("(F p) + 1", "not a value"),
         ("p ? F q : r", "between expressions only"),
@@ -115,4 +117,18 @@ fn invariants_and_reachability_are_recognised() {
         assert_eq!(printed(formula.invariant()).as_deref(), invariant, "{text}");
         assert_eq!(printed(formula.reachability()).as_deref(), goal, "{text}");
     }
+}
+
+#[test]
+fn no_series_of_tokens_panics() {
+    use rand::seq::IndexedRandom;
+    use rand::{RngExt, SeedableRng};
+    let tokens: Vec<&str> =
+        "A E F G X U AG m n p 1 é ( ( ) ) [ ] ! - -> ~> ? : < == and or not almost surely".split(' ').collect();
+    let random = &mut rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut text = || {
+        let (length, gap) = (random.random_range(1..9), if random.random_bool(0.8) { " " } else { "" });
+        (0..length).map(|_| *tokens.choose(random).unwrap()).collect::<Vec<_>>().join(gap)
+    };
+    assert!((0..5000).filter(|_| parse(&text()).is_ok()).count() > 100);
 }

@@ -152,7 +152,7 @@ pub(super) fn is_unfair(
 
 /// `fairness`, such that each finite run goes on to a fair one: an action that can never be taken again is not waited
 /// for. Else a timer that endless steps at one instant keep from running out would make every requirement hold.
-pub(crate) fn machine_closed<'f>(kripke: &Kripke, fairness: &'f [Fairness]) -> Cow<'f, [Fairness]> {
+pub(super) fn machine_closed<'f>(kripke: &Kripke, fairness: &'f [Fairness]) -> Cow<'f, [Fairness]> {
     let can_be_taken = |action: &Fairness| {
         let mut states = action.enabled.ones().take_while(|&state| state < kripke.states());
         states.all(|state| kripke.edges(state as u32).any(|edge| action.taken.contains(edge)))

@@ -1,32 +1,9 @@
 //! Short runs into a fair component and round it.
 
-use fixedbitset::FixedBitSet;
-
 use super::cycles::{FairComponents, always_postponed, is_unfair};
-use super::model::{Fairness, Kripke, Limit, Run, set_of};
+use super::model::{Fairness, Run};
 use super::paths::{Arc, View};
 use super::terms::TermId;
-
-/// A shortest run from an initial state into `goal`.
-pub(crate) fn shortest_run(kripke: &Kripke, goal: &FixedBitSet) -> Option<Run> {
-    let (start, path) = View::from(kripke).shortest_into(&kripke.explored_initial(), goal)?;
-    Some(Run { start, edges: path.iter().map(|arc| arc.edge).collect(), loop_start: None })
-}
-
-/// A short run from an initial state whose loop stays `within` and is fair.
-///
-/// With positive probability, a scheduler can keep to such loops whatever the random draws give.
-pub(crate) fn fair_lasso(
-    kripke: &Kripke,
-    fairness: &[Fairness],
-    within: &FixedBitSet,
-    with_positive_probability: bool,
-) -> Result<Option<Run>, Limit> {
-    let view = View::from(kripke);
-    let within = set_of(view.len(), |state| within.contains(state as usize));
-    let fair = FairComponents::new(&view, fairness, within, kripke.same_draw.filter(|_| with_positive_probability))?;
-    Ok(lasso(&view, &kripke.explored_initial(), &fair, fairness).map(shortened))
-}
 
 /// What a loop must do somewhere.
 #[derive(Clone, Copy)]

@@ -21,8 +21,6 @@ mod verdict;
 mod witness;
 
 pub(crate) use class::{Class, class};
-pub(crate) use cycles::machine_closed;
-pub(crate) use lasso::{fair_lasso, shortest_run};
 pub(crate) use legal::{Domain, Place, Symbol, Vocabulary};
 pub(crate) use model::{Fairness, Kripke, Limit, Model, Run};
 pub(crate) use verdict::{Outcome, Verdict, Warning, check, refute};

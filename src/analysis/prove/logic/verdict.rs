@@ -37,10 +37,10 @@ pub(crate) enum Warning {
     Vacuous {
         premise: Span,
     },
-    /// After `run`, the assumption can no longer hold.
+    /// After some run of so many steps, the assumption can no longer hold.
     NotMachineClosed {
         assumption: Span,
-        run: Run,
+        steps: usize,
     },
 }
 
@@ -53,8 +53,8 @@ impl Warning {
             )
             .at(*premise, "never holds where it is read")
             .help("check the premise, and that the chart can get there; outside `G`, it is read at the start only"),
-            Self::NotMachineClosed { assumption, run } => {
-                let label = match run.edges.len() {
+            Self::NotMachineClosed { assumption, steps } => {
+                let label = match steps {
                     0 => "cannot hold from the start".to_owned(),
                     1 => "after one step, this may no longer be able to hold".to_owned(),
                     steps => format!("after {steps} steps, this may no longer be able to hold"),
@@ -104,7 +104,7 @@ pub(crate) fn check(model: &Model, formula: &Formula<usize>) -> Outcome {
         && let assumption = labels.terms.of(&parts[0], true, None)
         && let Ok(Some(run)) = hopeless_run(&mut labels, assumption)
     {
-        outcome.warnings.push(Warning::NotMachineClosed { assumption: parts[0].span, run });
+        outcome.warnings.push(Warning::NotMachineClosed { assumption: parts[0].span, steps: run.edges.len() });
     }
     let is_finite = outcome.run.as_ref().is_some_and(|run| run.loop_start.is_none());
     let is_plain = is_finite && !formula.of_all_runs().has_quantifier();

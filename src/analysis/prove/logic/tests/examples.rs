@@ -1,6 +1,6 @@
 //! Small graphs whose answers can be seen.
 
-use super::super::{Fairness, Limit, Verdict, Warning, fair_lasso, shortest_run};
+use super::super::{Fairness, Limit, Verdict, Warning};
 use super::Graph;
 
 fn verdicts(graph: &Graph, formulas: &[&str]) -> String {
@@ -102,7 +102,7 @@ fn a_premise_that_never_holds_is_told() {
 #[test]
 fn an_assumption_that_a_run_can_forfeit_is_told() {
     let hopeless = |graph: &str, text| match &Graph::new(graph).check(text).warnings[..] {
-        [Warning::NotMachineClosed { run, .. }] => Some(run.edges.len()),
+        [Warning::NotMachineClosed { steps, .. }] => Some(*steps),
         [] => None,
         other => panic!("{other:?}"),
     };
@@ -131,14 +131,4 @@ fn limits_give_no_verdict() {
     assert_eq!(graph.check_with("G F p", &[], 100).verdict, Verdict::Undecided(Limit::Memory));
     let far = format!("G (p -> {} (q or not q))", "X ".repeat(60));
     assert_eq!(graph.check_with(&format!("not {far}"), &[], 1 << 16).verdict, Verdict::Undecided(Limit::Memory));
-}
-
-#[test]
-fn runs_are_found_without_a_formula() {
-    let graph = Graph::new(": 1; : 1|2; : 2");
-    let within = [0, 1].into_iter().collect();
-    let lasso = |is_likely| fair_lasso(&graph.kripke(), &[], &within, is_likely).unwrap();
-    assert_eq!(lasso(false).map(|run| (run.edges, run.loop_start)), Some((vec![0, 1], Some(1))));
-    assert_eq!(lasso(true), None);
-    assert_eq!(shortest_run(&graph.kripke(), &[2].into_iter().collect()).unwrap().edges, [0, 2]);
 }
