@@ -192,6 +192,14 @@ fn the_overview_a_sweep_and_the_report_go_together() {
 }
 
 #[test]
+fn a_sweep_keeps_the_points_before_a_limit() {
+    let arguments = ["-E", "c=1,3,99,2", "-p", "S(n)", "--max-states", "50", "--csv"];
+    let run = solve("const int c; int n = 0;", "[*] --> A\nA : rate(1) [n < c] / n += 1", &arguments).exits(3);
+    assert!(run.stderr.contains("W2352") && run.stderr.contains("c=99"), "{}", run.stderr);
+    assert_eq!(run.stdout.lines().map(|line| &line[..6]).collect::<Vec<_>>(), ["c,prop", "1,S(n)", "3,S(n)"]);
+}
+
+#[test]
 fn each_refusal_names_its_cause_and_a_way_out() {
     let counter = ("int n = 0;", "[*] --> A\nA : rate(1) / n += 1");
     let cases = [

@@ -45,7 +45,9 @@ impl Stay {
         let hub = hub.map(|hub| {
             let solver = Solver::new(systems.take(&states, choice, Some(hub)));
             let cycle = Visits::new(solver, &|state| f64::from(state == hub), true);
-            states.retain(|&state| state != hub && start.len() + usize::from(start[0].0 != hub) > 1);
+            let before =
+                automaton.components(masses.keys().copied(), |state| is_inside[state as usize] && state != hub);
+            states.retain(|&state| before.of(state).is_some());
             Hub { state: hub, start: mass(hub), cycle, is_inside }
         });
         Self { approach: Visits::new(Solver::new(systems.take(&states, choice, None)), &mass, false), hub }

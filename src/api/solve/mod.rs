@@ -22,7 +22,7 @@ use crate::analysis::solve::chart_model::{ChartModel, Readings};
 use crate::analysis::solve::model::Model;
 use crate::analysis::solve::modest_model;
 use crate::analysis::{simulate, solve};
-use crate::base::diagnostic::codes::solve::TOO_LARGE;
+use crate::base::diagnostic::codes::solve::{SHORT_SWEEP, TOO_LARGE};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
 use crate::run::step::Program;
 
@@ -106,18 +106,22 @@ impl<'a> Calculation<'a> {
     }
 
     pub fn run(&self, watcher: Watcher, d: &mut Diagnostics) -> Option<Solution> {
-        let answers = self.answers(&self.session, &self.order.points, watcher, d)?;
+        let (answers, cut) = self.answers(&self.session, &self.order.points, watcher, d)?;
         let was_stopped = self.began.elapsed() >= self.options.time_limit || !watcher(None);
-        Some(Solution::new(answers, self.options.precision, self.began.elapsed().as_secs_f64(), was_stopped))
+        let mut solution =
+            Solution::new(answers, self.options.precision, self.began.elapsed().as_secs_f64(), was_stopped);
+        solution.cut = cut;
+        Some(solution)
     }
 
+    /// With a warning if a limit ends a sweep after its first point.
     fn answers(
         &self,
         session: &Session,
         points: &[Point],
         watcher: Watcher,
         d: &mut Diagnostics,
-    ) -> Option<Vec<Answer>> {
+    ) -> Option<(Vec<Answer>, Option<Diagnostic>)> {
         let (began, options) = (self.began, self.options);
         let goes_on = |states| watcher(states) && began.elapsed() < options.time_limit;
         let watch = |progress: Progress| goes_on(Some(progress.states));
@@ -128,10 +132,16 @@ impl<'a> Calculation<'a> {
             let found = with_model(&session.models, (index, point), d, &mut |model| {
                 solve::solve(model, session.questions(), settings)
             })?;
-            let found = d.ok(found.map_err(|error| solve::at_point(error, &point.swept)))?;
+            let found = match found.map_err(|error| solve::at_point(error, &point.swept)) {
+                Err(error) if is_limit(&error) && index > 0 => {
+                    let warning = Diagnostic { code: SHORT_SWEEP, ..error }.note("the sweep ends before that point");
+                    return Some((answers, Some(warning)));
+                }
+                found => d.ok(found)?,
+            };
             answers.extend(found.into_iter().map(|answer| Answer { point: point.swept.clone(), ..answer }));
         }
-        Some(answers)
+        Some((answers, None))
     }
 
     /// The diagram and the MoDeST are those of the first point of a sweep.
@@ -144,7 +154,7 @@ impl<'a> Calculation<'a> {
             let d = &mut Diagnostics::default();
             match Session::load(sources, &order, d).and_then(|session| self.answers(&session, first_point, watcher, d))
             {
-                Some(shares) => answers.extend(shares),
+                Some((shares, _)) => answers.extend(shares),
                 None => shortfall = Some(Page::unshaded(&super::simulate::first_error(d))),
             }
         }

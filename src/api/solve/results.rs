@@ -23,6 +23,8 @@ pub struct Solution {
     precision: f64,
     seconds: f64,
     was_stopped: bool,
+    /// Why the last points of a sweep are missing.
+    pub(super) cut: Option<Diagnostic>,
 }
 
 /// The value of one property, or of one line of the overview.
@@ -63,7 +65,7 @@ impl Solution {
             remarks: answer.remarks(),
         };
         let results = answers.iter().map(bounds).collect();
-        Self { results, warnings: Vec::new(), report: None, answers, precision, seconds, was_stopped }
+        Self { results, warnings: Vec::new(), report: None, answers, precision, seconds, was_stopped, cut: None }
     }
 
     /// What `--json` prints.
@@ -87,14 +89,15 @@ impl Figures for Solution {
     }
 
     fn doubts(&self) -> Vec<Diagnostic> {
-        solve::warnings(&self.answers, self.precision, self.was_stopped)
+        solve::warnings(&self.answers, self.precision, self.was_stopped).into_iter().chain(self.cut.clone()).collect()
     }
 
     fn lacks_an_answer(&self) -> bool {
-        self.answers.iter().any(|answer| {
-            let is_vague = answer.solved.as_ref().is_some_and(|solved| solved.is_vague);
-            answer.is_undecided() || (answer.is_precise == Some(false) && (is_vague || self.was_stopped))
-        })
+        self.cut.is_some()
+            || self.answers.iter().any(|answer| {
+                let is_vague = answer.solved.as_ref().is_some_and(|solved| solved.is_vague);
+                answer.is_undecided() || (answer.is_precise == Some(false) && (is_vague || self.was_stopped))
+            })
     }
 }
 

@@ -116,7 +116,7 @@ impl Folder<'_> {
             match self.columns[target as usize] {
                 NONE if let Some((outcome, own)) = self.outcomes.get(&target) => {
                     row.extend(outcome.iter().map(|&(column, part)| (column, weight * part)));
-                    roundings = roundings.max(own + 1);
+                    roundings = roundings.max(own + usize::from(weight != 1.0));
                 }
                 NONE => row.push((self.own_column(target), weight)),
                 column => row.push((column, weight)),
@@ -157,7 +157,8 @@ impl Folder<'_> {
             let sum: f64 = self.automaton.flow(choice, |target| f64::from(target != state));
             row.retain(|&(column, _)| column != self.own_column(state));
             row.iter_mut().for_each(|(_, weight)| *weight /= sum);
-            (sum > 0.0).then_some((row, roundings + self.automaton.edges(choice).count()))
+            let edges = self.automaton.edges(choice).count();
+            (sum > 0.0).then_some((row, roundings + if edges == 1 && sum == 1.0 { 0 } else { edges }))
         });
         let (first, mut roundings) = outcomes.next().flatten().ok_or(Obstacle::TimeStops(state))?;
         // Steps whose order makes no difference are no open choice.

@@ -48,4 +48,9 @@ codes! {
     /// the number that it is compared with: compare with a margin. A calculation on several results that depend on
     /// open choices is only enclosed; ask for the `min` or `max` of each.
     UNDECIDED_BOUNDS = "W2351";
+
+    /// A sweep ended early, at a point where `solve` reached a limit.
+    ///
+    /// The results are those of the points before it, and the exit code is 3. E2300 explains the limits.
+    SHORT_SWEEP = "W2352";
 }
