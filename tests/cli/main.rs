@@ -29,6 +29,7 @@ mod scd;
 mod scxml;
 mod ship;
 mod simulate;
+mod solve;
 mod text;
 mod trace;
 mod translate;
