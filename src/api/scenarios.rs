@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 use super::loader::{ChartFile, Request, ScenarioUse, load_chart};
 use crate::base::diagnostic::codes::scenario::{ILLUSTRATION, NAMED_TWICE, NO_SCENARIO};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Presenter, Sources, Span};
-use crate::front::read::text::{self, Contents};
+use crate::front::read::text::{self, Contents, Notation};
+use crate::front::read::{Format, format_of};
 use crate::scenario::Scenario;
 use crate::tools::scenario::summary;
 
@@ -93,8 +94,12 @@ pub(super) fn check(sources: &mut Sources, request: &Request, d: &mut Diagnostic
     load_chart(sources, &request, d);
 }
 
-/// A sequence diagram that nothing marks as a scenario must not make a right chart fail.
+/// A sequence diagram that nothing marks as a scenario must not make a right chart fail. In Markdown,
+/// illustrations are too usual to be warned of.
 fn wrong_illustration(sources: &Sources, given: &ChartFile) -> Option<Diagnostic> {
+    if format_of(&given.file_name, sources.text(given.file)) != Format::Text(Notation::PlantUml) {
+        return None;
+    }
     let problems = &mut Diagnostics::default();
     contents(sources, given).has_scenarios.then(|| text::scenarios(sources, given.file, &given.file_name, problems));
     let error = problems.iter().find(|problem| problem.is_error())?;

@@ -2,7 +2,7 @@
 
 use crate::base::diagnostic::{Diagnostics, Sources, Text};
 use crate::front::label;
-use crate::front::read::text::{Notation, has_state_diagram};
+use crate::front::read::text::{Notation, contents, has_state_diagram};
 use crate::front::read::{self, Format, xml};
 use crate::modest::parse::parse;
 use crate::protocol::manifest::Manifest;
@@ -36,7 +36,9 @@ impl Work {
         let file = sources.add_bytes(file_name, bytes);
         let text = Some(sources.text(file)).filter(|text| !text.trim().is_empty() && !text.starts_with(MARK))?;
         let is_chart = match read::format_of(file_name, text) {
-            Format::Text(Notation::Markdown) => has_state_diagram(text),
+            Format::Text(Notation::Markdown) => {
+                has_state_diagram(text) || contents(file_name, text).has_marked_scenarios
+            }
             Format::Sc | Format::Scd | Format::Scxml | Format::Text(_) => true,
             Format::Drawio => xml::parse(file, text).is_ok_and(|root| match root.name {
                 "svg" => root.attribute("content").is_some(),

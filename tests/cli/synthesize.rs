@@ -166,6 +166,26 @@ fn past_a_limit_it_stops_with_code_3() {
 }
 
 #[test]
+fn a_conflict_is_smallest_unless_its_search_is_cut_short() {
+    // Each link asks for the next, and `Never` forbids the last. `Other` has no part in that.
+    let link = |at: usize| {
+        let sender = if at == 0 { "U" } else { "S" };
+        scenario(&format!("Link{at}"), &format!("group prechart | {sender} -> S : e{at} | end | S -> S : e{}", at + 1))
+    };
+    let text = scenario("Other", "group prechart | U -> S : e0 | end | S -> U : noted")
+        + &(0..4).map(link).collect::<String>()
+        + &scenario("Never", "header lsc: universal; initial; restricts e4 | U --> S : leave");
+    let solved = |options: &[&str]| -> Value {
+        serde_json::from_str(&on_text(&text, &[&["--json"], options].concat()).exits(1).stdout).unwrap()
+    };
+    let whole = solved(&[]);
+    assert_eq!(whole["conflict"], json!(["Link0", "Link1", "Link2", "Link3", "Never"]));
+    assert_eq!(whole["conflict_is_smallest"], true);
+    let cut_short = solved(&["--max-states", &whole["vertices"].to_string()]);
+    assert_eq!((&cut_short["conflict"], &cut_short["conflict_is_smallest"]), (&whole["conflict"], &json!(false)));
+}
+
+#[test]
 fn any_name_of_an_event_stays_its_name() {
     let names = ["after", "else", "send", "ask cocoa", "a/b, c", "x<b>y**", "50% of it", "größe", "EXP", "5 s", "int"];
     let spelt = |name: &str| name.replace("<b>", "<U+003C>b>");

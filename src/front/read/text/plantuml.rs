@@ -1,5 +1,6 @@
 //! PlantUML's state diagrams, line by line.
 
+use std::cell::LazyCell;
 use std::iter::Peekable;
 
 use nom::Parser;
@@ -61,15 +62,17 @@ pub(super) fn is_state_diagram(excerpt: &Excerpt) -> bool {
         matched((keyword("header"), keyword("lsc"))),
         matched((keyword("actor participant"), id, line_end)),
     ));
-    let is_scenario = excerpt.lines().any(|line| mark.parse(line).is_ok());
+    let is_scenario = LazyCell::new(|| excerpt.lines().any(|line| mark.parse(line).is_ok()));
     excerpt.lines().any(|line| match parse_line(line) {
         Ok((_, Line::Statement(Statement::Arrow(Arrow { source, target, .. })))) => {
             [source, target].iter().any(|end| !matches!(end, End::Id(_)))
         }
-        Ok((_, Line::Statement(Statement::State(_)))) => !is_scenario,
+        Ok((_, Line::Statement(Statement::State(_)))) => !*is_scenario,
         Ok(_) => line.eq_ignore_ascii_case("hide empty description"),
-        Err(_) if is_scenario => false,
-        Err(_) => line.contains("[*]") || (keyword("state"), not(token(one_of("-<")))).parse(line).is_ok(),
+        Err(_) => {
+            let declares = (keyword("state"), not(token(one_of("-<")))).parse(line).is_ok();
+            (declares || line.contains("[*]")) && !*is_scenario
+        }
     })
 }
 
