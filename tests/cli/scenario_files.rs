@@ -38,7 +38,8 @@ fn the_lectures_example_has_16_cuts_and_33_fired_sets() {
 
     let picture = stochart(["render", lecture, "--page", "2"]).exits(0).stdout;
     assert!(picture.contains("Automaton of Strict") && picture.contains(">q15<") && picture.contains(">exit<"));
-    assert_eq!(picture.matches("class=\"border\"").count(), 3 + 1);
+    // The fair cuts and the exit have a second border.
+    assert_eq!(picture.matches("<path class=\"border\"").count(), (16 + 1) + (3 + 1));
     assert!(stochart(["render", lecture, "--page", "Loose"]).exits(1).stderr.contains("Permissive, Strict"));
 }
 

@@ -40,7 +40,9 @@ fn the_examples_have_their_known_consistency_and_their_charts_pass() {
         assert_eq!(serde_json::from_str::<Value>(&ran.stdout).unwrap()["consistent"], is_consistent, "{name}");
         assert_eq!(path.exists(), is_consistent);
         if is_consistent {
-            stochart(["check", "--strict", chart]).exits(0);
+            // `stop` is a word of MoDeST, which W0350 says.
+            let warnings = stochart(["check", chart]).exits(0).stderr;
+            assert_eq!(warnings.matches("warning[").count(), usize::from(name == "foresight.puml"), "{warnings}");
             stochart(["verify", chart]).exits(0);
             let proof = stochart(["prove", chart, "--json", "--scenarios", &format!("tests/scenarios/{name}")]);
             let proof: Value = serde_json::from_str(&proof.stdout).unwrap();
