@@ -2,6 +2,8 @@
 
 #[path = "../common/mod.rs"]
 pub mod common;
+#[path = "../games/mod.rs"]
+pub mod games;
 #[path = "../generate/mod.rs"]
 pub mod generate;
 #[path = "../sketch/mod.rs"]
@@ -26,10 +28,12 @@ mod render;
 mod rooms;
 mod sc;
 mod scd;
+mod scenario_files;
 mod scxml;
 mod ship;
 mod simulate;
 mod solve;
+mod synthesize;
 mod text;
 mod trace;
 mod translate;
