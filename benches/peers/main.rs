@@ -91,6 +91,8 @@ impl Bench {
     fn peers(&mut self, model: Model) {
         let chart = self.file("chart.scd", &model.chart());
         let modest = self.folder.path().join("chart.modest");
+        let compact = [("compact, modest", "modest"), ("compact, motor", "motor")]
+            .map(|(name, dialect)| (name, dialect, self.folder.path().join(format!("compact.{dialect}.modest"))));
         let mut contenders: Vec<Contender<'_>> = vec![
             ("hand-written Rust", Box::new(|| by_hand::measure(model, JUMPS as u64))),
             ("stochart, chart", Box::new(|| simulate(model, &chart, JUMPS))),
@@ -100,6 +102,10 @@ impl Bench {
             let jumps = JUMPS / if model == Model::Ring(100) { 200.0 } else { 20.0 };
             let modest = &modest;
             contenders.push(("stochart, MoDeST", Box::new(move || simulate(model, modest, jumps))));
+            for (name, dialect, path) in &compact {
+                child::run(stochart().args(["translate", "--form", "compact", "--to", dialect]).arg(&chart).arg("-o").arg(path));
+                contenders.push((name, Box::new(move || simulate(model, path, JUMPS / 20.0))));
+            }
         }
         if self.wants("rust") {
             contenders.push(("rebop", Box::new(|| reactions::measure(model))));
@@ -117,7 +123,7 @@ impl Bench {
         self.judge("chart / hand-written", costs[1] / costs[0], 0.0..=3.0);
         for ((name, _), cost) in contenders.iter().zip(&costs).skip(2) {
             let target = match (*name, model) {
-                ("stochart, MoDeST", Model::Ring(3)) => 0.0..=20.0,
+                ("stochart, MoDeST", Model::Ring(3)) | ("compact, modest" | "compact, motor", _) => 0.0..=20.0,
                 ("rebop", Model::Ring(3)) => 1.0..=f64::INFINITY,
                 ("stochart, MoDeST", _) | ("rebop", Model::ThreeRegions) => continue,
                 _ => 10.0..=f64::INFINITY,

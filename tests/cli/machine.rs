@@ -8,7 +8,8 @@ use tempfile::TempDir;
 use crate::common::{Run, stochart};
 use crate::sketch;
 
-const DIALECTS: [&str; 2] = ["motor", "modest"];
+/// What may follow `--to`.
+const DIALECTS: [&str; 4] = ["motor", "modest", "motor --form compact", "modest --form compact"];
 
 /// A file in a folder of its own.
 struct File {
@@ -33,7 +34,7 @@ impl File {
     }
 
     fn translated(&self, dialect: &str) -> Self {
-        Self::model(&stochart(["translate", &self.path, "--to", dialect]).exits(0).stdout)
+        Self::model(&stochart(["translate", &self.path, "--to"].into_iter().chain(dialect.split(' '))).exits(0).stdout)
     }
 
     fn run(&self, command: &str, arguments: &[&str]) -> Run {

@@ -30,7 +30,7 @@ fn verify(notation: &str, model: Option<&str>, arguments: &[&str]) -> Run {
 }
 
 #[test]
-fn every_fixture_is_proved_in_both_dialects() {
+fn every_fixture_is_proved_in_both_dialects_and_forms() {
     let folder = walkdir::WalkDir::new(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures"));
     let entries = folder
         .into_iter()
@@ -41,8 +41,8 @@ fn every_fixture_is_proved_in_both_dialects() {
     let charts: Vec<PathBuf> = entries.map(|entry| entry.unwrap().into_path()).filter(is_chart).collect();
     assert!(charts.len() >= 30);
     for path in charts {
-        for dialect in ["motor", "modest"] {
-            let run = stochart(["verify", path.to_str().unwrap(), "--to", dialect]);
+        for (dialect, form) in ["motor", "modest"].into_iter().flat_map(|it| [(it, "paper"), (it, "compact")]) {
+            let run = stochart(["verify", path.to_str().unwrap(), "--to", dialect, "--form", form]);
             assert!(run.code == Some(0) && run.stdout.starts_with("proved: "), "{}: {run:#?}", path.display());
         }
     }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use stochart::{Dialect, check_modest, reprint_modest};
 
+use crate::common::constructs::{constructs, table};
 use crate::common::stochart;
 use crate::shared;
 
@@ -19,6 +20,16 @@ fn public_models() -> Vec<PathBuf> {
 fn every_public_model_passes_check_without_a_warning() {
     for model in public_models() {
         stochart(["check".as_ref(), "--strict".as_ref(), model.as_os_str()]).exits(0);
+    }
+}
+
+#[test]
+fn each_proven_form_is_in_the_model_that_the_manual_names() {
+    let rows: Vec<_> = table("Proven forms").into_iter().filter(|(_, model)| model.ends_with(".modest")).collect();
+    assert!(rows.len() >= 7);
+    for (names, model) in rows {
+        let found = constructs(&fs::read_to_string(shared("public/modest").join(&model)).unwrap());
+        assert!(names.iter().all(|name| found.contains(name)), "{model} has not all of {names:?}");
     }
 }
 

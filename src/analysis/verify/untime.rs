@@ -116,10 +116,15 @@ impl Untimer<'_> {
         for (index, process) in processes.into_iter().enumerate().filter(|(_, process)| is_timed(&process.body)) {
             (started.contains(&*process.name.text) && calls.get(&*process.name.text) == Some(&1)).then_some(())?;
             walk::behaviours(&process.body, &mut |part| {
-                if let BehaviourKind::Step { action: Some(Action::Plain(name)), .. } = &part.kind {
-                    users.entry(&name.text).or_default().insert(index);
-                } else if let BehaviourKind::Palt { action: Some(Action::Plain(name)), .. } = &part.kind {
-                    users.entry(&name.text).or_default().insert(index);
+                let (BehaviourKind::Step { action, .. } | BehaviourKind::Palt { action, .. }) = &part.kind else {
+                    return;
+                };
+                // Senders do not meet each other, so all count as one user, and a receiver as two.
+                match action {
+                    Some(Action::Plain(name)) => users.entry(&name.text).or_default().extend([index]),
+                    Some(Action::Send(name)) => users.entry(&name.text).or_default().extend([0]),
+                    Some(Action::Receive(name)) => users.entry(&name.text).or_default().extend([0, 1]),
+                    _ => {}
                 }
             });
         }
@@ -225,7 +230,7 @@ impl Untimer<'_> {
         let is_own = match &behaviour.kind {
             BehaviourKind::Step { action, .. } | BehaviourKind::Palt { action, .. } => {
                 matches!(action, None | Some(Action::Tau))
-                    || matches!(action, Some(Action::Plain(name)) if self.private.contains(&name.text))
+                    || matches!(action, Some(Action::Plain(name) | Action::Send(name)) if self.private.contains(&name.text))
             }
             BehaviourKind::When(guard, _) => self.timers_in(guard).iter().all(|&other| other == timer),
             BehaviourKind::Call { .. } | BehaviourKind::Rate(..) => false,

@@ -54,7 +54,7 @@ fn corrected(chart: &Chart, dialect: Dialect, diagnostics: &mut Diagnostics) -> 
         false => properties::has_no_turn(),
     };
     let spell = &|expr: &_| expression(chart, expr);
-    let vocabulary = Vocabulary { chart, dialect, counters: &plan.counters, between_steps, spell };
+    let vocabulary = Vocabulary { chart, dialect, counters: &plan.counters, between_steps, spell, only_proven: false };
     sections.headed("Properties", properties::declare(&vocabulary, diagnostics));
     sections.each_alone(behaviour);
     Some(motor::adapt(sections.finish(), dialect, &plan.weights.folded_constants(chart)))

@@ -19,6 +19,8 @@ pub(in crate::back) struct Vocabulary<'a> {
     /// MoDeST reads a goal in every state, so it must be told not to look inside a step.
     pub between_steps: Expr,
     pub spell: &'a dyn Fn(&chart::Expr) -> Expr,
+    /// Whether to leave out the notations that no public model has.
+    pub only_proven: bool,
 }
 
 pub(in crate::back) fn declare(model: &Vocabulary<'_>, diagnostics: &mut Diagnostics) -> Vec<Item> {
@@ -28,9 +30,14 @@ pub(in crate::back) fn declare(model: &Vocabulary<'_>, diagnostics: &mut Diagnos
     let mut items: Vec<Item> = model.counters.names.iter().map(counter).collect();
     for property in &model.chart.properties {
         let turned = opposite_share(model.chart, &property.query);
-        if let Some(query) =
-            query(model, turned.as_ref().unwrap_or(&property.query)).filter(|_| model.dialect == Dialect::Modest)
-        {
+        let written =
+            query(model, turned.as_ref().unwrap_or(&property.query)).filter(|_| model.dialect == Dialect::Modest);
+        if written.as_ref().is_some_and(|query| model.only_proven && !is_proven(query)) {
+            let message = format!("no public model shows how the Toolset reads the property `{}`", property.name);
+            let warning = Diagnostic::new(PROPERTY_LEFT_OUT, message).at(property.span, "becomes a comment");
+            diagnostics
+                .push(warning.help("`--form paper` and `--to jani` state it, and stochart reads it in any form"));
+        } else if let Some(query) = written {
             items.push(item(ItemKind::Property(Box::new(Property { name: property.ident.as_str().into(), query }))));
         } else if model.dialect == Dialect::Modest {
             let message = format!("Modest has no known notation for the property `{}`", property.name);
@@ -39,6 +46,13 @@ pub(in crate::back) fn declare(model: &Vocabulary<'_>, diagnostics: &mut Diagnos
         }
     }
     items
+}
+
+fn is_proven(query: &Query) -> bool {
+    !matches!(
+        query.measure,
+        Measure::Reach { holding: Some(_), .. } | Measure::Total { reward: Some(Accumulation::Time(_)), .. }
+    )
 }
 
 fn query(model: &Vocabulary<'_>, query: &chart::Query) -> Option<Query> {

@@ -7,6 +7,7 @@ use super::moves::{Label, Move, Piece, visit};
 use super::plan::{Plan, SHORT_QUEUE, Scheme};
 use crate::base::namer::Namer;
 use crate::chart::{Chart, EventId, Stimulus};
+use crate::modest::Dialect;
 
 pub(super) struct Cast {
     pub processes: BTreeMap<Lane, String>,
@@ -21,7 +22,11 @@ pub(super) struct Cast {
     /// The parameter of `send`.
     pub event: String,
     pub shift: String,
-    /// Processes that share an action must take it together, so each has a name of its own for a shared output.
+    /// Processes that share a plain action must take it together. So for the Toolset an output with several senders is
+    /// a binary action, which the process `outputs` receives.
+    pub binary: BTreeSet<EventId>,
+    pub outputs: String,
+    /// For MoTor each sender has a name of its own for it.
     pub aliases: BTreeMap<(EventId, Lane), String>,
     /// A routine with outputs is written once for each lane that calls it.
     pub routines: BTreeMap<(usize, Option<Lane>), String>,
@@ -55,6 +60,8 @@ impl Cast {
             send: namer.fresh("Send"),
             event: namer.fresh("event"),
             shift: namer.fresh("Shift"),
+            binary: BTreeSet::new(),
+            outputs: namer.fresh("Outputs"),
             aliases: BTreeMap::new(),
             routines: BTreeMap::new(),
             has_outputs: Vec::new(),
@@ -96,6 +103,10 @@ impl Cast {
             }
         }
         for (output, lanes) in senders.into_iter().filter(|(_, lanes)| lanes.len() > 1) {
+            if plan.layout.dialect == Dialect::Modest {
+                self.binary.insert(output);
+                continue;
+            }
             for lane in lanes {
                 let alias = namer.fresh(&format!("{}_{}", chart.events[output].ident, self.processes[&lane]));
                 self.aliases.insert((output, lane), alias);

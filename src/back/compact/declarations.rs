@@ -11,7 +11,7 @@ use crate::back::common::declarations::{action, bounded, chart_data, events};
 use crate::back::names::ChartNames;
 use crate::chart::{StateId, Stimulus, TimerKind};
 use crate::modest::Dialect;
-use crate::modest::ast::{Expr, Item, ItemKind, Type};
+use crate::modest::ast::{ActionKind, Expr, Item, ItemKind, Type};
 use crate::protocol::{self, DONE, NONE, PROCEED, STABLE, TURN, queue_slot};
 
 /// The chart's constants and variables. Those that its start sets to a literal are declared with that.
@@ -31,7 +31,13 @@ pub(super) fn actions(writer: &Writer<'_>, starts_together: bool) -> Vec<Item> {
     let (plan, cast) = (writer.plan, writer.cast);
     let proceeds = plan.steps.contains_key(&Stimulus::Proceed) && plan.has_action(Stimulus::Proceed);
     let made_up = cast.aliases.values().map(String::as_str).chain(proceeds.then_some(PROCEED));
-    events(writer.chart).chain(made_up.chain(starts_together.then_some(&*cast.start)).map(action)).collect()
+    let mut own: Vec<Item> = events(writer.chart).collect();
+    for event in &cast.binary {
+        if let ItemKind::Action { kind, .. } = &mut own[event.index()].kind {
+            *kind = Some(ActionKind::Binary);
+        }
+    }
+    own.into_iter().chain(made_up.chain(starts_together.then_some(&*cast.start)).map(action)).collect()
 }
 
 /// The token, the queue, the flags of `priority inner`, and the errors. All behaviours have been written.
@@ -89,11 +95,15 @@ pub(super) fn by_region(writer: &Writer<'_>) -> BTreeMap<StateId, Vec<Item>> {
             record.last.iter().map(|(&id, last)| variable(last, bounded(0, chart.states[id].children.len()), None));
         add(parent, record.was_left.iter().map(|flag| variable(flag, Type::Bool, None)).chain(copies).collect());
     }
+    let mut timers = Vec::new();
     for &kind in layout.timers.keys() {
         if let TimerKind::After(id) = kind {
-            add(chart.transitions[id].owner, timer(writer, kind));
+            timers.extend(timer(writer, kind).into_iter().map(|item| (chart.transitions[id].owner, item)));
         }
     }
+    // Those of one type share a declaration.
+    timers.sort_by_key(|(_, item)| matches!(item.kind, ItemKind::Variable { ty: Type::Real, .. }));
+    timers.into_iter().for_each(|(owner, item)| add(owner, vec![item]));
     regions
 }
 

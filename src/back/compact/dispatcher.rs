@@ -32,9 +32,9 @@ pub(super) fn lines(writer: &Writer<'_>) -> Vec<Alternative> {
         (equals(&queue_slot(1), &chart.queue_code(event)), trigger(writer, Stimulus::Event(event), true))
     });
     if !plan.has_token {
-        lines.extend(
-            takes.map(|(is_oldest, body)| writer.at_once(Expr::all([is_next.clone(), is_oldest]), body).into()),
-        );
+        let mut takes = takes.map(|(is_oldest, body)| when(Expr::all([is_next.clone(), is_oldest]), body));
+        lines.extend(takes.next().map(|line| writer.stopping_time(equals(&queue_slot(1), NONE), line).into()));
+        lines.extend(takes.map(Alternative::from));
     } else if plan.queued.len() > 1 && !can_proceed.is(false) {
         lines.push(when(is_next.clone(), alt(takes.map(|(is_oldest, body)| when(is_oldest, body)))).into());
     } else {
@@ -43,7 +43,7 @@ pub(super) fn lines(writer: &Writer<'_>) -> Vec<Alternative> {
     if plan.has_token {
         let is_empty = (plan.slots > 0).then(|| equals(&queue_slot(1), NONE));
         let settle = when(Expr::all([is_next].into_iter().chain(is_empty)), settle(writer));
-        lines.push(noted("time may pass again", writer.stopping_time(settle)));
+        lines.push(noted("time may pass again", writer.stopping_time(equals(TURN, STABLE), settle)));
     }
     let is_stable = writer.is_stable(Chart::ROOT);
     let inputs = plan.steps.keys().filter(|&&stimulus| is_open(chart, stimulus));

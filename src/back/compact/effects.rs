@@ -205,9 +205,13 @@ impl<'a> Effects<'a> {
     }
 
     fn assign(&self, variable: &chart::Variable, value: &chart::Expr) -> Effect {
+        let fits = motor::stays_in_range(self.chart, Dialect::Motor, variable, value);
+        let bounds = if let ExprKind::All(bounds) = &fits.kind { &bounds[..] } else { std::slice::from_ref(&fits) };
+        // Constants count as unknown, since they can be changed in the model.
+        let open = bounds.iter().filter(|bound| self.chart.lower_bound(bound, &[]) != Some(1.0));
         let hazard = Hazard {
             error: OUT_OF_RANGE,
-            requirement: self.layout.expression(&motor::stays_in_range(self.chart, Dialect::Motor, variable, value)),
+            requirement: self.layout.expression(&chart::Expr::all(open.cloned())),
             is_tested: self.layout.dialect == Dialect::Motor,
             is_incomplete: variable.ty != Type::Bool && variable.range.is_none() && can_overflow(value),
         };

@@ -33,9 +33,9 @@ use crate::back::common::{manifest, motor};
 use crate::back::names::ChartNames;
 use crate::base::diagnostic::Diagnostics;
 use crate::base::expr::{BinaryOp, ExprKind};
-use crate::chart::{Arrivals, Chart, EventKind, StateId};
+use crate::chart::{Arrivals, Chart, EventId, EventKind, StateId};
 use crate::modest::Dialect;
-use crate::modest::ast::{Behaviour, BehaviourKind, Item, ItemKind, Model};
+use crate::modest::ast::{Action, Behaviour, BehaviourKind, Item, ItemKind, Model};
 use crate::modest::walk;
 use crate::protocol::manifest::{Form, Manifest, Region};
 
@@ -61,11 +61,13 @@ pub(crate) fn translate(chart: &Chart, dialect: Dialect, d: &mut Diagnostics) ->
     let between_steps = if plan.has_token { properties::has_no_turn() } else { true.into() };
     let spell = &|expr: &_| layout.expression(expr);
     sections.group(properties::declare(
-        &Vocabulary { chart, dialect, counters: &layout.counters, between_steps, spell },
+        &Vocabulary { chart, dialect, counters: &layout.counters, between_steps, spell, only_proven: true },
         d,
     ));
     sections.each_alone(helpers);
-    sections.each_alone(processes.into_values().chain([item(ItemKind::Main(main(&writer)))]).collect());
+    sections.each_alone(
+        processes.into_values().chain(outputs(&writer)).chain([item(ItemKind::Main(main(&writer)))]).collect(),
+    );
     let model = motor::adapt(sections.finish(), dialect, &layout.weights.folded_constants(chart));
     let manifest = described(&writer, manifest::manifest(chart, &model, Form::Compact, dialect, spell));
     Some((model, manifest))
@@ -84,7 +86,11 @@ fn processes(writer: &Writer<'_>, mut starts: BTreeMap<Lane, Vec<Piece>>) -> BTr
     let refusals = never.map(|(_, event)| noted("never arrives", when(false.into(), step(&event.ident, Vec::new()))));
     loops.entry(writer.cast.host()).or_default().extend(refusals);
     let each = writer.cast.processes.iter().map(|(&lane, name)| {
-        let start = writer.later(&starts.remove(&lane).unwrap_or_default(), lane);
+        // The deadline of one process is enough for a move that all make together.
+        let start = match starts.remove(&lane) {
+            Some(moves) if lane == writer.cast.host() => writer.later(&moves, lane),
+            moves => Vec::from_iter(moves.map(|moves| writer.line(&moves, lane))),
+        };
         let lines = loops.remove(&lane).filter(|lines| !lines.is_empty());
         let body = sequence(start.into_iter().chain([lines.map_or(BehaviourKind::Stop.into(), repeat)]));
         (lane, process(name, None, Vec::new(), body))
@@ -122,6 +128,17 @@ fn first_moves(writer: &Writer<'_>) -> BTreeMap<Lane, Vec<Piece>> {
     parts.into_iter().map(|(lane, part)| (lane, vec![Piece::Move(part)])).collect()
 }
 
+/// The process that receives the outputs which have several senders.
+fn outputs(writer: &Writer<'_>) -> Option<Item> {
+    let receive = |&event: &EventId| {
+        let action = Some(Action::Receive(writer.chart.events[event].ident.as_str().into()));
+        Behaviour::from(BehaviourKind::Step { action, block: None })
+    };
+    let note = "Receives the outputs that several regions send. To act on one, add a block to its line.".to_owned();
+    let cast = writer.cast;
+    (!cast.binary.is_empty()).then(|| process(&cast.outputs, None, vec![note], repeat(cast.binary.iter().map(receive))))
+}
+
 fn routines(writer: &Writer<'_>) -> Vec<Item> {
     let each = writer.cast.routines.iter().map(|(&(index, caller), name)| {
         let lane = caller.unwrap_or(Lane::Region { region: Chart::ROOT, is_main: true });
@@ -133,11 +150,15 @@ fn routines(writer: &Writer<'_>) -> Vec<Item> {
 /// The file's behaviour.
 fn main(writer: &Writer<'_>) -> Behaviour {
     let cast = writer.cast;
-    let mut calls: Vec<Behaviour> = cast.processes.values().map(|process| call(process, [])).collect();
+    let outputs = (!cast.binary.is_empty()).then_some(&cast.outputs);
+    let mut calls: Vec<Behaviour> = cast.processes.values().chain(outputs).map(|process| call(process, [])).collect();
+    let halves = cast.binary.iter().map(|&event| writer.chart.events[event].ident.as_str());
+    let halves = halves.flat_map(|output| [Action::Send(output.into()), Action::Receive(output.into())]);
     let pairs =
         cast.aliases.iter().map(|((event, _), alias)| (action(alias), action(&writer.chart.events[*event].ident)));
     match calls.len() {
         1 => calls.remove(0),
+        _ if outputs.is_some() => BehaviourKind::Restrict(halves.collect(), Box::new(par(calls))).into(),
         _ if cast.aliases.is_empty() => par(calls),
         _ => BehaviourKind::Relabel(pairs.collect(), Box::new(par(calls))).into(),
     }
@@ -149,6 +170,7 @@ fn described(writer: &Writer<'_>, mut manifest: Manifest) -> Manifest {
     manifest.dispatcher = cast.processes.get(&Lane::Dispatcher).cloned();
     manifest.loops =
         cast.processes.iter().filter(|(lane, _)| **lane != Lane::Dispatcher).map(|(_, name)| name.clone()).collect();
+    manifest.loops.extend((!cast.binary.is_empty()).then(|| cast.outputs.clone()));
     let inputs = chart.events.values().filter(|event| event.kind == EventKind::Input(Arrivals::Open));
     manifest.inputs = inputs.map(|event| event.ident.clone()).collect();
     let ident = |&id: &StateId| chart.states[id].ident.clone();

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 
 use super::cast::Cast;
-use super::layout::{Layout, Timing, negated};
+use super::layout::{Layout, Timer, Timing, negated};
 use super::lines::{Lane, Line};
 use super::moves::{Label, Move, Piece, after_head};
 use super::plan::Plan;
@@ -79,12 +79,12 @@ impl<'a> Writer<'a> {
         if self.needs_deadlines { when_urgent(guard, body) } else { when(guard, body) }
     }
 
-    /// `line`, which also keeps time from passing unless the chart is stable.
-    pub fn stopping_time(&self, line: Behaviour) -> Behaviour {
+    /// `line`, which also keeps time from passing unless `is_stable` holds, whatever its guard.
+    pub fn stopping_time(&self, is_stable: Expr, line: Behaviour) -> Behaviour {
         match self.layout.dialect {
             _ if !self.needs_deadlines => line,
-            Dialect::Motor => urgent(negated(equals(TURN, STABLE)), line),
-            Dialect::Modest => invariant(equals(TURN, STABLE), line),
+            Dialect::Motor => urgent(negated(is_stable), line),
+            Dialect::Modest => invariant(is_stable, line),
         }
     }
 
@@ -103,14 +103,27 @@ impl<'a> Writer<'a> {
             Timing::Drawn | Timing::Redrawn => name(&timer.timer),
         };
         let clock_is = |op| name(&timer.clock).binary(op, delay.clone());
-        let fires = Expr::all([guard.clone(), self.is_stable(active), clock_is(BinaryOp::GreaterOrEqual)]);
+        // Whichever way a decision goes, its transition is due.
+        let is_enabled = match kind {
+            TimerKind::After(id) if self.layout.selection.enabled(id, active).is(true) && self.always_runs(timer) => {
+                self.layout.is_in(active)
+            }
+            _ => guard.clone(),
+        };
+        let fires = Expr::all([guard, self.is_stable(active), clock_is(BinaryOp::GreaterOrEqual)]);
         match self.layout.dialect {
             // Time stands still anyway while the chart is not stable.
-            Dialect::Motor => when(fires, urgent(Expr::all([guard, clock_is(BinaryOp::GreaterOrEqual)]), body)),
+            Dialect::Motor => when(fires, urgent(Expr::all([is_enabled, clock_is(BinaryOp::GreaterOrEqual)]), body)),
             Dialect::Modest => {
-                invariant(Expr::any([negated(guard), clock_is(BinaryOp::LessOrEqual)]), when(fires, body))
+                invariant(Expr::any([negated(is_enabled), clock_is(BinaryOp::LessOrEqual)]), when(fires, body))
             }
         }
+    }
+
+    /// False for a `rate` that may be 0.
+    fn always_runs(&self, timer: &Timer<'_>) -> bool {
+        let rate = timer.delay.rate().map(|rate| rate.value(&mut |leaf| *leaf.constant_in(&self.layout.constants)?));
+        rate.is_none_or(|known| known > Some(0.0))
     }
 
     /// The line in which a remembered exponential delay runs out, if the timer is one.
@@ -197,6 +210,9 @@ impl<'a> Writer<'a> {
 
     fn action(&self, label: Option<Label>, lane: Lane) -> Option<Action> {
         Some(action(match label? {
+            Label::Output(event) if self.cast.binary.contains(&event) => {
+                return Some(Action::Send(self.chart.events[event].ident.as_str().into()));
+            }
             Label::Output(event) => self.cast.aliases.get(&(event, lane)).unwrap_or(&self.chart.events[event].ident),
             Label::Trigger(stimulus) => trigger_name(self.chart, stimulus),
             Label::Start => &self.cast.start,

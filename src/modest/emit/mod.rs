@@ -10,7 +10,7 @@ pub(crate) use templates::BUILT_IN;
 use templates::Templates;
 
 use super::Dialect;
-use super::ast::{ActionKind, Expr, Item, ItemKind, Model, Parameter, Process, Type};
+use super::ast::{ActionKind, Expr, Item, ItemKind, Model, Name, Parameter, Process, Type};
 use crate::base::diagnostic::{Diagnostic, FileId, Sources};
 use crate::base::threads;
 
@@ -70,19 +70,31 @@ fn each<T>(parts: impl IntoIterator<Item = T>, emit: impl FnMut(T) -> Emitted) -
     parts.into_iter().map(emit).collect()
 }
 
-/// Whether two declarations may share a line: actions, or constants that count up and the variables after them.
-fn belongs_with(before: &ItemKind, item: &ItemKind) -> bool {
-    let number = |item: &ItemKind| match item {
+/// The value of an `int` constant, if that is a literal.
+fn number(item: &ItemKind) -> Option<f64> {
+    match item {
         ItemKind::Constant { ty: Type::Int, value: Some(value), .. } => value.value(&mut |_| None),
         _ => None,
-    };
-    match (before, item) {
-        (ItemKind::Action { .. }, ItemKind::Action { .. }) | (ItemKind::Variable { .. }, ItemKind::Variable { .. }) => {
-            true
-        }
-        (_, ItemKind::Variable { .. }) => number(before).is_some(),
-        _ => number(before).zip(number(item)).is_some_and(|(before, own)| own == before + 1.0),
     }
+}
+
+/// Whether one declaration may name both: actions, constants that count up, or variables without a value.
+fn are_alike(before: &Item, item: &Item) -> bool {
+    let is_alike = match (&before.kind, &item.kind) {
+        (ItemKind::Action { kind, .. }, ItemKind::Action { kind: other, .. }) => kind == other,
+        (
+            ItemKind::Variable { ty, initial: None, transient: false, .. },
+            ItemKind::Variable { ty: other, initial: None, transient: false, .. },
+        ) => ty == other,
+        (before, own) => number(before).zip(number(own)).is_some_and(|(before, own)| own == before + 1.0),
+    };
+    is_alike && !item.spaced && before.comments.is_empty() && item.comments.is_empty()
+}
+
+/// Whether two declarations may share a line: variables follow their values, and each other.
+fn belongs_with(before: &ItemKind, item: &ItemKind) -> bool {
+    matches!(item, ItemKind::Variable { .. })
+        && (matches!(before, ItemKind::Variable { .. }) || number(before).is_some())
 }
 
 impl Emitter<'_> {
@@ -108,8 +120,29 @@ impl Emitter<'_> {
     }
 
     fn items(&self, items: &[Item]) -> Emitted {
-        let text = |item: &Item| self.commented(&item.comments, self.item(&item.kind)?);
-        self.joined(items.iter().map(|item| (item, text(item))), true)
+        let mut texts = Vec::new();
+        for alike in items.chunk_by(|before, item| self.layout == Layout::Dense && are_alike(before, item)) {
+            let (mut first, mut earlier) = (0, String::new());
+            for (place, item) in alike.iter().enumerate() {
+                let text = self.item(&item.kind, &earlier)?;
+                if place + 1 < alike.len() && text.len() + 24 < self.layout.width() {
+                    earlier += &self.declarator(&item.kind)?;
+                } else {
+                    texts.push((&alike[first], self.commented(&item.comments, text)));
+                    (first, earlier) = (place + 1, String::new());
+                }
+            }
+        }
+        self.joined(texts.into_iter(), true)
+    }
+
+    /// What stands for `item` in a declaration that goes on with another name.
+    fn declarator(&self, item: &ItemKind) -> Emitted {
+        Ok(match item {
+            ItemKind::Constant { name, value: Some(value), .. } => format!("{} = {}, ", name.text, self.expr(value)?),
+            ItemKind::Action { name, .. } | ItemKind::Variable { name, .. } => format!("{}, ", name.text),
+            _ => String::new(),
+        })
     }
 
     /// `text` below its comment lines.
@@ -122,7 +155,9 @@ impl Emitter<'_> {
         Ok(lines.join("\n"))
     }
 
-    fn item(&self, item: &ItemKind) -> Emitted {
+    /// `earlier` are the names that its declaration has before its own.
+    fn item(&self, item: &ItemKind, earlier: &str) -> Emitted {
+        let names = |name: &Name| format!("{earlier}{}", name.text);
         let templates = &self.templates;
         let optional = |value: &Option<Expr>| value.as_ref().map_or(Ok(String::new()), |value| self.expr(value));
         match item {
@@ -133,21 +168,17 @@ impl Emitter<'_> {
                     ActionKind::Impatient => "impatient",
                     ActionKind::Binary => "binary",
                 });
-                templates.render("action", [("name", name.text.as_str().into()), ("kind", kind.into())])
+                templates.render("action", [("name", names(name).into()), ("kind", kind.into())])
             }
             ItemKind::Exception(name) => templates.render("exception", [("name", name.text.as_str().into())]),
             ItemKind::Constant { name, ty, value } => templates.render(
                 "constant",
-                [
-                    ("name", name.text.as_str().into()),
-                    ("type", self.ty(ty, 0)?.into()),
-                    ("value", optional(value)?.into()),
-                ],
+                [("name", names(name).into()), ("type", self.ty(ty, 0)?.into()), ("value", optional(value)?.into())],
             ),
             ItemKind::Variable { name, ty, initial, transient } => templates.render(
                 "variable",
                 [
-                    ("name", name.text.as_str().into()),
+                    ("name", names(name).into()),
                     ("type", self.ty(ty, 0)?.into()),
                     ("value", optional(initial)?.into()),
                     ("transient", (*transient).into()),

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::components::{Move, is_settling};
+use super::components::{Move, is_settling, received};
 use super::sites::Sites;
 use super::symbols::{Role, Stepping, Symbols};
 use crate::base::diagnostic::codes::machine::{BROKEN_PROTOCOL, MISSED_ACTION, READ_INSIDE_STEP, UNNOTICED_WRITE};
@@ -22,7 +22,9 @@ pub(super) fn find<'m>(model: &'m Model, symbols: &Symbols<'m>, sites: &Sites<'m
     if !components.moves.is_empty() {
         let rules = Rules::new(model, symbols, sites);
         for edit in &components.moves {
-            found.extend([rules.writes(edit), rules.reads(edit), rules.action(edit)].into_iter().flatten());
+            found.extend(
+                [rules.writes(edit), rules.reads(edit), rules.action(edit), rules.receives(edit)].into_iter().flatten(),
+            );
         }
     }
     found.sort_by_key(Diagnostic::span);
@@ -222,6 +224,24 @@ impl<'a, 'm> Rules<'a, 'm> {
                 walk::as_name(expr).filter(|name| outcome == value && matches!(self.symbols.role(name), Role::State(_)))
             }
         }
+    }
+
+    /// In the compact form, one of the chart's processes receives the outputs that have several senders.
+    fn receives(&self, edit: &Move<'m>) -> Option<Diagnostic> {
+        let output = edit.receives?;
+        let rival = self.symbols.loops.iter().find(|process| {
+            let mut receives = false;
+            walk::behaviours(&process.body, &mut |step| receives |= received(step) == Some(output));
+            receives
+        })?;
+        let name = &rival.name.text;
+        let missed =
+            Diagnostic::new(MISSED_ACTION, format!("`{name}` receives `{output}` too, and only one of them gets it"));
+        Some(
+            missed
+                .at(edit.span, "this misses some")
+                .help(format!("delete the line `{output}?` of `{name}`, or put this block there")),
+        )
     }
 
     fn action(&self, edit: &Move<'m>) -> Option<Diagnostic> {

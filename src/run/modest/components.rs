@@ -31,6 +31,8 @@ pub(crate) struct Move<'m> {
     /// The branch of a `par` that makes it; none for a line in one of the chart's loops.
     pub component: Option<Span>,
     pub action: Option<&'m str>,
+    /// The binary action that it receives.
+    pub receives: Option<&'m str>,
     /// Whether it stands inside the `relabel` that gives the chart's action this name.
     pub is_inside_relabel: bool,
     /// The conjuncts of its guards, but for those that read local variables alone.
@@ -112,6 +114,15 @@ fn plain(action: &Action) -> Option<&str> {
 fn action_of(step: &Behaviour) -> Option<&str> {
     match &step.kind {
         Kind::Step { action, .. } | Kind::Palt { action, .. } => plain(action.as_ref()?),
+        _ => None,
+    }
+}
+
+/// The `a` of a step on `a?`.
+pub(super) fn received(step: &Behaviour) -> Option<&str> {
+    match &step.kind {
+        Kind::Step { action: Some(Action::Receive(name)), .. }
+        | Kind::Palt { action: Some(Action::Receive(name)), .. } => Some(&name.text),
         _ => None,
     }
 }
@@ -374,6 +385,7 @@ impl<'m> Search<'m> {
             span: context.borrowed_at.unwrap_or(step.span),
             component: context.component,
             action,
+            receives: received(step),
             is_inside_relabel: context.is_inside_relabel && action.is_some_and(is_relabelled),
             guards: context.guards.clone(),
             is_timed: context.is_timed,

@@ -189,6 +189,11 @@ impl<'m> Loops<'m> {
                     let kept = walk::as_name(rate).and_then(|name| delays.get(name)?.first().copied());
                     due_rates.insert(due, kept.unwrap_or(rate));
                     loops.note(&line, None, true);
+                } else if matches!(
+                    line.heads[..],
+                    [Behaviour { kind: Kind::Step { action: Some(Action::Receive(_)), .. }, .. }]
+                ) {
+                    loops.note(&line, None, false);
                 } else if is_dispatcher || is_refusal || (has_trigger && source.is_none() && line.is_idle()) {
                     loops.note(&line, None, line.action().is_none());
                 } else if let Some(lines) = by_state.get_mut(source.unwrap_or(0_usize)) {
@@ -212,12 +217,8 @@ impl<'m> Loops<'m> {
             }
         }
         let first_action = |process: &&'m Process| Line::new(parts_of(process)?.0.first()?).action();
-        let firsts: Vec<_> = symbols.loops.iter().chain(&symbols.dispatcher).map(first_action).collect();
-        loops.start = firsts
-            .first()
-            .copied()
-            .flatten()
-            .filter(|&it| firsts.len() > 1 && firsts.iter().all(|&other| other == Some(it)));
+        let firsts: Vec<_> = symbols.loops.iter().chain(&symbols.dispatcher).filter_map(first_action).collect();
+        loops.start = firsts.first().copied().filter(|&it| firsts.len() > 1 && firsts.iter().all(|&other| other == it));
         loops.later = continuations.found;
         loops
     }

@@ -1,4 +1,4 @@
-//! Every generated chart verifies in both dialects.
+//! Every generated chart verifies in both dialects and both forms.
 //!
 //! `STOCHART_CHARTS` sets how many are tried, and `STOCHART_SEED` which. With `--nocapture`, the
 //! test prints how often each feature occurred. A failure is shrunk, and saved for `fixtures/shrunk/`.
@@ -34,15 +34,16 @@ fn grow(genes: &Genes) -> Chart {
     if genes.settings[Genes::LENGTH - 4] >= 224 { chart.with_copies(genes) } else { chart }
 }
 
-/// The verdict for each dialect that can say the chart.
+/// The verdict for each form, in each dialect that can say the chart.
 fn verdicts(generated: &Chart) -> Result<Vec<Verdict>, String> {
     let chart = stochart::Chart::parse("generated.scd", generated.scd()).map_err(|error| error.to_string())?;
     let dialects = [Dialect::Modest, Dialect::Motor].into_iter().take(if generated.is_beyond_motor() { 1 } else { 2 });
-    let verdicts = dialects.map(|dialect| {
-        let model = chart.to_modest(dialect).map_err(|error| error.to_string())?.text;
+    let verdicts = dialects.flat_map(|dialect| [(dialect, "paper"), (dialect, "compact")]).map(|(dialect, form)| {
+        let model = if form == "paper" { chart.to_modest(dialect) } else { chart.to_compact_modest(dialect) };
+        let model = model.map_err(|error| error.to_string())?.text;
         match chart.verify_with(&model, VerifyOptions::default().max_states(MOST_STATES)) {
             verdict @ (Verdict::Proved { .. } | Verdict::Undecided { is_limit: true, .. }) => Ok(verdict),
-            verdict => Err(format!("{dialect:?}: {verdict}")),
+            verdict => Err(format!("{dialect:?}, {form}: {verdict}")),
         }
     });
     verdicts.collect()
@@ -67,7 +68,7 @@ fn try_batch(cases: u32, seed: u64, census: &Mutex<Census>) {
         let chart = grow(&genes);
         let verdicts = verdicts(&chart).map_err(TestCaseError::fail)?;
         let mut facts = chart.census();
-        facts.push(("also in the motor dialect", verdicts.len() == 2));
+        facts.push(("also in the motor dialect", verdicts.len() == 4));
         facts.push((CUT_OFF, !verdicts.iter().all(Verdict::is_proved)));
         let mut census = census.lock().unwrap();
         if let Verdict::Proved { states, errors, .. } = &verdicts[0] {

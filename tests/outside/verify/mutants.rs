@@ -7,9 +7,10 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use stochart::{Chart, Dialect, Verdict};
+use stochart::{Chart, Dialect, Error, Translation, Verdict};
 
-use super::mutations::mutants;
+use super::mutations::Mutant;
+use super::{compact_mutations, mutations};
 use crate::common::stochart;
 
 /// Between them, these use every part of the protocol.
@@ -52,13 +53,29 @@ fn is_protocol(guard: &str, line: &str) -> bool {
 
 #[test]
 fn every_mutant_is_caught_or_changes_nothing() {
+    let is_excused = |mutant: &Mutant| is_protocol(&mutant.replaced, &mutant.changed);
+    assert_eq!(judge(Chart::to_modest, mutations::mutants, is_excused).len(), 11);
+}
+
+#[test]
+fn every_mutant_of_the_compact_form_is_caught_or_changes_nothing() {
+    let is_excused = |mutant: &Mutant| mutant.replaced.starts_with("turn == ");
+    assert_eq!(judge(Chart::to_compact_modest, compact_mutations::mutants, is_excused).len(), 10);
+}
+
+/// The tally for each kind of change. `is_excused` tells the dropped guards that only order moves.
+fn judge(
+    translate: fn(&Chart, Dialect) -> Result<Translation, Error>,
+    mutants: fn(&str) -> Vec<Mutant>,
+    is_excused: fn(&Mutant) -> bool,
+) -> BTreeMap<&'static str, Tally> {
     let folder = tempfile::tempdir().unwrap();
     let mut tallies: BTreeMap<&str, Tally> = BTreeMap::new();
     for name in CHARTS {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("fixtures/{name}.scd"));
         let chart = Chart::parse(name, std::fs::read(path).unwrap()).unwrap();
         for dialect in [Dialect::Motor, Dialect::Modest] {
-            let original = chart.to_modest(dialect).unwrap().text;
+            let original = translate(&chart, dialect).unwrap().text;
             let expected = std::cell::LazyCell::new(|| runs(&original, folder.path()));
             for mutant in mutants(&original) {
                 let place = format!("{name}, {dialect:?}: {} in line {}: {}", mutant.kind, mutant.line, mutant.changed);
@@ -67,9 +84,7 @@ fn every_mutant_is_caught_or_changes_nothing() {
                 match chart.verify(&mutant.text) {
                     Verdict::Differs { .. } => tally.caught += 1,
                     Verdict::Proved { .. } => {
-                        if mutant.kind == "guard dropped" {
-                            assert!(is_protocol(&mutant.replaced, &mutant.changed), "{place}");
-                        } else {
+                        if mutant.kind != "guard dropped" || !is_excused(&mutant) {
                             assert_eq!(runs(&mutant.text, folder.path()), *expected, "{place}");
                         }
                         tally.harmless += 1;
@@ -86,8 +101,8 @@ fn every_mutant_is_caught_or_changes_nothing() {
         println!("{kind:<20}{caught:>5} caught{undecided:>5} undecided{harmless:>5} harmless");
         assert!(*caught > harmless + undecided && undecided * 50 <= *caught, "{kind}");
     }
-    assert_eq!(tallies.len(), 11);
     for kind in ["weight", "rate or delay", "clock comparison", "target"] {
         assert_eq!(tallies[kind].harmless, 0, "{kind}");
     }
+    tallies
 }

@@ -12,7 +12,7 @@ pub struct Mutant {
 }
 
 /// A kind of change, the part of a line that it replaces, and the new text.
-type Edit = (&'static str, Range<usize>, String);
+pub type Edit = (&'static str, Range<usize>, String);
 
 pub fn mutants(model: &str) -> Vec<Mutant> {
     let lines: Vec<&str> = model.lines().collect();
@@ -28,17 +28,20 @@ pub fn mutants(model: &str) -> Vec<Mutant> {
             continue;
         }
         let edits = [numbers(line), conditions(line), calls(line, &basic_states), omissions(line, process)];
-        mutants.extend(edits.into_iter().flatten().map(|(kind, range, new)| {
-            let changed = format!("{}{new}{}", &line[..range.start], &line[range.end..]);
-            let text = [&lines[..index], &[&changed], &lines[index + 1..]].concat().join("\n");
-            Mutant { kind, line: index + 1, replaced: line[range].to_owned(), changed: changed.trim().to_owned(), text }
-        }));
+        mutants.extend(edits.into_iter().flatten().map(|edit| mutated(&lines, index, edit)));
     }
     mutants
 }
 
+pub fn mutated(lines: &[&str], index: usize, (kind, range, new): Edit) -> Mutant {
+    let line = lines[index];
+    let changed = format!("{}{new}{}", &line[..range.start], &line[range.end..]);
+    let text = [&lines[..index], &[&changed], &lines[index + 1..]].concat().join("\n");
+    Mutant { kind, line: index + 1, replaced: line[range].to_owned(), changed: changed.trim().to_owned(), text }
+}
+
 /// Where `opening`, which ends with a bracket, occurs, and what stands in the brackets.
-fn bracketed(line: &str, opening: &str) -> Vec<(usize, Range<usize>)> {
+pub fn bracketed(line: &str, opening: &str) -> Vec<(usize, Range<usize>)> {
     let inside = |(at, _): (usize, &str)| {
         let (start, mut depth) = (at + opening.len(), 1);
         let length = line[start..].find(|c| {
@@ -50,7 +53,7 @@ fn bracketed(line: &str, opening: &str) -> Vec<(usize, Range<usize>)> {
     line.match_indices(opening).filter_map(inside).collect()
 }
 
-fn numbers(line: &str) -> Vec<Edit> {
+pub fn numbers(line: &str) -> Vec<Edit> {
     let mut edits = Vec::new();
     let indent = line.len() - line.trim_start().len();
     if line[indent..].starts_with(':') && !line[indent..].starts_with("::") {
@@ -67,7 +70,7 @@ fn numbers(line: &str) -> Vec<Edit> {
     edits
 }
 
-fn conditions(line: &str) -> Vec<Edit> {
+pub fn conditions(line: &str) -> Vec<Edit> {
     let mut edits = Vec::new();
     for (_, guard) in [bracketed(line, "when("), bracketed(line, "when urgent(")].concat() {
         edits.push(("guard negated", guard.clone(), format!("!({})", &line[guard.clone()])));
