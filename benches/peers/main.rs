@@ -103,7 +103,13 @@ impl Bench {
             let modest = &modest;
             contenders.push(("stochart, MoDeST", Box::new(move || simulate(model, modest, jumps))));
             for (name, dialect, path) in &compact {
-                child::run(stochart().args(["translate", "--form", "compact", "--to", dialect]).arg(&chart).arg("-o").arg(path));
+                child::run(
+                    stochart()
+                        .args(["translate", "--form", "compact", "--to", dialect])
+                        .arg(&chart)
+                        .arg("-o")
+                        .arg(path),
+                );
                 contenders.push((name, Box::new(move || simulate(model, path, JUMPS / 20.0))));
             }
         }

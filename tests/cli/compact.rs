@@ -76,14 +76,16 @@ fn verify_compares_rates() {
 #[test]
 fn many_regions_simulate_to_the_closed_form() {
     // Each is up for 1 and down for 1/3. The last notices at once when two of them are down.
-    let region = |i| format!("[*] --> Up{i}\nUp{i} --> Down{i} : after(EXP[1])\nDown{i} --> Up{i} : after(EXP[3])\n--\n");
+    let region =
+        |i| format!("[*] --> Up{i}\nUp{i} --> Down{i} : after(EXP[1])\nDown{i} --> Up{i} : after(EXP[3])\n--\n");
     let last = "[*] --> Wait\nWait --> Both : [isIn(Down0) && isIn(Down9)]\nBoth --> Wait : after(0.5) [isIn(Up0)]";
     let project = Project::new();
     project.write("c.puml", plantuml("", &((0..10).map(region).collect::<String>() + last)));
     for dialect in ["modest", "motor"] {
         project.run(&format!("translate c.puml --form compact --to {dialect} -o {dialect}.modest")).exits(0);
         let asked = "-p At(5,isIn(Up0)+isIn(Up4)+isIn(Up9)) -p At(5,isIn(Wait)*isIn(Down0)*isIn(Down9))";
-        let run = project.run(&format!("simulate {dialect}.modest {asked} --runs 300 --confidence 0.9999 --json")).exits(0);
+        let run =
+            project.run(&format!("simulate {dialect}.modest {asked} --runs 300 --confidence 0.9999 --json")).exits(0);
         let results = &serde_json::from_str::<serde_json::Value>(&run.stdout).unwrap()["results"];
         let [low, high] = ["low", "high"].map(|end| results[0][end].as_f64().unwrap());
         assert!(low < 2.25 && 2.25 < high && high - low < 0.5, "{}", run.stdout);

@@ -11,6 +11,7 @@ pub mod sketch;
 
 mod advice;
 mod check;
+mod compact;
 mod copies;
 mod destinations;
 mod drawio;

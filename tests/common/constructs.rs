@@ -75,17 +75,17 @@ impl<'a> Text<'a> {
                 (next != "(", "urgent P"),
                 (self.has_clock(inside), "urgent(c >= x)"),
             ],
-            "invariant" | "constrain" => &[
-                (inside.contains(&"||"), "invariant(b || c <= x)"),
-                (!self.has_clock(inside), "invariant(b)"),
-            ],
+            "invariant" | "constrain" => {
+                &[(inside.contains(&"||"), "invariant(b || c <= x)"), (!self.has_clock(inside), "invariant(b)")]
+            }
             "relabel" => &[(self.at(self.inside(after + 1).1) == "par", "relabel … par")],
             "try" => &[
                 (inside.contains(&"par"), "par inside try"),
                 (self.at(self.inside(after + 2).1) == "catch", "catch … catch"),
             ],
             "catch" if next != "(" => {
-                let ends_in_call = self.inside(place + 2).0.windows(2).any(|it| self.kinds.get(it[0]) == Some(&"process"));
+                let ends_in_call =
+                    self.inside(place + 2).0.windows(2).any(|it| self.kinds.get(it[0]) == Some(&"process"));
                 &[(ends_in_call, "a call inside catch")]
             }
             "throw" => {
@@ -93,13 +93,19 @@ impl<'a> Text<'a> {
                 let is_caught = self.tokens.windows(3).any(|it| it[0] == "catch" && it[1..].contains(&name));
                 &[(!is_caught, "an uncaught throw")]
             }
-            "int" => &[(next == "(" && inside.contains(&".."), "int(a..b)"), (inside.first() == Some(&"-"), "int(-1..b)")],
+            "int" => {
+                &[(next == "(" && inside.contains(&".."), "int(a..b)"), (inside.first() == Some(&"-"), "int(-1..b)")]
+            }
             "const" => {
                 let declaration = self.tokens[place..].iter().take_while(|&&token| token != ";");
                 &[(declaration.filter(|&&token| token == "=").count() > 1, "const int A = 1, B = 2")]
             }
             "process" => &[(self.at(place + 3) != ")", "process P(int n)")],
-            "{=" => &[(next == "=}", "{==}"), (next != "=}", "{= x = e =}"), (self.is(place.wrapping_sub(1), "action"), "a {= … =}")],
+            "{=" => &[
+                (next == "=}", "{==}"),
+                (next != "=}", "{= x = e =}"),
+                (self.is(place.wrapping_sub(1), "action"), "a {= … =}"),
+            ],
             "?" => &[(!self.is(place.wrapping_sub(1), "action"), "c ? a : b")],
             "%" => &[(true, "%")],
             "Pmax" | "Pmin" => &[
@@ -114,7 +120,9 @@ impl<'a> Text<'a> {
             ],
             "Smax" | "Smin" => &[(true, "Smax(e)")],
             _ if self.is(place, "clock") => &[(next == ">=" && self.is(place + 2, "real"), "c >= x")],
-            _ if self.is(place, "process") => &[(next == "(" && self.at(after) == ";" && before != "process", "P(); Q")],
+            _ if self.is(place, "process") => {
+                &[(next == "(" && self.at(after) == ";" && before != "process", "P(); Q")]
+            }
             _ => &[],
         };
         tests.iter().filter(|(holds, _)| *holds).map(|(_, name)| *name).collect()
@@ -146,6 +154,7 @@ pub fn table(heading: &str) -> Vec<(Vec<String>, String)> {
     let page = include_str!("../../docs/forms.md");
     let section = page.split_once(&format!("# {heading}\n")).unwrap().1.split("\n#").next().unwrap();
     let rows = section.lines().filter_map(|line| line.strip_prefix("| `")?.split_once(" | "));
-    let names = |cell: &str| cell.split('`').step_by(2).filter(|it| !it.is_empty()).map(|it| it.replace("\\|", "|")).collect();
+    let names =
+        |cell: &str| cell.split('`').step_by(2).filter(|it| !it.is_empty()).map(|it| it.replace("\\|", "|")).collect();
     rows.map(|(cell, rest)| (names(cell), rest.trim_end_matches(" |").to_owned())).collect()
 }

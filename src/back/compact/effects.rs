@@ -297,7 +297,7 @@ impl<'a> Effects<'a> {
             match layout.variables.get(&id) {
                 Some(variable) => {
                     // What only empties variables may as well be done for a child that is not active.
-                    let empties = |effect: &Effect| matches!(effect, Effect::Set(set) if set.value == name(NONE));
+                    let empties = |effect: &Effect| this.only_empties(effect);
                     let (plain, others): (Vec<_>, Vec<_>) = inside.into_iter().partition(|it| it.1.iter().all(empties));
                     effects.extend(switch(others.into_iter().map(|(child, arm)| (layout.is_in(child), arm)).collect()));
                     effects.extend(plain.into_iter().flat_map(|(_, resets)| resets));
@@ -307,6 +307,14 @@ impl<'a> Effects<'a> {
             }
             [effects, this.actions(&state.exit)].concat()
         })
+    }
+
+    fn only_empties(&self, effect: &Effect) -> bool {
+        match effect {
+            Effect::Set(set) => set.value == name(NONE),
+            Effect::Call(routine) => self.routines[*routine].effects.iter().all(|inner| self.only_empties(inner)),
+            _ => false,
+        }
     }
 
     /// The entry actions and the timers of `id` itself.

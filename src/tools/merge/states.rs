@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::renaming::{Ids, PREFIXES, Renaming};
 use crate::base::expr::parse::is_word_char;
 use crate::modest::parse::tokens::{offset, tokens};
-use crate::protocol::manifest::{Manifest, State, Transition};
+use crate::protocol::manifest::{Form, Manifest, State, Transition};
 
 /// If more states than this went at once, none is followed.
 const MOST_RENAMED: usize = 256;
@@ -22,6 +22,8 @@ pub(super) struct StateRenaming {
     pairs: Vec<(State, State)>,
     /// The new spelling of each identifier that is made from theirs.
     words: FxHashMap<String, String>,
+    /// In the compact form a transition's comment shares its line. The new text of each.
+    labels: FxHashMap<String, String>,
 }
 
 impl StateRenaming {
@@ -35,7 +37,15 @@ impl StateRenaming {
         let [before, by_hand, after] = [base, edited, generated].map(|text| tokens(text).collect::<FxHashSet<_>>());
         let is_free = |word: &str| before.contains(word) || !by_hand.contains(word);
         pairs.retain(|(_, new)| is_free(&new.ident) && is_free(&new.flag));
-        let mut renaming = Self { pairs, words: FxHashMap::default() };
+        let mut renaming = Self { pairs, ..Self::default() };
+        if old.form == Some(Form::Compact) {
+            let names = renaming.names();
+            let relabel = |transition: &Transition| {
+                let [source, targets, label] = described(transition, &names);
+                (transition.to_string(), Transition { source, targets, label, ..transition.clone() }.to_string())
+            };
+            renaming.labels = old.transitions().map(relabel).collect();
+        }
         let fresh = |word: &String| after.contains(&**word) && !by_hand.contains(&**word) && !before.contains(&**word);
         let respelt = before.difference(&after).filter_map(|&word| {
             let prefix = PREFIXES.iter().find(|prefix| word.starts_with(**prefix));
@@ -67,7 +77,7 @@ impl StateRenaming {
         self.pairs.iter().fold(key.to_owned(), |key, (old, new)| replace_part(&key, &old.ident, &new.ident))
     }
 
-    /// Renames in the code, and in the manifest's properties and rewards. Comments stay.
+    /// Renames in the code, and in the manifest's properties and rewards. Comments stay, but for `labels`.
     pub fn apply(&self, text: &str) -> String {
         if self.pairs.is_empty() {
             return text.to_owned();
@@ -77,9 +87,15 @@ impl StateRenaming {
             Some((head, formula)) if head.starts_with("// @property ") || head.starts_with("// @reward ") => {
                 format!("{head}={}", self.apply_to_code(&renamed_in_label(formula, &self.names())))
             }
-            _ => line.to_owned(),
+            _ => self.relabelled(line).unwrap_or_else(|| line.to_owned()),
         });
         lines.collect()
+    }
+
+    fn relabelled(&self, line: &str) -> Option<String> {
+        let (code, comment) = line.split_once("// ")?;
+        let label = comment.trim_end();
+        Some(format!("{code}// {}{}", self.labels.get(label)?, &comment[label.len()..]))
     }
 
     fn apply_to_code(&self, text: &str) -> String {

@@ -9,7 +9,9 @@ use crate::common::constructs::{constructs, table};
 pub fn golden(folder: &str) -> BTreeMap<String, String> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("golden").join(folder);
     let paths = walkdir::WalkDir::new(&folder).into_iter().map(|entry| entry.unwrap().into_path());
-    let read = |path: &Path| (path.strip_prefix(&folder).unwrap().display().to_string(), std::fs::read_to_string(path).unwrap());
+    let read = |path: &Path| {
+        (path.strip_prefix(&folder).unwrap().display().to_string(), std::fs::read_to_string(path).unwrap())
+    };
     let files: BTreeMap<_, _> = paths.filter(|path| path.is_file()).map(|path| read(&path)).collect();
     assert!(files.len() >= 40);
     files
@@ -41,7 +43,8 @@ fn exponential_charts_use_proven_forms_only() {
     let mut count = 0;
     for (name, text) in golden("modest-compact") {
         // The paper's form draws each delay, so it shows which charts are exponential.
-        let mut draws = paper[&name].split("timer_").filter_map(|rest| rest.split_once(" = ")).filter(|it| !it.0.contains(' '));
+        let mut draws =
+            paper[&name].split("timer_").filter_map(|rest| rest.split_once(" = ")).filter(|it| !it.0.contains(' '));
         if draws.all(|(_, value)| value.starts_with("Exponential(")) {
             let own_functions = BTreeSet::from(["floor", "ceil", "log"].map(str::to_owned));
             let found = &(&constructs(&text) - &proven) - &own_functions;
@@ -54,7 +57,8 @@ fn exponential_charts_use_proven_forms_only() {
 
 #[test]
 fn constructs_are_told_apart() {
-    let found = constructs("action a; clock c; real x; /* try */ rate(1) a; when urgent(c >= x) tau palt { :1: {==} } // do");
+    let found =
+        constructs("action a; clock c; real x; /* try */ rate(1) a; when urgent(c >= x) tau palt { :1: {==} } // do");
     let expected = "action, c >= x, clock, rate, rate beside clock, rate(r) a, real, tau, tau palt, urgent(c >= x), when, \
         when urgent(b), {==}";
     assert_eq!(Vec::from_iter(found).join(", "), expected);

@@ -3,7 +3,8 @@
 use crate::common::plantuml;
 use crate::edits::Project;
 
-const RING: &str = "[*] --> Up\nUp --> Down : after(EXP[1])\nDown --> Test : after(EXP[2])\nTest --> Up : after(EXP[3])";
+const RING: &str =
+    "[*] --> Up\nUp --> Down : after(EXP[1])\nDown --> Test : after(EXP[2])\nTest --> Up : after(EXP[3])";
 const AGAIN: &str = "translate c.puml -o m.modest";
 
 fn translated(declarations: &str, lines: &str) -> Project {
@@ -23,7 +24,10 @@ fn with_component(declarations: &str, lines: &str, body: &str) -> Project {
         true => main.replace("par {", "par {\n:: Mine()"),
         false => format!("par {{\n:: Mine()\n:: {main}}}\n"),
     };
-    project.write("m.modest", format!("{declared}\n\nbool seen;\nprocess Mine() {{\nclock c;\n{body}\n}}\n\n{main}{manifest}"));
+    project.write(
+        "m.modest",
+        format!("{declared}\n\nbool seen;\nprocess Mine() {{\nclock c;\n{body}\n}}\n\n{main}{manifest}"),
+    );
     project
 }
 
@@ -85,7 +89,8 @@ const SERVER: &str = "[*] --> Idle\nIdle --> Busy : req\nBusy --> Idle : after(D
 fn a_component_sends_waits_reads_and_sets() {
     let client = "do { :: when urgent(c >= 1 && !seen && state == Idle) req :: ans {= seen = true =} }";
     gives(&with_component("", SERVER, client), "X(T,seen)", 3.0);
-    let pump = with_component("bool hot = false", "[*] --> Run\nRun --> Off : [hot]", "when urgent(c >= 1) {= hot = true =}");
+    let pump =
+        with_component("bool hot = false", "[*] --> Run\nRun --> Off : [hot]", "when urgent(c >= 1) {= hot = true =}");
     gives(&pump, "X(T,isIn(Off))", 1.0);
 }
 
@@ -95,7 +100,11 @@ fn a_component_must_leave_states_and_the_queue_alone() {
     reports(&project, "check m.modest", ["W1521", "c >= 1", "a new input"]);
 
     let lines = "[*] --> A\nA --> B : after(9) / go\n--\n[*] --> C\nC --> D : go";
-    reports(&with_component("", lines, "when urgent(c >= 1) go"), "check m.modest", ["W1522", "c >= 1", "queue_1 = EV_go"]);
+    reports(
+        &with_component("", lines, "when urgent(c >= 1) go"),
+        "check m.modest",
+        ["W1522", "c >= 1", "queue_1 = EV_go"],
+    );
     let project = with_component("", lines, "when urgent(c >= 1) {= queue_1 = EV_go =}");
     reports(&project, "check m.modest", ["W1521", "c >= 1", "queue_1 == NONE"]);
     project.replace("m.modest", "c >= 1", "c >= 1 && queue_1 == NONE");
@@ -115,7 +124,11 @@ fn a_component_must_wake_a_dispatcher_that_has_a_token() {
 fn a_blocked_step_of_a_markov_automaton_is_a_time_lock() {
     let lines = "[*] --> A\nA --> A : after(EXP[9]) / tick\n--\n[*] --> C\nC --> C : after(EXP[1])";
     let project = with_component("", lines, "tick {= seen = true =}; stop");
-    reports(&project, "simulate m.modest -p At(9,seen) --runs 2", ["E1511", "seen = true", "accept `tick` at all times"]);
+    reports(
+        &project,
+        "simulate m.modest -p At(9,seen) --runs 2",
+        ["E1511", "seen = true", "accept `tick` at all times"],
+    );
     reports(&project, "check m.modest", ["W1524", "seen = true", "accept `tick` at all times"]);
 }
 

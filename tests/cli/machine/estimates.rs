@@ -60,7 +60,9 @@ fn a_generated_model_answers_in_its_charts_words() {
 #[test]
 fn nothing_is_read_inside_a_step_and_an_unreachable_goal_is_a_miss() {
     let flat = "declare int(0..1) half = 0;\n* -> A\nA -> A : after(EXP[1]) / half = 1; half = 0";
-    for (chart, dialect) in [(PUMP, "motor"), (flat, "modest"), (PUMP, "modest --form compact"), (flat, "motor --form compact")] {
+    for (chart, dialect) in
+        [(PUMP, "motor"), (flat, "modest"), (PUMP, "modest --form compact"), (flat, "motor --form compact")]
+    {
         let run = File::chart(chart)
             .translated(dialect)
             .run("simulate", &["-p", "P(<> half == 1)", "--runs", "50", "--json"]);
@@ -81,13 +83,14 @@ fn the_charts_properties_are_found_in_both_dialects_and_constants_can_be_swept()
 #[test]
 fn the_overview_lists_states_transitions_and_dropped_events() {
     for dialect in ["motor", "modest --form compact"] {
-    let answers = answers(&File::chart(PUMP).translated(dialect), &["-p", "Often", "--overview"]);
-    let named = |name: &str| answers.iter().find(|answer| answer["name"].as_str().unwrap().starts_with(name)).unwrap();
-    holds(named("Down"), 1.0 / 3.0);
-    holds(named("Plant"), 1.0);
-    holds(named("Down -> Up and running: after(EXP[mu])"), 2.0 / 3.0);
-    holds(named("clear"), 2.0 / 3.0);
-}
+        let answers = answers(&File::chart(PUMP).translated(dialect), &["-p", "Often", "--overview"]);
+        let named =
+            |name: &str| answers.iter().find(|answer| answer["name"].as_str().unwrap().starts_with(name)).unwrap();
+        holds(named("Down"), 1.0 / 3.0);
+        holds(named("Plant"), 1.0);
+        holds(named("Down -> Up and running: after(EXP[mu])"), 2.0 / 3.0);
+        holds(named("clear"), 2.0 / 3.0);
+    }
 }
 
 /// A queue for one customer, who comes at rate 1 and leaves at rate 3.

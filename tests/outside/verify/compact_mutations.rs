@@ -3,8 +3,11 @@
 use super::mutations::{Edit, Mutant, bracketed, conditions, mutated, numbers};
 
 pub fn mutants(model: &str) -> Vec<Mutant> {
-    let regions: Vec<Vec<&str>> =
-        model.lines().filter_map(|line| line.strip_prefix("// @region ")).map(|line| line.split(' ').collect()).collect();
+    let regions: Vec<Vec<&str>> = model
+        .lines()
+        .filter_map(|line| line.strip_prefix("// @region "))
+        .map(|line| line.split(' ').collect())
+        .collect();
     let lines: Vec<&str> = model.lines().collect();
     let first = lines.iter().position(|line| line.starts_with("process ")).unwrap();
     let mut mutants = Vec::new();
@@ -32,7 +35,9 @@ fn states(line: &str, regions: &[Vec<&str>]) -> Vec<Edit> {
             let from = at + start.len();
             let value = line[from..].split([',', ' ']).next().unwrap();
             edits.extend(match states.iter().position(|state| *state == value) {
-                Some(place) => Some(("target", from..from + value.len(), states[(place + 1) % states.len()].to_owned())),
+                Some(place) => {
+                    Some(("target", from..from + value.len(), states[(place + 1) % states.len()].to_owned()))
+                }
                 None => (value == "NONE").then(|| ("flag reset", from..from + value.len(), variable.to_owned())),
             });
         }
