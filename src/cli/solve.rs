@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::console::Console;
 use super::input::InputArgs;
 use super::progress::Progress;
+use super::scenarios::ScenarioArgs;
 use super::simulate::{OutputArgs, values, watch};
 use super::{Failure, Outcome};
 use crate::api::SolveOptions;
@@ -23,6 +24,7 @@ Examples:
   stochart solve pump.scd
   stochart solve pump.scd -p '1 - S(isIn(Up))' -p 'X(T, isIn(Failed))'
   stochart solve pump.scd -p 'P(<>[T<=8760] isIn(Failed)) <= 1e-9'
+  stochart solve pump.scd --scenarios rules.puml -p 'P(<>[T<=100] violated(Repaired))'
   stochart solve queue.scd -p 'S(n)' -E lambda=0.1:0.1:1 --csv
 
 Exit codes: 0 fine; 1 the input is wrong or a threshold is missed; 2 wrong usage; 3 a limit was reached.";
@@ -36,6 +38,9 @@ pub(super) struct Args {
     /// A property, or the name of one in the model [default: the model's, or else the overview]
     #[arg(short, long = "property", value_name = "PROPERTY", allow_hyphen_values = true)]
     properties: Vec<String>,
+
+    #[command(flatten)]
+    scenarios: ScenarioArgs,
 
     /// Add each state's share of time, each transition's rate, and the rate of dropped events
     #[arg(long)]
@@ -85,10 +90,10 @@ impl Args {
 
 pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::new(&args.input.messages);
-    let inputs = args.input.paths();
+    let inputs = args.scenarios.paths(&args.input);
     let results = console.require(args.output.admit(&inputs))?;
     let report = console.require(args.report.as_ref().map(|path| results.admit_report(path, &inputs)).transpose())?;
-    let (request, options) = (args.input.read(&mut console)?, args.options());
+    let (request, options) = (args.scenarios.read(&args.input, &mut console)?, args.options());
     let loaded = Calculation::load(&mut console.sources, &request, &options, &mut console.diagnostics);
     let loaded = console.require(loaded)?;
     let calculation = console.finish(loaded)?;

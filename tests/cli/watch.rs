@@ -1,7 +1,9 @@
 //! Scenarios beside a chart: their verdicts and probabilities, and runs as sequence diagrams.
 
+mod generated;
 mod measure;
 mod sequence;
+mod solved;
 mod verdicts;
 
 use stochart::{Loader, Problem};

@@ -56,6 +56,8 @@ pub(crate) struct Solved {
     pub misses_goal: bool,
     /// Whether the bounds are too wide to count as an answer.
     pub is_vague: bool,
+    /// The probability that an input comes when a scenario forbids it, if that is above 0; the most that choices allow.
+    pub cut_off: Option<f64>,
 }
 
 impl Answer {
@@ -117,6 +119,10 @@ impl Answer {
             (self.estimate.is_finite() && self.may_be_infinite, "may be infinite".to_owned()),
             (self.cut_off > 0, format!("{} cut off", self.cut_off)),
             (self.broken_assumptions > 0, format!("{} broke an assumption", self.broken_assumptions)),
+            (
+                self.solved.as_ref().is_some_and(|solved| solved.cut_off.is_some()),
+                "some break an assumption".to_owned(),
+            ),
             (self.untried > 0, "untried ways".to_owned()),
             (!self.is_settled, "not settled".to_owned()),
             (

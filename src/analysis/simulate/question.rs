@@ -5,6 +5,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::simulate::BAD_TIME;
 use crate::base::expr::{BinaryOp, Expr, ExprKind, Measure, Operand, Optimum, Query};
 use crate::base::interval::Interval;
+use crate::chart::{Chart, Ref, RewardRef, VariableId};
 
 /// What one run measures. The numbers are indices into [`Probes::values`].
 #[derive(Clone, Copy, Debug)]
@@ -134,7 +135,7 @@ pub(crate) struct Questions<L, R> {
 
 impl Question {
     /// The probes of its goals, conditions and values.
-    pub fn watched_probes(&self) -> impl Iterator<Item = usize> {
+    fn watched_probes(&self) -> impl Iterator<Item = usize> {
         let of =
             |signal| if let Signal::Condition(probe) | Signal::Number(probe) = signal { Some(probe) } else { None };
         let both = self.quantities.iter().flat_map(move |quantity| match *quantity {
@@ -147,6 +148,23 @@ impl Question {
             Quantity::Overview => [None, None],
         });
         both.flatten()
+    }
+}
+
+impl Questions<Ref, RewardRef> {
+    /// The distinct sets of scenarios' flags that the questions read, and for each question the place of its own.
+    pub fn by_flags(&self, chart: &Chart) -> (Vec<Vec<VariableId>>, Vec<usize>) {
+        let mut kinds = Vec::new();
+        let kind_of = self.list.iter().map(|question| {
+            let probes = question.watched_probes().chain(self.importance);
+            let flags = chart.scenarios.flags_in(probes.map(|probe| &self.probes.values[probe]));
+            kinds.iter().position(|known| *known == flags).unwrap_or_else(|| {
+                kinds.push(flags);
+                kinds.len() - 1
+            })
+        });
+        let kind_of = kind_of.collect();
+        (kinds, kind_of)
     }
 }
 

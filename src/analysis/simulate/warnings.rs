@@ -64,12 +64,14 @@ fn cut_off(record: &Record, sample: &Sample, settings: &Settings) -> Option<Diag
 
 fn broken_assumptions(record: &Record) -> Option<Diagnostic> {
     let (property, runs, broken) = (&record.job.property, record.tally.runs, record.tally.broken_assumptions);
-    let message =
-        format!("{broken} of {runs} runs for {property} were cut off: an input came when a scenario forbids it");
-    let warning = Diagnostic::new(ASSUMPTION_BROKEN, message)
-        .note("they count as runs in which no scenario occurs or is violated from then on")
-        .help("to count such an input as a violation, make its sender a `participant` and not an `actor`");
-    (broken > 0).then_some(warning)
+    (broken > 0).then(|| broken_assumption(&format!("{broken} of {runs} runs for {property} were")))
+}
+
+/// `runs` says how many, up to the words "cut off".
+pub(crate) fn broken_assumption(runs: &str) -> Diagnostic {
+    Diagnostic::new(ASSUMPTION_BROKEN, format!("{runs} cut off by an input that a scenario forbids"))
+        .note("from then on, no scenario occurs in such a run or is violated")
+        .help("to count the input as a violation, make its sender a `participant` and not an `actor`")
 }
 
 fn missed(record: &Record, method: &Method, sample: &Sample) -> Option<Diagnostic> {

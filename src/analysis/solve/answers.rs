@@ -211,6 +211,7 @@ impl Inquiry<'_> {
             figures: shown,
             is_open: value.is_open,
             misses_goal: false,
+            cut_off: None,
             extremes: value.extremes().map(|ends| ends.map(with_bounds)),
             is_vague: value.shortfall(Aim { precision: aim.precision.max(0.01), least_value: 1e-9, ..aim }) > 1.0,
         };

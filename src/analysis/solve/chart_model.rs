@@ -1,7 +1,13 @@
 //! A chart, with what its properties read.
 
+mod scenarios;
+
+use scenarios::Scenarios;
+
+use super::answers::{Settings, solve};
 use super::model::Model;
-use crate::analysis::explore::{Asked, Label, MarkovSpace, Space};
+use crate::analysis::explore::{Asked, Label, MarkovSpace, Monitor, Space};
+use crate::analysis::simulate::answer::Answer;
 use crate::analysis::simulate::job::Subject;
 use crate::analysis::simulate::model::Parts;
 use crate::analysis::simulate::question::{Quantity, Questions};
@@ -10,7 +16,7 @@ use crate::chart::{Chart, EventId, Expr, Ref, RewardRef};
 use crate::run::step::{Formula, Program, Scope};
 
 /// The questions about a chart, as expressions that a [`ChartModel`] can borrow.
-pub(crate) struct Readings<'a> {
+struct Readings<'a> {
     chart: &'a Chart,
     questions: &'a Questions<Ref, RewardRef>,
     /// By reward: what it earns in a unit of time, and on each event.
@@ -18,7 +24,7 @@ pub(crate) struct Readings<'a> {
     on_events: Vec<Vec<(EventId, Expr)>>,
 }
 
-pub(crate) struct ChartModel<'a> {
+struct ChartModel<'a> {
     chart: &'a Chart,
     space: MarkovSpace<'a>,
     parts: Parts,
@@ -29,8 +35,47 @@ pub(crate) struct ChartModel<'a> {
     activities: Vec<Formula>,
 }
 
+/// As [`solve`], for a chart. Questions that read the same scenarios share a search, which follows just those.
+///
+/// The outer error says why the chart cannot be solved. All constants that are read must have values.
+pub(crate) fn solve_chart(
+    (chart, program): (&Chart, &Program),
+    questions: &Questions<Ref, RewardRef>,
+    parts: &Parts,
+    settings: Settings,
+) -> Result<Result<Vec<Answer>, Diagnostic>, Vec<Diagnostic>> {
+    let (kinds, kind_of) = questions.by_flags(chart);
+    let mut groups = Vec::new();
+    for (kind, flags) in kinds.iter().enumerate() {
+        let mut own = questions.clone();
+        own.list = own.list.into_iter().zip(&kind_of).filter(|&(_, &of)| of == kind).map(|(it, _)| it).collect();
+        let scenarios = (!flags.is_empty()).then(|| Scenarios::new(chart, flags)).transpose()?;
+        let added = scenarios.as_ref().map_or(0, |scenarios| scenarios.ask_for_cut_offs(chart, flags, &mut own));
+        groups.push((own, scenarios, added));
+    }
+    let mut found = Vec::new();
+    for (own, scenarios, added) in groups {
+        let readings = Readings::new(chart, &own);
+        let mut model = ChartModel::new(&readings, program, parts.clone(), scenarios)?;
+        let mut answers = match solve(&mut model, &own.list, settings) {
+            Ok(answers) => answers,
+            Err(error) => return Ok(Err(error)),
+        };
+        let cut_offs = answers.split_off(answers.len() - added);
+        for (answer, cut_off) in answers.iter_mut().zip(cut_offs).filter(|(_, cut_off)| cut_off.interval.high > 0.0) {
+            let most = if cut_off.estimate.is_nan() { cut_off.interval.high } else { cut_off.estimate };
+            answer.solved.iter_mut().for_each(|solved| solved.cut_off = Some(most));
+        }
+        found.push(answers.into_iter());
+    }
+    // The overview comes last, and has an answer for each of its lines.
+    let mut answers: Vec<Answer> = kind_of.iter().filter_map(|&kind| found[kind].next()).collect();
+    answers.extend(found.into_iter().flatten());
+    Ok(Ok(answers))
+}
+
 impl<'a> Readings<'a> {
-    pub fn new(chart: &'a Chart, questions: &'a Questions<Ref, RewardRef>) -> Self {
+    fn new(chart: &'a Chart, questions: &'a Questions<Ref, RewardRef>) -> Self {
         let earnings = questions.probes.rewards.iter().map(|&reward| chart.earnings(reward));
         let (rates, on_events) = earnings
             .map(|earnings| (earnings.rate.unwrap_or(Expr::int(0)), earnings.on_events.into_iter().collect()))
@@ -41,7 +86,12 @@ impl<'a> Readings<'a> {
 
 impl<'a> ChartModel<'a> {
     /// Fails on a delay that is not exponential or Erlang. All constants that are read must have values.
-    pub fn new(readings: &'a Readings, program: &'a Program, parts: Parts) -> Result<Self, Vec<Diagnostic>> {
+    fn new(
+        readings: &'a Readings,
+        program: &'a Program,
+        parts: Parts,
+        scenarios: Option<Scenarios>,
+    ) -> Result<Self, Vec<Diagnostic>> {
         let (chart, probes) = (readings.chart, &readings.questions.probes.values);
         let quantities = || readings.questions.list.iter().flat_map(|question| &question.quantities);
         let mut counted: Vec<EventId> = readings.on_events.iter().flatten().map(|&(event, _)| event).collect();
@@ -53,12 +103,14 @@ impl<'a> ChartModel<'a> {
             counted.iter().map(amount).map(|amount| amount.map_or(0.0, |amount| scope.constant(amount))).collect()
         });
         let amounts = amounts.collect();
+        let members = scenarios.iter().flat_map(|scenarios| &scenarios.watch.scenarios);
+        let guards = members.flat_map(|member| &chart.scenarios.list[member.index].guards);
         let asked = Asked {
-            read: probes.iter().chain(&readings.rates).collect(),
+            read: probes.iter().chain(&readings.rates).chain(guards).collect(),
             goals: quantities().flat_map(|quantity| quantity.conditions()).map(|probe| &probes[probe]).collect(),
             overview: quantities().any(|quantity| matches!(quantity, Quantity::Overview)),
             counted,
-            ..Asked::default()
+            monitor: scenarios.map(|scenarios| Box::new(scenarios) as Box<dyn Monitor>),
         };
         Ok(Self {
             space: MarkovSpace::new(chart, program, asked)?,

@@ -31,6 +31,8 @@ struct JsonAnswer<'a> {
     precision_reached: Option<bool>,
     open_choices: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
+    broken_assumptions: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     min: Option<JsonBounds>,
     #[serde(skip_serializing_if = "Option::is_none")]
     max: Option<JsonBounds>,
@@ -65,6 +67,7 @@ pub(crate) fn json(answers: &[Answer], precision: f64, seconds: f64) -> String {
             constants: json_constants(answer),
             precision_reached: answer.is_precise,
             open_choices: answer.solved.as_ref().is_some_and(|solved| solved.is_open),
+            broken_assumptions: answer.solved.as_ref().and_then(|solved| solved.cut_off),
             min: extremes.map(|[min, _]| bounds(min)),
             max: extremes.map(|[_, max]| bounds(max)),
             holds: answer.verdict,

@@ -7,6 +7,7 @@ use super::model::Model;
 use crate::analysis::explore::{Graph, Limits, Stop};
 use crate::analysis::simulate::answer::Answer;
 use crate::analysis::simulate::output::figure;
+use crate::analysis::simulate::warnings::broken_assumption;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::simulate::{MISSED_GOAL, THRESHOLD_MISSED};
 use crate::base::diagnostic::codes::solve::{
@@ -65,7 +66,7 @@ pub(super) fn obstacle(obstacle: Obstacle, property: &str, describe: &mut dyn Fn
 pub(crate) fn warnings(answers: &[Answer], precision: f64, was_stopped: bool) -> Vec<Diagnostic> {
     let (mut warnings, mut told) = (Vec::new(), FxHashSet::default());
     for answer in answers {
-        let all = [infinite(answer), wide(answer, precision, was_stopped), unmet(answer)];
+        let all = [cut_off(answer), infinite(answer), wide(answer, precision, was_stopped), unmet(answer)];
         let new = all.into_iter().flatten().filter(|warning| told.insert((warning.code.id, answer.property())));
         warnings.extend(new.map(|warning| at_point(warning, &answer.point)));
     }
@@ -76,6 +77,12 @@ pub(crate) fn warnings(answers: &[Answer], precision: f64, was_stopped: bool) ->
 pub(crate) fn at_point(problem: Diagnostic, point: &[(String, String)]) -> Diagnostic {
     let settings: Vec<String> = point.iter().map(|(name, value)| format!("{name}={value}")).collect();
     if point.is_empty() { problem } else { problem.note(format!("first with {}", settings.join(", "))) }
+}
+
+fn cut_off(answer: &Answer) -> Option<Diagnostic> {
+    let solved = answer.solved.as_ref()?;
+    let (chance, most) = (figure(solved.cut_off?), if solved.is_open { "up to " } else { "" });
+    Some(broken_assumption(&format!("with the probability {most}{chance}, a run for {} is", answer.property())))
 }
 
 fn infinite(answer: &Answer) -> Option<Diagnostic> {

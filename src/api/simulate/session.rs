@@ -11,7 +11,7 @@ use crate::analysis::simulate::sweep::Point;
 use crate::api::loader;
 use crate::base::diagnostic::{Diagnostics, FileId, Sources};
 use crate::base::expr::{Distribution, ExprKind, Measure, Query, Type};
-use crate::chart::{Chart, Ref, RewardRef, StateId, VariableId};
+use crate::chart::{Chart, Ref, RewardRef, StateId};
 use crate::front::load::{self, Loaded, Request};
 use crate::modest::ast::Term;
 use crate::protocol::manifest::Manifest;
@@ -124,7 +124,7 @@ impl Session {
         match &self.models {
             Models::Charts(charts) => {
                 // Each question gets runs that watch just the scenarios that it reads.
-                let (kinds, kind_of) = flags_by_question(&charts[0].0, &charts[0].1);
+                let (kinds, kind_of) = charts[0].1.by_flags(&charts[0].0);
                 let cases = || charts.iter().flat_map(|case| kinds.iter().map(move |flags| (case, flags)));
                 let compiled =
                     cases().map(|((chart, questions), flags)| ChartModel::new(chart, &questions.probes, flags, d));
@@ -162,21 +162,6 @@ impl Session {
         let tasks: Vec<&dyn Task> = inquiries.iter().map(|inquiry| inquiry as &dyn Task).collect();
         d.ok(schedule::run(&tasks, settings, machine).map_err(|fault| *fault))
     }
-}
-
-/// The distinct sets of flags that the questions read, and for each question the place of its own.
-fn flags_by_question(chart: &Chart, questions: &Questions<Ref, RewardRef>) -> (Vec<Vec<VariableId>>, Vec<usize>) {
-    let mut kinds = Vec::new();
-    let kind_of = questions.list.iter().map(|question| {
-        let probes = question.watched_probes().chain(questions.importance);
-        let flags = chart.scenarios.flags_in(probes.map(|probe| &questions.probes.values[probe]));
-        kinds.iter().position(|known| *known == flags).unwrap_or_else(|| {
-            kinds.push(flags);
-            kinds.len() - 1
-        })
-    });
-    let kind_of = kind_of.collect();
-    (kinds, kind_of)
 }
 
 fn load_chart(

@@ -8,7 +8,7 @@ use std::time::Instant;
 pub use options::SolveOptions;
 pub use results::{Bounds, Solution};
 
-use super::loader::{self, Request};
+use super::loader::{self, Request, ScenarioUse};
 use super::problem::Error;
 use super::simulate::session::{Models, Order, Overview, Session};
 use super::simulate::{Contents, Figures, Page, given_facts};
@@ -18,8 +18,7 @@ use crate::analysis::simulate::answer::Answer;
 use crate::analysis::simulate::job::Subject;
 use crate::analysis::simulate::model::Model as _;
 use crate::analysis::simulate::sweep::{self, Point};
-use crate::analysis::solve::chart_model::{ChartModel, Readings};
-use crate::analysis::solve::model::Model;
+use crate::analysis::solve::chart_model::solve_chart;
 use crate::analysis::solve::modest_model;
 use crate::analysis::{simulate, solve};
 use crate::base::diagnostic::codes::solve::{SHORT_SWEEP, TOO_LARGE};
@@ -100,7 +99,12 @@ impl<'a> Calculation<'a> {
         let points = sweep::points(&loader::constants(sources, request))?;
         let queries = options.properties.iter().map(|text| sources.add("-p", text)).collect();
         let overview = if options.overview { Overview::Also } else { Overview::ByDefault };
-        let order = Order { request: Request { queries, ..request.clone() }, points, importance: None, overview };
+        let order = Order {
+            request: Request { queries, scenario_use: ScenarioUse::Measured, ..request.clone() },
+            points,
+            importance: None,
+            overview,
+        };
         let session = Session::load(sources, &order, d).filter(|_| !d.has_errors());
         Ok(session.map(|session| Self { began, options, order, session }))
     }
@@ -129,9 +133,7 @@ impl<'a> Calculation<'a> {
         let settings = solve::Settings { precision: options.precision, limits, goes_on: &|| goes_on(None) };
         let mut answers = Vec::new();
         for (index, point) in points.iter().enumerate() {
-            let found = with_model(&session.models, (index, point), d, &mut |model| {
-                solve::solve(model, session.questions(), settings)
-            })?;
+            let found = solve_at(&session.models, (index, point), settings, d)?;
             let found = match found.map_err(|error| solve::at_point(error, &point.swept)) {
                 Err(error) if is_limit(&error) && index > 0 => {
                     let warning = Diagnostic { code: SHORT_SWEEP, ..error }.note("the sweep ends before that point");
@@ -165,26 +167,26 @@ impl<'a> Calculation<'a> {
     }
 }
 
-/// Calls `work` with the model at the `index`-th point of the sweep.
-fn with_model<T>(
+/// Solves the model at the `index`-th point of the sweep. `None` if it cannot be solved at any.
+fn solve_at(
     models: &Models,
     (index, point): (usize, &Point),
+    settings: solve::Settings,
     d: &mut Diagnostics,
-    work: &mut dyn FnMut(&mut dyn Model) -> T,
-) -> Option<T> {
+) -> Option<Result<Vec<Answer>, Diagnostic>> {
     match models {
         Models::Charts(charts) => {
             let (chart, questions) = &charts[index];
             // The simulator's model names the parts, and reports open constants and inputs.
             let parts = (&simulate::chart_model::ChartModel::new(chart, &questions.probes, &[], d)?).parts();
-            let (program, readings) = (Program::new(chart).ok()?, Readings::new(chart, questions));
-            let mut model = ChartModel::new(&readings, &program, parts).map_err(|errors| d.extend(errors)).ok()?;
-            Some(work(&mut model))
+            let program = Program::new(chart).ok()?;
+            solve_chart((chart, &program), questions, &parts, settings).map_err(|errors| d.extend(errors)).ok()
         }
         Models::Modest(file, questions) => {
             d.ok(modest_model::refuse_clocks(&file.model))?;
             let simulated = simulate::modest_model::ModestModel::new(file, &point.all, &questions.probes, d)?;
-            Some(work(&mut modest_model::ModestModel::new(simulated, questions.probes.rewards.len())))
+            let mut model = modest_model::ModestModel::new(simulated, questions.probes.rewards.len());
+            Some(solve::solve(&mut model, &questions.list, settings))
         }
     }
 }

@@ -3,8 +3,6 @@
 //! An [`Automaton`] moves one copy from cut to cut, and [`Copies`] are all copies at once. A [`Monitor`] turns
 //! the steps of a chart into letters, a [`Watch`] joins scenarios under their assumptions, and [`Watching`] adds time.
 
-#![allow(dead_code, unused_imports)]
-
 mod automaton;
 mod copies;
 mod monitor;
