@@ -20,6 +20,7 @@ mod modest;
 mod report;
 mod sc;
 mod scxml;
+mod sequence;
 mod ship;
 mod simulate;
 mod sismic;

@@ -4,8 +4,8 @@ mod scenarios;
 
 use scenarios::Scenarios;
 
-use super::answers::{Settings, solve};
 use super::model::Model;
+use super::{Settings, solve};
 use crate::analysis::explore::{Asked, Label, MarkovSpace, Monitor, Space};
 use crate::analysis::simulate::answer::Answer;
 use crate::analysis::simulate::job::Subject;

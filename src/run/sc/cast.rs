@@ -1,5 +1,7 @@
 //! Which regions take part in a step of a `.sc` chart, for drawing a run as a sequence diagram.
 
+use std::sync::Arc;
+
 use super::machine::Snapshot;
 use crate::chart::StateKind;
 use crate::chart::sc::{Action, Chart, Leaf, StateId, TransitionId};
@@ -26,7 +28,9 @@ pub(super) fn cast(chart: &Chart, is_start: bool, fired: &[TransitionId], now: &
                     cast.sent.push(Sending { event: chart.events[event].name.clone(), sender, waits: false })
                 }
                 Action::Send(message) => {
-                    cast.sent.push(Sending { event: chart.message_name(message).to_owned(), sender, waits: true })
+                    let (event, receiver) = (chart.message_name(message).to_owned(), chart.messages[message].receiver);
+                    Arc::make_mut(&mut cast.addressees).insert(event.clone(), vec![region_of(chart, receiver).clone()]);
+                    cast.sent.push(Sending { event, sender, waits: true });
                 }
                 Action::Receive(message) => role.takes.push(chart.message_name(message).to_owned()),
                 Action::Assign(..) => {}
@@ -43,12 +47,17 @@ pub(super) fn cast(chart: &Chart, is_start: bool, fired: &[TransitionId], now: &
     cast
 }
 
-/// The place in `cast` of the innermost region around `state`.
-fn role_of(cast: &mut Cast, chart: &Chart, mut state: StateId) -> usize {
+/// The name of the innermost region around `state`.
+fn region_of(chart: &Chart, mut state: StateId) -> &String {
     while let Some(parent) = chart.states[state].parent.filter(|&parent| chart.states[parent].kind != StateKind::And) {
         state = parent;
     }
-    let region = &chart.states[state].name;
+    &chart.states[state].name
+}
+
+/// The place in `cast` of the region of `state`.
+fn role_of(cast: &mut Cast, chart: &Chart, state: StateId) -> usize {
+    let region = region_of(chart, state);
     cast.roles.iter().position(|role| role.region == *region).unwrap_or_else(|| {
         cast.roles.push(Role { region: region.clone(), ..Role::default() });
         cast.roles.len() - 1

@@ -11,7 +11,7 @@ mod tests;
 mod timed;
 mod watch;
 
-pub(crate) use automaton::{Automaton, Breach, Letter, Outcome, Signal};
+pub(crate) use automaton::{Automaton, Breach, Letter};
 pub(crate) use copies::{Copies, Passage, Violation};
 pub(crate) use monitor::{Events, Monitor};
 pub(crate) use timed::Watching;

@@ -1,7 +1,7 @@
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
-use super::*;
+use super::{Automaton, Breach, Copies, Letter, Passage};
 use crate::front::read::text::scenarios_for_test;
 use crate::scenario::{Points, Scenario};
 

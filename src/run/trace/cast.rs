@@ -1,5 +1,7 @@
 //! Which regions take part in a step, for drawing a run as a sequence diagram.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use crate::chart::{Chart, EventKind, StateId, StateKind};
@@ -11,6 +13,8 @@ pub(crate) struct Cast {
     /// Each region whose transition fired or whose state was entered, in the order in which they acted.
     pub roles: Vec<Role>,
     pub sent: Vec<Sending>,
+    /// The regions for which an event is meant, for drawing one that none takes.
+    pub addressees: Arc<FxHashMap<String, Vec<String>>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -34,8 +38,33 @@ pub(crate) struct Role {
     pub entered: Vec<String>,
 }
 
+/// What all steps of a chart have in common.
+pub(crate) struct Regions {
+    names: Vec<String>,
+    /// By event, those that have a transition on it.
+    addressees: Arc<FxHashMap<String, Vec<String>>>,
+}
+
+impl Regions {
+    pub fn new(chart: &Chart) -> Self {
+        let names = region_names(chart);
+        let mut addressees = FxHashMap::<String, Vec<String>>::default();
+        for transition in chart.transitions.values() {
+            for &event in transition.events() {
+                let regions = addressees.entry(chart.events[event].name.clone()).or_default();
+                regions.push(names[transition.holder.index()].clone());
+            }
+        }
+        for regions in addressees.values_mut() {
+            regions.sort_unstable();
+            regions.dedup();
+        }
+        Self { names, addressees: Arc::new(addressees) }
+    }
+}
+
 /// For each state, the name of the innermost region around it. The top level is named after the chart's file.
-pub(crate) fn region_names(chart: &Chart) -> Vec<String> {
+fn region_names(chart: &Chart) -> Vec<String> {
     let (mut names, mut bearers) = (Vec::<String>::new(), FxHashMap::<String, usize>::default());
     for (id, state) in chart.states.iter() {
         let own = match (state.parent, &state.children[..]) {
@@ -57,11 +86,12 @@ pub(crate) fn region_names(chart: &Chart) -> Vec<String> {
 }
 
 impl Cast {
-    /// Of a step that did these `deeds`. `regions` are those of [`region_names`].
-    pub fn new(deeds: &[Deed], chart: &Chart, regions: &[String]) -> Self {
-        let (mut cast, mut places, mut firing) = (Self::default(), FxHashMap::default(), Chart::ROOT);
+    /// Of a step that did these `deeds`.
+    pub fn new(deeds: &[Deed], chart: &Chart, regions: &Regions) -> Self {
+        let mut cast = Self { roles: Vec::new(), sent: Vec::new(), addressees: Arc::clone(&regions.addressees) };
+        let (mut places, mut firing) = (FxHashMap::default(), Chart::ROOT);
         let mut role_of = |cast: &mut Self, state: StateId| {
-            *places.entry(&regions[state.index()]).or_insert_with_key(|&region| {
+            *places.entry(&regions.names[state.index()]).or_insert_with_key(|&region| {
                 cast.roles.push(Role { region: region.clone(), ..Role::default() });
                 cast.roles.len() - 1
             })

@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cast::{Cast, region_names};
+use super::cast::{Cast, Regions};
 use super::{Line, Progress, Traced, Value, no_such_input};
 use crate::base::diagnostic::codes::run::{NO_SUCH_INPUT, OPEN_CHOICE};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
@@ -30,7 +30,7 @@ pub(crate) struct ChartTrace<'a> {
 
 struct Names<'a> {
     states: Vec<String>,
-    regions: Vec<String>,
+    regions: Regions,
     /// The events that something awaits, by name and by identifier.
     awaited: FxHashMap<&'a str, EventId>,
 }
@@ -80,7 +80,7 @@ impl<'a> ChartTrace<'a> {
         let awaited = by_ident.chain(events().map(|(id, event)| (event.name.as_str(), id))).collect();
         Self {
             chart,
-            names: Rc::new(Names { states: words::state_names(chart), regions: region_names(chart), awaited }),
+            names: Rc::new(Names { states: words::state_names(chart), regions: Regions::new(chart), awaited }),
             run: Timed::new(program),
             random: Xoshiro256PlusPlus::seed_from_u64(seed),
             heard: Heard::default(),

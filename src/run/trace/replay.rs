@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Line;
-use super::cast::{Cast, region_names};
+use super::cast::{Cast, Regions};
 use super::chart::state_line;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::prove::NO_SUCH_RUN;
@@ -21,12 +21,12 @@ pub(crate) struct Narrator<'a> {
     chart: &'a Chart,
     program: &'a Program,
     states: Vec<String>,
-    regions: Vec<String>,
+    regions: Regions,
 }
 
 impl<'a> Narrator<'a> {
     pub fn new(chart: &'a Chart, program: &'a Program) -> Self {
-        Self { chart, program, states: words::state_names(chart), regions: region_names(chart) }
+        Self { chart, program, states: words::state_names(chart), regions: Regions::new(chart) }
     }
 
     /// The line of a move that has led to `machine`, at time 0.

@@ -24,11 +24,11 @@ fn regions_are_lifelines_and_events_point_to_those_that_take_them() {
         | participant \"Store\" as L2 | note over L1 : Idle | note over L2 : Full\\nn = 0 \
         | L0 -> L1 : order | note over L1 : order → Asked | L1 -> L2 : fetch \
         | note over L2 : fetch → Gone\\nn = 1 | L2 -> L1 : here | note over L1 : here → Idle | L1 -> L0 : sold \
-        | L0 -> L1 : order | note over L1 : order → Asked | L1 -> L1 : fetch (dropped) \
-        | L0 -> L0 : order (dropped) | @enduml";
+        | L0 -> L1 : order | note over L1 : order → Asked | L1 -> L2 : fetch (dropped) \
+        | L0 -> L1 : order (dropped) | @enduml";
     assert_eq!(diagram.lines().skip(2).collect::<Vec<_>>(), expected.split(" | ").collect::<Vec<_>>());
     let cut_short = traced("int n = 0;", SHOP, &TraceOptions::default().event("order").steps(1));
-    assert_eq!(arrows(&cut_short), ["L0 -> L1 : order", "L1 -> L1 : fetch (queued)"]);
+    assert_eq!(arrows(&cut_short), ["L0 -> L1 : order", "L1 -> L2 : fetch (pending)"]);
 }
 
 #[test]
@@ -46,6 +46,17 @@ fn a_model_is_one_lifeline() {
     let model = Loader::new("shop.modest", chart.to_modest(stochart::Dialect::Modest).unwrap().text);
     let diagram = model.trace(&TraceOptions::default().event("order")).unwrap().to_plantuml();
     assert_eq!(arrows(&diagram), ["L0 -> L1 : order", "L1 -> L1 : fetch", "L1 -> L1 : here", "L1 -> L0 : sold"]);
+}
+
+#[test]
+fn a_message_of_an_sc_file_points_to_its_receiver() {
+    let chart = Chart::parse("lift.sc", std::fs::read("fixtures/sc/lift.sc").unwrap()).unwrap();
+    let diagram = chart.trace(&TraceOptions::default().steps(4)).unwrap().to_plantuml();
+    assert!(diagram.contains("participant \"Control\" as L1\nparticipant \"Door\" as L2"), "{diagram}");
+    assert_eq!(
+        (arrows(&diagram)[0], *arrows(&diagram).last().unwrap()),
+        ("L1 -> L2 : close", "L1 -> L2 : open (pending)")
+    );
 }
 
 #[test]

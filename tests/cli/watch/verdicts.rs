@@ -46,7 +46,7 @@ fn a_violation_says_what_went_wrong_and_at_which_line() {
     let cases = [
         ("retry", "AlwaysRecovers", "`isIn(Done)` § never holds", "isIn(Done)"),
         ("retry", "NeverTwice", "the condition `tries < 2` § is false", "tries < 2"),
-        ("repair", "RepairedInTime", "the bound of 8 s § runs out before `isIn(Up)`", "within"),
+        ("repair", "RepairedInTime", "the bound of 8 s § runs out while the scenario waits for `isIn(Up)`", "within"),
         ("broadcast", "EchoAtOnce", "`ping` § is forbidden in the last step: the scenario waits for `echo`", "ping"),
     ];
     for (file, name, expected, line) in cases {
@@ -211,13 +211,16 @@ fn scenarios_stand_beside_requirements_and_in_the_charts_own_file() {
 #[test]
 fn the_command_prints_verdicts_and_writes_their_runs() {
     let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("runs.puml");
+    let (path, page) = (folder.path().join("runs.puml"), folder.path().join("report.html"));
     let arguments = "prove fixtures/broadcast.scd --scenarios tests/scenarios/broadcast.puml --sequence";
-    let run = stochart(arguments.split(' ').chain(path.to_str())).exits(1);
+    let run =
+        stochart(arguments.split(' ').chain([path.to_str().unwrap(), "--report", page.to_str().unwrap()])).exits(1);
     assert!(run.stdout.contains("holds: Call\n") && run.stdout.contains("fails: EchoAtOnce\n"), "{}", run.stdout);
     let diagrams = std::fs::read_to_string(path).unwrap();
     assert_eq!(diagrams.matches("@startuml").count(), run.stdout.matches("(start)").count());
     assert!(diagrams.contains("title fails: EchoAtOnce"));
+    let report = std::fs::read_to_string(page).unwrap();
+    assert_eq!(report.matches("class=\"sequence\"").count(), diagrams.matches("@startuml").count());
     let on_sc = stochart("prove fixtures/sc/bridge.sc --scenarios tests/scenarios/retry.puml".split(' ')).exits(1);
     assert!(on_sc.stderr.contains("takes no scenarios"), "{}", on_sc.stderr);
 }

@@ -145,7 +145,11 @@ impl Words<'_> {
         let (bound, enabled) = (&scenario.bounds[bound], scenario.enabled(cut));
         let own = enabled & bound.group.points;
         let missing = self.points(if own.is_empty() { enabled } else { own }, " and ");
-        format!("the bound of {} ({}) runs out before {missing}", bound.time.as_str(), self.place(bound.group.span))
+        format!(
+            "the bound of {} ({}) runs out while the scenario waits for {missing}",
+            bound.time.as_str(),
+            self.place(bound.group.span)
+        )
     }
 
     fn stuck(&self, cut: Points) -> String {

@@ -65,7 +65,7 @@ impl Scenarios {
             Question {
                 quantities,
                 formula: None,
-                optimum: false,
+                optima: vec![None],
                 comparison: None,
                 is_check: false,
                 ..question.clone()

@@ -23,6 +23,9 @@ const MODEL: &str = "Model";
 /// With more regions than this, those that do nothing after the start are left out.
 const MOST_IDLE_REGIONS: usize = 12;
 
+/// An event that no region takes gets at most so many arrows.
+const MOST_ADDRESSEES: usize = 4;
+
 #[derive(Debug, Default)]
 pub(crate) struct Diagram {
     title: String,
@@ -63,13 +66,17 @@ impl Diagram {
             casts[at].roles.iter().filter(takes).filter_map(lifeline).collect()
         };
         for (at, (step, cast)) in steps.iter().zip(&casts).enumerate() {
+            let addressees = |event: &String| {
+                let regions = cast.addressees.get(event).into_iter().flatten();
+                regions.filter_map(|region| lifelines.get(region.as_str()).copied()).take(MOST_ADDRESSEES).collect()
+            };
             let previous = at.checked_sub(1).map(|previous| &steps[previous]);
             if step.waited.is_some() || previous.is_some_and(|previous| previous.time != step.time) {
                 let word = if step.counts_steps { "step" } else { "time" };
                 diagram.rows.push(Row::Time(format!("{word} {}", rounded(step.time, 7))));
             }
             if let Some(input) = step.trigger.as_ref().filter(|_| is_input[at]) {
-                diagram.add_arrows(ENVIRONMENT, Some(receivers(at, input)), input);
+                diagram.add_arrows(ENVIRONMENT, input, Some(receivers(at, input)), addressees(input));
             }
             let mut changes = changes(step, previous);
             for (index, role) in cast.roles.iter().enumerate() {
@@ -84,7 +91,7 @@ impl Diagram {
             for (index, Sending { event, sender, waits }) in cast.sent.iter().enumerate() {
                 let taken = takers.get(&(at, index)).map(|&at| receivers(at, event));
                 let to = taken.or((!waits || step.cast.roles.is_empty()).then(|| vec![ENVIRONMENT]));
-                diagram.add_arrows(lifeline(&cast.roles[*sender]).unwrap_or(ENVIRONMENT), to, event);
+                diagram.add_arrows(lifeline(&cast.roles[*sender]).unwrap_or(ENVIRONMENT), event, to, addressees(event));
             }
             diagram.rows.extend(step.is_error.then_some(Row::Remark("run-time error")));
             if loop_start == Some(at) {
@@ -114,11 +121,12 @@ impl Diagram {
         places
     }
 
-    /// Without `receivers`, the event is still in the queue when the run ends.
-    fn add_arrows(&mut self, from: usize, receivers: Option<Vec<usize>>, event: &str) {
+    /// Without `receivers`, the event still waits when the run ends. If none takes it, it points to its `addressees`.
+    fn add_arrows(&mut self, from: usize, event: &str, receivers: Option<Vec<usize>>, addressees: Vec<usize>) {
+        let addressees = if addressees.is_empty() { vec![from] } else { addressees };
         let (receivers, label) = match receivers {
-            None => (vec![from], format!("{event} (queued)")),
-            Some(none) if none.is_empty() => (vec![from], format!("{event} (dropped)")),
+            None => (addressees, format!("{event} (pending)")),
+            Some(none) if none.is_empty() => (addressees, format!("{event} (dropped)")),
             Some(receivers) => (receivers, event.to_owned()),
         };
         self.rows.extend(receivers.into_iter().map(|to| Row::Arrow { from, to, label: label.clone() }));
@@ -143,7 +151,7 @@ fn cast_of(step: &Line) -> Cast {
     }
     let role = Role { region: MODEL.to_owned(), reacts: true, entered: step.active.clone(), ..Role::default() };
     let sent = step.sent.iter().map(|event| Sending { event: event.clone(), sender: 0, waits: true });
-    Cast { roles: vec![role], sent: sent.collect() }
+    Cast { roles: vec![role], sent: sent.collect(), ..Cast::default() }
 }
 
 /// For each event sent, by its step and its place there, the step that takes it; and for each step,

@@ -37,9 +37,9 @@ fn escape(text: &str) -> String {
         // Markup is a sign at the start of a line, or a doubled one.
         let is_alone = previous.is_some_and(|previous| previous != sign);
         match sign {
-            ' ' | '→' => spelt.push(sign),
+            ' ' | '→' | '\u{10000}'.. => spelt.push(sign),
             _ if sign.is_alphanumeric() || (is_alone && "()[].,:;=+-*/_?>".contains(sign)) => spelt.push(sign),
-            _ if sign.is_control() || sign > '\u{ffff}' => spelt.push('\u{fffd}'),
+            _ if sign.is_control() => spelt.push('\u{fffd}'),
             _ => spelt += &format!("<U+{:04X}>", u32::from(sign)),
         }
         previous = Some(sign);
