@@ -85,21 +85,6 @@ impl Automaton {
         &self.signals
     }
 
-    /// The bit of `event!`, or 0 if the scenario ignores it.
-    pub fn sending(&self, event: &str) -> u128 {
-        self.bit(event, false)
-    }
-
-    /// The bit of `event?`, or 0 if the scenario ignores it.
-    pub fn reception(&self, event: &str) -> u128 {
-        self.bit(event, true)
-    }
-
-    fn bit(&self, event: &str, is_reception: bool) -> u128 {
-        let is_meant = |signal: &Signal| signal.event == event && signal.is_reception == is_reception;
-        self.signals.iter().position(is_meant).map_or(0, |index| 1 << index)
-    }
-
     pub fn restricted(&self) -> u128 {
         self.restricted
     }

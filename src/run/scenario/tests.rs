@@ -17,11 +17,17 @@ fn only(lines: &str) -> Automaton {
     Automaton::new(&scenarios_for_test(&format!("@startuml S\n{}\n@enduml", lines.replace(" | ", "\n")))[0])
 }
 
+/// The bit of `m` or `m?`, or 0 if the scenario ignores it.
+fn signal(automaton: &Automaton, name: &str) -> u128 {
+    let meant = name.strip_suffix('?').map_or((name, false), |event| (event, true));
+    let index = automaton.signals().iter().position(|signal| (signal.event.as_str(), signal.is_reception) == meant);
+    index.map_or(0, |index| 1 << index)
+}
+
 /// In `B+D?+c1`, a bare name is that event sent, and is true in guards, which are conjunctions of names.
 fn letter(automaton: &Automaton, text: &str) -> Letter {
     let names: Vec<&str> = text.split('+').collect();
-    let signal =
-        |name: &&str| name.strip_suffix('?').map_or(automaton.sending(name), |event| automaton.reception(event));
+    let signal = |name: &&str| signal(automaton, name);
     let holds = |guard: &str| guard.split("&&").all(|name| names.contains(&name.trim()));
     let guards = automaton.scenario().guards.values().rev();
     let truths = guards.fold(0, |truths, guard| truths << 1 | u128::from(holds(guard.as_str())));
@@ -95,6 +101,6 @@ fn a_step_ends_with_every_copy_as_far_as_it_can_go() {
 fn an_invariant_reads_only_closing_letters() {
     let automaton = only("header lsc: universal; initial | group while p | A -> B : m | end");
     let started = Copies::step(None, &automaton, &[], 1).copies;
-    assert!(Copies::step(Some(&started), &automaton, &[0, automaton.sending("m")], 0).is_completed());
+    assert!(Copies::step(Some(&started), &automaton, &[0, signal(&automaton, "m")], 0).is_completed());
     assert_eq!(Copies::step(Some(&started), &automaton, &[], 0).violation.unwrap().breach, Breach::Invariant(0));
 }

@@ -55,7 +55,7 @@ fn a_message_of_an_sc_file_points_to_its_receiver() {
     assert!(diagram.contains("participant \"Control\" as L1\nparticipant \"Door\" as L2"), "{diagram}");
     assert_eq!(
         (arrows(&diagram)[0], *arrows(&diagram).last().unwrap()),
-        ("L1 -> L2 : close", "L1 -> L2 : open (pending)")
+        ("L1 -> L2 : close", "L1 -> L2 : close (pending)")
     );
 }
 
