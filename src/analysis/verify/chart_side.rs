@@ -14,6 +14,8 @@ use crate::base::expr::Distribution;
 use crate::chart::{EventId, EventKind, Ref};
 use crate::run::step::{Cause, Driver, Fault, Listener, Machine, TimerId, TimerKind, Values, Way};
 
+type Rates = Vec<(TimerId, f64)>;
+
 /// The most steps in a row that are compared as one, where the model does not show their ends.
 const MOST_MERGED: usize = 100;
 
@@ -63,7 +65,7 @@ impl<'a> ChartSide<'a> {
 
     /// The timers that run in the settled `state`, and the rate of each that the model lets race, if that is above 0.
     /// [`ChartSide::at_rest`] has found no fault there.
-    pub fn race(&mut self, state: &[u8]) -> Result<(Vec<TimerId>, Vec<(TimerId, f64)>), Undecided> {
+    pub fn race(&mut self, state: &[u8]) -> Result<(Vec<TimerId>, Rates), Undecided> {
         self.machine.restore(state);
         let (running, mut rates): (Vec<TimerId>, _) = (self.machine.running_timers().collect(), Vec::new());
         for &timer in &running {

@@ -18,6 +18,11 @@ fn naming(text: &str) -> Manifest {
             State::new("p_5", false),
             State { name: text.into(), path: format!("Left.{text}"), transitions, ..State::new("Up", true) },
         ],
+        dispatcher: Some("Dispatcher".into()),
+        loops: vec!["Left".into(), "Right".into()],
+        inputs: vec!["cold".into()],
+        regions: vec![Region { variable: "left".into(), states: vec!["Up".into()] }],
+        within: vec![("p_5".into(), "Up".into())],
     }
 }
 

@@ -90,6 +90,7 @@ pub(super) fn show_declaration(declaration: &Declaration) -> String {
         Declaration::Copies(Copies { name, range: (low, high), own, .. }) => {
             format!("{}[{}..{}] {{{}}}", name.text, show(low), show(high), show_declarations(own))
         }
+        Declaration::Assertion(assertion) => format!("{assertion:?}"),
         Declaration::Event(name) => format!("own <{}>", name.text),
         Declaration::Shared(name) => format!("shared {}", name.text),
         Declaration::Reward { name, in_states, conditional, on_events } => {

@@ -164,7 +164,7 @@ fn refusal(excerpt: &Excerpt, line: &str) -> Diagnostic {
         Ok((_, word)) if is_group(word) => return unsupported(word, span, "group"),
         Ok((_, word)) => return unsupported(word, excerpt.span(word), "group"),
         _ if keyword("hnote").parse(line).is_ok() => "write a condition as `hnote over A, B : e`",
-        _ if head.starts_with(['[', '?']) && has_arrow || head.trim_end().ends_with([']', '?']) && has_arrow => {
+        _ if has_arrow && (head.starts_with(['[', '?']) || head.trim_end().ends_with([']', '?'])) => {
             let error = Diagnostic::new(UNSUPPORTED, "this message lacks a sender or a receiver").at(span, "");
             return error.help("draw the outside as a lifeline, declared with `actor`");
         }
