@@ -54,6 +54,7 @@ fn a_label_that_is_offered_can_be_typed_in_every_format() {
         ("W0220", "coin/beep", "coin / beep"),
         ("W0222", "after(UNIF[8])", "UNIF[0, 8]"),
         ("E0203", "EXP[2]", "after(EXP[2])"),
+        ("E0203", "0.001", "rate(0.001)"),
         ("E0214", "after 5 s", "after(5 s)"),
     ] {
         let mended = if code == "W0222" { format!("after({offered})") } else { offered.to_owned() };

@@ -42,7 +42,9 @@ pub(in crate::back) fn declare(model: &Vocabulary<'_>, diagnostics: &mut Diagnos
         } else if model.dialect == Dialect::Modest {
             let message = format!("Modest has no known notation for the property `{}`", property.name);
             let warning = Diagnostic::new(PROPERTY_LEFT_OUT, message).at(property.span, "becomes a comment");
-            diagnostics.push(warning.help("estimate it with `stochart simulate`, or try `--to jani`"));
+            let is_in_jani = !matches!(property.query.measure, Measure::Quantile { .. });
+            let or_jani = if is_in_jani { ", or try `--to jani`" } else { "" };
+            diagnostics.push(warning.help(format!("estimate it with `stochart simulate`{or_jani}")));
         }
     }
     items

@@ -193,7 +193,8 @@ fn refuse_delay_or_weight<'a>(part: &'a str, guard: Option<&str>) -> Result<(), 
             None if rest.trim_start().starts_with(['<', '>', '=', '≤', '≥', '≠']) => Ok(()),
             _ => {
                 let delay = if advice::is_delay(part) {
-                    format!("; for a delay, write `after({typed})`")
+                    let rate = typed.parse::<f64>().is_ok().then(|| format!("; for a rate, write `rate({typed})`"));
+                    format!("{}; for a delay, write `after({typed})`", rate.unwrap_or_default())
                 } else {
                     String::new()
                 };
