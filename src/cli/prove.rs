@@ -7,7 +7,7 @@ use super::destination::{Destination, Product};
 use super::input::InputArgs;
 use super::progress::Progress;
 use super::scenarios::ScenarioArgs;
-use super::{Failure, Outcome};
+use super::{Failure, Outcome, files};
 use crate::api::prove::{self, Finding, Observer, ProveOptions, Subject, words};
 use crate::api::sequence;
 use crate::base::diagnostic::codes::cli::USAGE;
@@ -37,6 +37,10 @@ pub(super) struct Args {
 
     #[command(flatten)]
     scenarios: ScenarioArgs,
+
+    /// Make the built-in checks, though there are declared requirements
+    #[arg(long, conflicts_with = "requirements")]
+    built_in: bool,
 
     /// Ignore runs of probability 0, such as losing every message
     #[arg(long)]
@@ -73,6 +77,10 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Outcome {
     let console = &mut Console::new(&args.input.messages);
     let (request, inputs) = (args.scenarios.read(&args.input, console)?, args.scenarios.paths(&args.input));
+    if args.report.as_deref().is_some_and(files::is_standard) {
+        let error = Diagnostic::new(USAGE, "`--report` needs a file of its own");
+        return Err(console.fail(error.help("write `--report runs.html`")));
+    }
     let admit = |path: &Option<PathBuf>| path.as_ref().map(|path| Destination::new(path, Product::Other, &inputs));
     let report = console.require(admit(&args.report).transpose())?;
     let diagrams = console.require(admit(&args.sequence).transpose())?;
@@ -82,6 +90,7 @@ pub(super) fn run(args: &Args) -> Outcome {
     }
     let options = ProveOptions {
         requirements: args.requirements.clone(),
+        is_built_in: args.built_in,
         almost_surely: args.almost_surely,
         trusts_zones: args.zones,
         max_states: args.max_states,

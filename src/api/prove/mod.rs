@@ -20,6 +20,7 @@ use crate::tools::report::runs::{self, Drawn};
 #[must_use]
 pub struct ProveOptions {
     pub(crate) requirements: Vec<String>,
+    pub(crate) is_built_in: bool,
     pub(crate) almost_surely: bool,
     pub(crate) trusts_zones: bool,
     pub(crate) max_states: usize,
@@ -29,7 +30,7 @@ pub struct ProveOptions {
 impl Default for ProveOptions {
     fn default() -> Self {
         let explore::Limits { states: max_states, bytes: max_bytes, .. } = explore::Limits::default();
-        Self { requirements: Vec::new(), almost_surely: false, trusts_zones: false, max_states, max_bytes }
+        Self { requirements: Vec::new(), is_built_in: false, almost_surely: false, trusts_zones: false, max_states, max_bytes }
     }
 }
 
@@ -38,6 +39,11 @@ impl ProveOptions {
     pub fn requirement(mut self, requirement: &str) -> Self {
         self.requirements.push(requirement.to_owned());
         self
+    }
+
+    /// Makes the built-in checks in place of the declared requirements, as `--built-in` does.
+    pub fn built_in(self) -> Self {
+        Self { is_built_in: true, ..self }
     }
 
     /// Ignores runs of probability 0, as `--almost-surely` does.
@@ -66,6 +72,7 @@ impl ProveOptions {
             formulas: self.requirements.iter().map(|text| sources.add("-r", text)).collect(),
             max_states: self.max_states,
             max_bytes: self.max_bytes,
+            is_built_in: self.is_built_in && self.requirements.is_empty(),
             almost_surely: self.almost_surely,
             trusts_zones: self.trusts_zones,
         }
@@ -77,6 +84,7 @@ pub(crate) struct Questions {
     pub formulas: Vec<FileId>,
     pub max_states: usize,
     pub max_bytes: usize,
+    pub is_built_in: bool,
     pub almost_surely: bool,
     pub trusts_zones: bool,
 }
@@ -117,7 +125,7 @@ impl Subject {
             return sc::load(sources, request, d).map(Box::new).map(Self::Sc);
         }
         // Like declared requirements, the scenarios in the chart's own file give way to what is asked.
-        let are_asked = questions.formulas.is_empty() || !request.scenarios.is_empty();
+        let are_asked = (questions.formulas.is_empty() && !questions.is_built_in) || !request.scenarios.is_empty();
         let scenario_use = if are_asked { ScenarioUse::Checked } else { ScenarioUse::Ignored };
         let request = Request { requirements: questions.formulas.clone(), scenario_use, ..request.clone() };
         loader::load_chart(sources, &request, d).map(Box::new).map(Self::Chart)
@@ -153,8 +161,8 @@ impl Subject {
                 let Requirements { asked, declared, .. } = &chart.requirements;
                 let Questions { almost_surely, trusts_zones, .. } = *questions;
                 let settings = prove::charts::Settings { limits: questions.limits(), almost_surely, trusts_zones };
-                let requirements = if asked.is_empty() { declared } else { asked };
-                let findings = match requirements.is_empty() && !chart.scenarios.list.is_empty() {
+                let requirements = if asked.is_empty() && !questions.is_built_in { declared } else { asked };
+                let findings = match requirements.is_empty() && !questions.is_built_in && !chart.scenarios.list.is_empty() {
                     true => Findings::default(),
                     false => prove::charts::prove(chart, requirements, settings, observer, d)?,
                 };
@@ -177,7 +185,7 @@ fn prove_sc(
     if questions.trusts_zones {
         return d.ok(Err(sc::refusal("has no delays", "leave out `--zones`")));
     }
-    let asked = sc.requirements(sources, &questions.formulas, d)?;
+    let asked = if questions.is_built_in { Vec::new() } else { sc.requirements(sources, &questions.formulas, d)? };
     Some(prove::sc::prove(&sc.chart, &asked, questions.limits(), observer, d))
 }
 

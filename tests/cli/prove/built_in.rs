@@ -13,6 +13,7 @@ fn two_locks_taken_in_opposite_orders_deadlock_after_six_steps() {
     assert_eq!((letters(&proof).as_str(), proof.states), ("FTTTT", 17));
     let steps = &proof.results[0].run.as_ref().unwrap().steps;
     assert_eq!(steps.len(), 7);
+    says(&proof.results[0], "`rest in WB1, WA2;`");
     assert_eq!(steps[6].active, ["WB1", "WA2"]);
 }
 

@@ -19,6 +19,7 @@ fn every_format_can_declare_them() {
         let proof = proof(chart, &asking(&[]));
         assert_eq!(letters(&proof), "TT");
         assert_eq!([&proof.results[0].name, &proof.results[1].name], ["Safe", "F isIn(B)"]);
+        assert_eq!(letters(&super::proof(chart, &asking(&[]).built_in())), "TTTTT");
         assert_eq!(verdicts(chart, &["G isIn(A)", "Safe"]), "FT");
     }
 }

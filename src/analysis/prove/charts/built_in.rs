@@ -140,7 +140,7 @@ impl Checks<'_> {
                 (finding.outcome, finding.notes) = (Outcome::Holds, Vec::new());
             } else if !missing.is_empty() && is_complete {
                 let is_by_delays = has_zones && finding.notes != notes && self.findings.notes.is_empty();
-                notes.extend(is_by_delays.then(|| "the delays have a part in that".to_owned()));
+                notes.extend(is_by_delays.then(|| "that takes the delays into account".to_owned()));
                 (finding.outcome, finding.notes) = (Outcome::Fails, notes);
             } else if finding.outcome == Outcome::Undecided {
                 finding.notes = notes;
@@ -154,10 +154,16 @@ impl Checks<'_> {
         names.join(", ") + if states.len() > MOST_LISTED { ", …" } else { "" }
     }
 
-    fn advice(&self, state: StateId) -> String {
-        let name = &self.names[state.index()];
-        let is_plain = name.chars().all(|c| c.is_alphanumeric() || " _.[]".contains(c));
-        format!("if that is meant, declare `rest in {};`", if is_plain { name.clone() } else { format!("\"{name}\"") })
+    /// `states` are in preorder. Resting in a state covers those around it.
+    fn advice(&self, states: &[StateId]) -> String {
+        let has_inner = |at: usize| states.get(at + 1).is_some_and(|&next| self.subject.chart.contains(states[at], next));
+        let name = |at: usize| {
+            let name = &self.names[states[at].index()];
+            let is_plain = name.chars().all(|c| c.is_alphanumeric() || " _.[]".contains(c));
+            if is_plain { name.clone() } else { format!("\"{name}\"") }
+        };
+        let names: Vec<String> = (0..states.len()).filter(|&at| !has_inner(at)).take(MOST_LISTED).map(name).collect();
+        format!("if that is meant, declare `rest in {};`", names.join(", "))
     }
 
     fn deadlock(&self, survey: &mut Survey<'_>, node: Node) -> Result<Finding, String> {
@@ -166,7 +172,7 @@ impl Checks<'_> {
         let verb = if waiting.len() == 1 { "waits" } else { "wait" };
         let finding = Finding::new(NAMES[DEADLOCK], Outcome::Fails)
             .note(format!("nothing can happen any more, but {} still {verb} to leave", self.listed(&waiting)))
-            .note(self.advice(waiting[waiting.len() - 1]));
+            .note(self.advice(&waiting));
         let labels = survey.path_to(node);
         survey.shown(finding, &labels, None, self.is_likely)
     }
@@ -177,7 +183,7 @@ impl Checks<'_> {
         finding
             .notes
             .extend((states.len() > 1).then(|| format!("that can also happen to {}", self.listed(&states[1..]))));
-        survey.shown(finding.note(self.advice(states[0])), path, None, self.is_likely)
+        survey.shown(finding.note(self.advice(&states[..1])), path, None, self.is_likely)
     }
 
     /// The states and the transitions that have not occurred. What is drawn once has occurred if one of its copies has.

@@ -80,7 +80,12 @@ impl<'s> Judge<'s> {
     pub fn labels(&self, run: &logic::Run) -> (Vec<Label>, Option<usize>) {
         let graph = self.survey.graph();
         let start = graph.initial().iter().find(|(node, _)| *node == run.start).map(|&(_, label)| label);
-        (start.into_iter().chain(run.edges.iter().map(|&edge| graph.labels()[edge as usize])).collect(), run.loop_start)
+        let (mut edges, mut loop_start) = (&run.edges[..], run.loop_start);
+        // The formula's automaton may have needed a first round that the run itself does not.
+        while let Some(start) = loop_start.filter(|&start| start > 0 && edges.last() == edges.get(start - 1)) {
+            (edges, loop_start) = (&edges[..edges.len() - 1], Some(start - 1));
+        }
+        (start.into_iter().chain(edges.iter().map(|&edge| graph.labels()[edge as usize])).collect(), loop_start)
     }
 }
 

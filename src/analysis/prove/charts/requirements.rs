@@ -226,7 +226,8 @@ impl<'a> Prover<'a> {
                 }
                 Occasion::Error(_) | Occasion::Pause => {}
             }
-            if survey.graph().len() > FEW_STATES && !open.iter().any(|&index| self.is_open(index)) {
+            // A goal that was met by a run which the delays rule out is left to the zones.
+            if survey.graph().len() > FEW_STATES && open.iter().all(|&index| !self.is_open(index) || is_met[index]) {
                 return;
             }
         }
