@@ -14,8 +14,8 @@ use crate::base::diagnostic::codes::cli::USAGE;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 
 const AFTER_HELP: &str = "\
-Checks the requirements of `-r`, or else the declared ones. If there are none, it looks for deadlocks,
-stuck regions, run-time errors, and states and transitions that never occur.
+Checks the requirements of `-r`, or else the declared ones. If there are none, it looks for
+deadlocks, stuck regions, run-time errors, and states and transitions that never occur.
 
 Examples:
   stochart prove pump.scd

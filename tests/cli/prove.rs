@@ -25,7 +25,9 @@ fn proof(chart: &Chart, options: &ProveOptions) -> Proof {
         let Some(run) = &finding.run else { continue };
         let trace = chart.trace(&TraceOptions::default().replay(run)).unwrap();
         let ends_well = match &trace.end {
-            TraceEnd::Failed(error) => error.problems()[0].code().starts_with("E07") && run.steps.last().unwrap().is_error,
+            TraceEnd::Failed(error) => {
+                error.problems()[0].code().starts_with("E07") && run.steps.last().unwrap().is_error
+            }
             _ => true,
         };
         assert!(ends_well && trace.steps.len() == run.steps.len(), "{:?}\n{finding:#?}", trace.end);

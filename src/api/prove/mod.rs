@@ -30,7 +30,14 @@ pub struct ProveOptions {
 impl Default for ProveOptions {
     fn default() -> Self {
         let explore::Limits { states: max_states, bytes: max_bytes, .. } = explore::Limits::default();
-        Self { requirements: Vec::new(), is_built_in: false, almost_surely: false, trusts_zones: false, max_states, max_bytes }
+        Self {
+            requirements: Vec::new(),
+            is_built_in: false,
+            almost_surely: false,
+            trusts_zones: false,
+            max_states,
+            max_bytes,
+        }
     }
 }
 
@@ -162,10 +169,11 @@ impl Subject {
                 let Questions { almost_surely, trusts_zones, .. } = *questions;
                 let settings = prove::charts::Settings { limits: questions.limits(), almost_surely, trusts_zones };
                 let requirements = if asked.is_empty() && !questions.is_built_in { declared } else { asked };
-                let findings = match requirements.is_empty() && !questions.is_built_in && !chart.scenarios.list.is_empty() {
-                    true => Findings::default(),
-                    false => prove::charts::prove(chart, requirements, settings, observer, d)?,
-                };
+                let findings =
+                    match requirements.is_empty() && !questions.is_built_in && !chart.scenarios.list.is_empty() {
+                        true => Findings::default(),
+                        false => prove::charts::prove(chart, requirements, settings, observer, d)?,
+                    };
                 prove::charts::prove_scenarios(chart, findings, (settings, sources), observer, d)
             }
         }

@@ -9,7 +9,8 @@ const LOCKS: &str = "tests/requirements/locks.puml";
 
 #[test]
 fn json_has_each_result_in_the_order_asked() {
-    let printed = stochart(["prove", LOSSY, "-r", "isIn(Sending) ~> ack", "-r", "G !deadlock", "--json"]).exits(1).stdout;
+    let printed =
+        stochart(["prove", LOSSY, "-r", "isIn(Sending) ~> ack", "-r", "G !deadlock", "--json"]).exits(1).stdout;
     let results = serde_json::from_str::<Value>(&printed).unwrap()["results"].take();
     let fields = |at: usize| json!(["name", "verdict", "class"].map(|field| &results[at][field]));
     assert_eq!(fields(0), json!(["isIn(Sending) ~> ack", "fails", "liveness"]));
@@ -46,7 +47,8 @@ fn a_replay_makes_the_run_or_says_where_it_departs() {
     assert!(replay(LOCKS, "[]", &[]).exits(1).stderr.contains("E2102"));
 
     let race = "tests/requirements/late_race.scxml";
-    let mut record: Value = stochart(["prove", race, "-r", "E F isIn(Spare)", "--json"]).exits(0).stdout.parse().unwrap();
+    let mut record: Value =
+        stochart(["prove", race, "-r", "E F isIn(Spare)", "--json"]).exits(0).stdout.parse().unwrap();
     replay(race, &record.to_string(), &[]).exits(0);
     let switching = record["results"][0]["trace"][1]["time"].as_f64().unwrap();
     for (delay, complaint) in [(0.01, "comes after"), (0.03, "comes before")] {

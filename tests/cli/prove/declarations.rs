@@ -12,9 +12,11 @@ fn every_format_can_declare_them() {
         r#"<scxml xmlns="http://www.w3.org/2005/07/scxml" xmlns:st="urn:stochart:1"><st:declarations>{DECLARED}</st:declarations>
            <state id="A"><transition event="go" target="B"/></state><state id="B"/></scxml>"#
     );
-    let mermaid = format!("stateDiagram-v2\n[*] --> A\nA --> B : go\nnote right of A\ndeclarations\n{DECLARED}\nend note\n");
+    let mermaid =
+        format!("stateDiagram-v2\n[*] --> A\nA --> B : go\nnote right of A\ndeclarations\n{DECLARED}\nend note\n");
     let scd = crate::sketch::draw(&format!("declare {}\n* -> A\nA -> B : go", DECLARED.replace('\n', ";")));
-    let others = [("a.scxml", scxml), ("a.mmd", mermaid), ("a.scd", scd)].map(|(name, text)| Chart::parse(name, text).unwrap());
+    let others =
+        [("a.scxml", scxml), ("a.mmd", mermaid), ("a.scd", scd)].map(|(name, text)| Chart::parse(name, text).unwrap());
     for chart in others.iter().chain([&chart(DECLARED, "[*] --> A | A --> B : go")]) {
         let proof = proof(chart, &asking(&[]));
         assert_eq!(letters(&proof), "TT");
@@ -33,7 +35,8 @@ fn stations(own: &str, shared: &str) -> Chart {
 fn copies_have_their_own_requirements_fairness_and_events() {
     let each = proof(&stations("require Busy = G F done; fair weak job;", ""), &asking(&[]));
     assert_eq!((letters(&each).as_str(), each.results[1].name.as_str()), ("TT", "Station[2].Busy"));
-    let formulas = ["G F any(Station, done)", "G F Station[1].done", "G count(Station.Full) <= 2", "G count(Station.Full) < 2"];
+    let formulas =
+        ["G F any(Station, done)", "G F Station[1].done", "G count(Station.Full) <= 2", "G count(Station.Full) < 2"];
     assert_eq!(verdicts(&stations("", "fair weak Station.job;"), &formulas), "TFTF");
 }
 
@@ -59,7 +62,8 @@ fn mistakes_in_them_get_a_place_and_advice() {
         ("fair weak Ready ->;", "a source and a target"),
         ("rest Ready;", "`in` and states"),
     ] {
-        let error = Loader::new("lossy.puml", include_str!("../../requirements/lossy.puml")).declare(declaration).load();
+        let error =
+            Loader::new("lossy.puml", include_str!("../../requirements/lossy.puml")).declare(declaration).load();
         let error = error.err().unwrap_or_else(|| panic!("{declaration}"));
         let problem = error.problems().iter().find(|problem| problem.is_error()).unwrap();
         assert!(problem.place().is_some() && problem.to_string().contains(advice), "{declaration}\n{problem}");

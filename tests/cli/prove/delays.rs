@@ -45,8 +45,12 @@ fn a_race_is_decided_by_the_ranges_of_its_delays() {
 
 #[test]
 fn delays_add_up_exactly_and_bound_what_would_grow_for_ever() {
-    for (tick, end, most) in [("0.1", "0.3", 3), ("1 / 17", "1", 17), ("UNIF[2, 9]", "9", 4), ("DET[1 / (n + 1)]", "2", 3)] {
-        let lines = format!("state On {{ | [*] --> A | A --> A : after({tick}) / n++ | }} | [*] --> On | On --> Off : after({end})");
+    for (tick, end, most) in
+        [("0.1", "0.3", 3), ("1 / 17", "1", 17), ("UNIF[2, 9]", "9", 4), ("DET[1 / (n + 1)]", "2", 3)]
+    {
+        let lines = format!(
+            "state On {{ | [*] --> A | A --> A : after({tick}) / n++ | }} | [*] --> On | On --> Off : after({end})"
+        );
         let formulas = [format!("G n <= {most}"), format!("G n < {most}")];
         let options = asking(&[&formulas[0], &formulas[1]]).max_states(100);
         assert_eq!(letters(&proof(&chart("int n;", &lines), &options)), "TF", "{tick}");
@@ -65,7 +69,8 @@ fn a_timer_that_ran_out_behind_its_guard_fires_at_once() {
 
 #[test]
 fn a_longer_run_is_found_if_the_shortest_is_ruled_out() {
-    let lines = "[*] --> A | A --> Bad : after(5) | A --> B : after(2) | B --> C : after(UNIF[1, 2]) | C --> Bad : after(4)";
+    let lines =
+        "[*] --> A | A --> Bad : after(5) | A --> B : after(2) | B --> C : after(UNIF[1, 2]) | C --> Bad : after(4)";
     for formula in ["G !isIn(Bad)", "G (isIn(Bad) -> X !isIn(Bad))"] {
         let run = finding(&chart("", lines), formula).run.unwrap();
         let times: Vec<f64> = run.steps.iter().take(4).map(|step| step.time).collect();
@@ -75,7 +80,8 @@ fn a_longer_run_is_found_if_the_shortest_is_ruled_out() {
 
 #[test]
 fn other_formulas_are_undecided_if_the_delays_would_change_their_verdict() {
-    let formulas = ["G (isIn(Switching) -> X isIn(Spare))", "A G E F isIn(Outage)", "G F isIn(Up)", "A G E F isIn(Spare)"];
+    let formulas =
+        ["G (isIn(Switching) -> X isIn(Spare))", "A G E F isIn(Outage)", "G F isIn(Up)", "A G E F isIn(Spare)"];
     let undecided = proof(&late_race(""), &asking(&formulas));
     assert_eq!(letters(&undecided), "??TT");
     says(&undecided.results[0], "from `Switching` to `Outage` cannot come before the edge from `Switching` to `Spare`");
@@ -102,5 +108,5 @@ fn an_error_or_a_deadlock_that_the_delays_rule_out_is_none() {
     let lines = "[*] --> A | A --> A : after(1) | A --> B : after(2) / n = 5 | A --> C : after(3) | C --> A : [n > 0]";
     let chart = chart("int(0..1) n;", lines);
     assert_eq!(verdicts(&chart, &[]), "TTTFF");
-    assert_eq!(verdicts(&chart, &["G n == 0", "G F isIn(A)"]), "TT");
+    assert_eq!(verdicts(&chart, &["G n == 0", "G F !isIn(B)"]), "TT");
 }

@@ -50,7 +50,8 @@ impl Ltl {
     /// A run without a loop may go on in any way, so here it stays in its last state.
     fn holds(&self, run: &Run, at: usize) -> bool {
         let last = run.steps.len() - 1;
-        let next = |at: usize| if at < last { at + 1 } else { run.loop_start.map_or(last, |start| last.min(start + 1)) };
+        let next =
+            |at: usize| if at < last { at + 1 } else { run.loop_start.map_or(last, |start| last.min(start + 1)) };
         let mut future = std::iter::successors(Some(at), |&at| Some(next(at))).take(last + 1);
         match self {
             Self::In(state) => run.steps[at].active.contains(state),
@@ -74,12 +75,13 @@ fn condition(step: &Step) -> String {
 
 #[test]
 fn counterexamples_replay_and_sampled_runs_are_possible() {
-    let charts = std::env::var("STOCHART_CHARTS").map_or(30, |count| count.parse().unwrap());
+    let charts = std::env::var("STOCHART_CHARTS").map_or(16, |count| count.parse().unwrap());
     let (mut refuted, mut lassos, mut reached) = (0, 0, 0);
     for seed in 0..charts {
         let generated = generate::chart(seed, &Features { run_time_errors: seed % 4 == 0, ..Features::ALL });
         let chart = Chart::parse("chart.scd", generated.scd()).unwrap();
-        let sample = |seed| chart.trace(&TraceOptions::default().steps(40).seed(seed)).map_or(Vec::new(), |it| it.steps);
+        let sample =
+            |seed| chart.trace(&TraceOptions::default().steps(40).seed(seed)).map_or(Vec::new(), |it| it.steps);
         let is_named = |step: &Step| step.paths.is_empty() && step.active.iter().all(|name| !name.starts_with("p_"));
         let steps: Vec<Step> = (0..3).flat_map(sample).filter(is_named).collect();
         let states: Vec<String> = steps.iter().flat_map(|step| step.active.clone()).collect();

@@ -98,6 +98,26 @@ fn nothing_holds_of_all_runs_if_some_end_in_an_error() {
 }
 
 #[test]
+fn steps_that_never_let_time_pass_are_an_error_whatever_is_asked() {
+    let lines = "[*] --> A | A --> B : after(1) | B --> C : [n < 3] / n += step | C --> B";
+    for formula in ["G n <= 3", "F isIn(B)"] {
+        says(&proof(&chart("int n; const int step = 0;", lines), &asking(&[formula])).error.unwrap(), "E0706");
+        assert_eq!(proof(&chart("int n; const int step = 1;", lines), &asking(&[formula])).error, None);
+    }
+}
+
+#[test]
+fn a_bare_condition_is_read_at_the_start_and_says_so() {
+    says(&finding(&lossy(""), "isIn(Ready)"), "at the start only");
+}
+
+#[test]
+fn a_counterexample_rests_where_inputs_could_be_dropped_for_ever() {
+    let run = finding(&chart("", "[*] --> A | A --> B : go | B --> A : back"), "G F isIn(A)").run.unwrap();
+    assert_eq!((run.steps.len(), run.loop_start), (2, Some(1)));
+}
+
+#[test]
 fn a_safety_violation_ends_an_endless_search() {
     let chart = chart("int n;", "[*] --> A | A --> A : after(EXP[1]) / n++");
     let proof = proof(&chart, &asking(&["G n < 30", "G (n == 3 -> X n == 5)"]));

@@ -9,6 +9,7 @@ use super::view::Clocks;
 use crate::analysis::explore::{Keep, Label, Node};
 use crate::analysis::prove::delays::delays_matter;
 use crate::analysis::prove::finding::{Finding, Findings, Observer, Outcome};
+use crate::analysis::prove::logic::Limit;
 use crate::base::diagnostic::Span;
 use crate::chart::{Chart, StateId, StateKind, TransitionId};
 use crate::run::step::{Fault, words};
@@ -120,7 +121,7 @@ impl Checks<'_> {
         for finding in
             self.findings.results.iter_mut().filter(|it| it.outcome == Outcome::Undecided && is_exact && !is_complete)
         {
-            finding.notes.insert(0, format!("the {states} states so far do not decide it"));
+            finding.notes.insert(0, Limit::Partial.to_string());
         }
         if !has_zones {
             self.findings.states = states;
@@ -156,7 +157,8 @@ impl Checks<'_> {
 
     /// `states` are in preorder. Resting in a state covers those around it.
     fn advice(&self, states: &[StateId]) -> String {
-        let has_inner = |at: usize| states.get(at + 1).is_some_and(|&next| self.subject.chart.contains(states[at], next));
+        let has_inner =
+            |at: usize| states.get(at + 1).is_some_and(|&next| self.subject.chart.contains(states[at], next));
         let name = |at: usize| {
             let name = &self.names[states[at].index()];
             let is_plain = name.chars().all(|c| c.is_alphanumeric() || " _.[]".contains(c));

@@ -2,7 +2,8 @@
 
 use super::conditions::{Compiler, Test, vocabulary};
 use super::judge::{Judge, rests_on_chance};
-use super::survey::{Occasion, Plan, Subject, Survey};
+use super::stalls;
+use super::survey::{Occasion, Plan, Subject, Survey, failure};
 use super::view::Clocks;
 use crate::analysis::explore::Keep;
 use crate::analysis::prove::delays::delays_matter;
@@ -11,12 +12,15 @@ use crate::analysis::prove::logic::{self, Class, Verdict};
 use crate::base::diagnostic::{Diagnostics, Span};
 use crate::base::temporal::{Formula, FormulaKind};
 use crate::chart::{Chart, Condition, EventId, Requirement};
+use crate::run::step::Fault;
 
 /// A search that has nothing left to decide still goes on up to so many states, to count them and to look for errors.
 const FEW_STATES: usize = 10_000;
 
 /// The zones know nothing of a scenario's time bounds, so several runs to its goal are tested against the delays.
 const MOST_TRIES: usize = 200;
+
+const AT_THE_START: &str = "this is read at the start only; for all states, write `G (...)`";
 
 pub(super) struct Asked {
     pub questions: Vec<Question>,
@@ -64,6 +68,7 @@ impl Asked {
             findings.push(Finding {
                 formula: name.as_ref().map(|_| text.clone()),
                 class: class.map(Class::name),
+                notes: Vec::from_iter(formula.of_all_runs().condition().map(|_| AT_THE_START.to_owned())),
                 ..Finding::new(name.as_ref().unwrap_or(text), Outcome::Undecided)
             });
         }
@@ -192,6 +197,19 @@ impl<'a> Prover<'a> {
         }
         drop(judge);
         self.conclude(&mut survey, &open, zones.is_some());
+        if self.findings.error.is_none() && survey.graph().is_complete() && stalls::may_be_timeless(&survey) {
+            if !needs_graph {
+                let clocks = zones.map(|is_likely| Clocks { is_likely, may_cover: false });
+                survey = Survey::new(
+                    self.subject,
+                    Plan { goals: Vec::new(), atoms: &[], events: &[], keep: Keep::LABELS, clocks },
+                );
+                while survey.advance(self.observer).is_some() {}
+            }
+            self.findings.error = stalls::timeless(&mut survey).and_then(|(labels, loop_start)| {
+                survey.shown(failure(self.subject.chart, Fault::Timeless), &labels, Some(loop_start), true).ok()
+            });
+        }
     }
 
     /// Runs the search, and decides what can be decided on the way.
@@ -227,7 +245,8 @@ impl<'a> Prover<'a> {
                 Occasion::Error(_) | Occasion::Pause => {}
             }
             // A goal that was met by a run which the delays rule out is left to the zones.
-            if survey.graph().len() > FEW_STATES && open.iter().all(|&index| !self.is_open(index) || is_met[index]) {
+            let is_done = |&index: &usize| !self.is_open(index) || (is_met[index] && self.subject.case.is_none());
+            if survey.graph().len() > FEW_STATES && open.iter().all(is_done) {
                 return;
             }
         }
@@ -303,7 +322,7 @@ impl<'a> Prover<'a> {
         let (graph, findings) = (survey.graph(), &mut self.findings);
         let why = match findings.error {
             Some(_) if graph.is_complete() => "no run refutes it, but some end in a run-time error".to_owned(),
-            _ => format!("the {} states so far do not decide it", graph.len()),
+            _ => logic::Limit::Partial.to_string(),
         };
         let is_cut_short = !graph.is_complete() || findings.error.is_some();
         for &index in open.iter().filter(|_| is_cut_short && (has_zones || !self.delays_matter)) {

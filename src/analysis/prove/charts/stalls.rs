@@ -3,9 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::survey::Survey;
-use crate::analysis::explore::{Graph, Label, Node, Stimulus};
+use crate::analysis::explore::{Graph, Label, Node, Step, Stimulus};
 use crate::base::components::Components;
-use crate::chart::StateId;
+use crate::chart::{EventId, StateId};
 
 pub(super) struct Stuck {
     /// The first is stuck at the end of `path`. The others are, there or on other runs.
@@ -60,49 +60,78 @@ pub(super) fn stuck(survey: &mut Survey<'_>) -> Option<Stuck> {
     Some(Stuck { states: found.into_iter().map(|(state, _)| state).collect(), path: survey.path_to(node) })
 }
 
-/// The first state on the way to `end` from which `state` is active for good.
+/// The nearest state from which `state` is active for good, and from which a run leads on to `end`.
 fn point_of_no_return(survey: &Survey<'_>, components: &Components, state: StateId, end: Node) -> Node {
     let graph = survey.graph();
-    let mut is_for_good = Vec::with_capacity(components.len());
+    let (mut is_for_good, mut leads_on, mut nearest) = (Vec::new(), Vec::new(), end);
     for (number, members) in components.iter().enumerate() {
-        let stays = |edge: usize| {
-            !survey.view.step(graph.labels()[edge]).is_some_and(|step| step.left.contains(&state))
-                && components.of(graph.targets()[edge]).is_some_and(|next| next == number || is_for_good[next])
-        };
-        let is_kept = |&node: &Node| {
-            (node as usize) < graph.expanded()
-                && survey.view.inner.is_in(graph.state(node), state)
-                && graph.edges(node).all(stays)
-        };
-        let are_kept = members.iter().all(is_kept);
-        is_for_good.push(are_kept);
+        let edges = || members.iter().flat_map(|&node| graph.edges(node));
+        let later = || edges().filter_map(|edge| components.of(graph.targets()[edge])).filter(|&next| next != number);
+        let leaves =
+            |edge: usize| survey.view.step(graph.labels()[edge]).is_some_and(|step| step.left.contains(&state));
+        let is_active =
+            |&node: &Node| (node as usize) < graph.expanded() && survey.view.inner.is_in(graph.state(node), state);
+        let stays = members.iter().all(is_active) && !edges().any(leaves) && later().all(|next| is_for_good[next]);
+        let arrives = components.of(end) == Some(number) || later().any(|next| leads_on[next]);
+        if stays && arrives {
+            nearest = members.iter().copied().fold(nearest, Node::min);
+        }
+        is_for_good.push(stays);
+        leads_on.push(arrives);
     }
-    graph
-        .path(end)
-        .into_iter()
-        .find(|&node| components.of(node).is_some_and(|number| is_for_good[number]))
-        .unwrap_or(end)
+    nearest
+}
+
+/// By timer: whether it was drawn, and never with a delay that can be above 0.
+fn instant_timers(survey: &Survey<'_>) -> Vec<bool> {
+    let mut takes_time = vec![None; survey.subject.program.timers().count()];
+    for &(timer, distribution, arguments) in steps(survey).flat_map(|step| &step.started) {
+        *takes_time[timer.index()].get_or_insert(false) |= distribution.range(arguments)[1] > 0.0;
+    }
+    takes_time.into_iter().map(|takes_time| takes_time == Some(false)).collect()
+}
+
+fn steps<'s>(survey: &'s Survey<'_>) -> impl Iterator<Item = &'s Step> {
+    (0..survey.view.inner.labels()).map(|label| survey.view.inner.step(label as Label))
+}
+
+fn takes_no_time(step: &Step, instant_timers: &[bool]) -> bool {
+    match step.stimulus {
+        Stimulus::Triggerless | Stimulus::Event(_) => true,
+        Stimulus::Timer(timer) => instant_timers[timer.index()],
+        Stimulus::Start | Stimulus::Input(_) => false,
+    }
+}
+
+/// Whether the steps that were made could form a cycle that takes no time. Needs no edges: in such a cycle, each
+/// state that is left is entered again, and each event that is taken is sent.
+pub(super) fn may_be_timeless(survey: &Survey<'_>) -> bool {
+    const MOST_ROUNDS: usize = 100;
+    let timers = instant_timers(survey);
+    let mut instant: Vec<&Step> = steps(survey).filter(|step| takes_no_time(step, &timers)).collect();
+    for _ in 0..MOST_ROUNDS {
+        let entered: FxHashSet<StateId> = instant.iter().flat_map(|step| step.entered.iter().copied()).collect();
+        let sent: FxHashSet<EventId> =
+            instant.iter().flat_map(|step| step.sent.iter().copied().chain(step.arrived)).collect();
+        let before = instant.len();
+        instant.retain(|step| {
+            step.left.iter().all(|it| entered.contains(it)) && step.taken.is_none_or(|it| sent.contains(&it))
+        });
+        if instant.len() == before {
+            break;
+        }
+    }
+    !instant.is_empty()
 }
 
 /// A run into steps that go on for ever without time passing, and the index after which it repeats.
 pub(super) fn timeless(survey: &mut Survey<'_>) -> Option<(Vec<Label>, usize)> {
-    let (graph, view) = (survey.graph(), &survey.view);
-    let mut takes_time = vec![None; survey.subject.program.timers().count()];
-    for &(timer, distribution, arguments) in
-        (0..view.inner.labels()).flat_map(|label| &view.inner.step(label as Label).started)
-    {
-        *takes_time[timer.index()].get_or_insert(false) |= distribution.range(arguments)[1] > 0.0;
-    }
-    if !takes_time.contains(&Some(false)) && survey.stable.count_ones(..) == graph.expanded() {
+    if !may_be_timeless(survey) {
         return None;
     }
-    let is_instant = |edge: usize| {
-        view.step(graph.labels()[edge]).is_some_and(|step| match step.stimulus {
-            Stimulus::Triggerless | Stimulus::Event(_) => true,
-            Stimulus::Timer(timer) => takes_time[timer.index()] == Some(false),
-            Stimulus::Start | Stimulus::Input(_) => false,
-        })
-    };
+    let (graph, timers) = (survey.graph(), instant_timers(survey));
+    let is_instant =
+        |edge: usize| survey.view.step(graph.labels()[edge]).is_some_and(|step| takes_no_time(step, &timers));
     let components = components(graph, is_instant);
     let instants = |node: Node| graph.edges(node).filter(|&edge| is_instant(edge));
     let is_trap = |(number, members): &(usize, &[Node])| {

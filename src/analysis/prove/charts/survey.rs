@@ -211,7 +211,9 @@ impl<'a> Survey<'a> {
         let search = if self.plan.clocks.is_some() { "The search with clock zones" } else { "The search" };
         match self.search.graph() {
             graph if graph.stop().is_some() => limit_notes(search, graph, &mut self.view, self.subject.limits),
-            graph if !graph.is_complete() => vec![format!("{search} stopped early, since it had nothing more to decide.")],
+            graph if !graph.is_complete() => {
+                vec![format!("{search} stopped early, since it had nothing more to decide.")]
+            }
             graph => Vec::from_iter(self.plan.clocks.map(|_| format!("{search} has {} states.", graph.len()))),
         }
     }

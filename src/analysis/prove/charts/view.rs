@@ -10,7 +10,7 @@ use crate::analysis::prove::runs::NO_COMMON_MEASURE;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::explore::TOO_WIDE;
 use crate::base::expr::Distribution;
-use crate::chart::{Chart, EventId, TimerKind};
+use crate::chart::{Arrivals, Chart, EventId, EventKind, TimerKind};
 use crate::run::step::{Fault, Move, Program, Prompt, TimerId, is_unguarded};
 
 /// No timer is enabled, and no input comes.
@@ -109,7 +109,10 @@ impl<'a> View<'a> {
         let is_mixed = is_memoryless.contains(&true) && is_memoryless.contains(&false);
         let zones = clocks.map(|clocks| Zones::new(chart, program, clocks, layout.field(u32::MAX.into())));
         let tracker = case.map(|case| Tracker::new(case, layout.field(u32::MAX.into())));
-        let is_direct = events.is_empty() && zones.is_none() && tracker.is_none() && !(keeps_edges && is_mixed);
+        // Resting comes before the inputs, so that a counterexample rests where it could also drop inputs for ever.
+        let has_inputs = chart.events.values().any(|event| event.kind == EventKind::Input(Arrivals::Open));
+        let is_direct =
+            events.is_empty() && zones.is_none() && tracker.is_none() && !(keeps_edges && (is_mixed || has_inputs));
         Self {
             buffer: (!is_direct).then(|| Choices::new(inner.words())),
             words: layout.words().max(inner.words()),
@@ -164,6 +167,16 @@ impl<'a> View<'a> {
                 self.enabled.extend(timer);
             }
             self.enabled.dedup();
+        }
+    }
+
+    #[inline]
+    fn offer_rest(&mut self, state: &[u64], is_end: bool, out: &mut Choices) {
+        if self.has_idle_steps && ((self.is_stable && self.enabled.is_empty()) || is_end) {
+            out.open(Owner::Environment);
+            let idle = out.push(state, 1.0, IDLE);
+            self.events.iter().for_each(|(_, field)| field.set(idle, 0));
+            self.tracker.iter_mut().filter(|_| self.is_stable).for_each(|tracker| tracker.idle(state, idle));
         }
     }
 
@@ -228,10 +241,12 @@ impl Space for View<'_> {
     fn expand(&mut self, state: &[u64], out: &mut Choices) -> Result<(), Diagnostic> {
         if self.tracker.as_ref().is_some_and(|tracker| tracker.is_end(state)) {
             self.take_note(state, out);
+            self.offer_rest(state, true, out);
         } else if let Some(mut choices) = self.buffer.take() {
             choices.clear();
             let passed = self.inner.expand(state, &mut choices).and_then(|()| {
                 self.take_note(state, &choices);
+                self.offer_rest(state, choices.is_empty(), out);
                 self.pass_on(&choices, state, out)
             });
             self.buffer = Some(choices);
@@ -239,12 +254,7 @@ impl Space for View<'_> {
         } else {
             self.inner.expand(state, out)?;
             self.take_note(state, out);
-        }
-        if self.has_idle_steps && (out.is_empty() || (self.is_stable && self.enabled.is_empty())) {
-            out.open(Owner::Environment);
-            let idle = out.push(state, 1.0, IDLE);
-            self.events.iter().for_each(|(_, field)| field.set(idle, 0));
-            self.tracker.iter_mut().filter(|_| self.is_stable).for_each(|tracker| tracker.idle(state, idle));
+            self.offer_rest(state, out.is_empty(), out);
         }
         if let Some(tracker) = self.tracker.as_mut().filter(|tracker| self.is_stable && !tracker.is_end(state)) {
             for bound in 0..tracker.open_bounds(state) {
