@@ -2,7 +2,6 @@
 
 pub(crate) mod explore;
 pub(crate) mod game;
-#[allow(dead_code)]
 pub(crate) mod prove;
 pub(crate) mod simulate;
 pub(crate) mod solve;

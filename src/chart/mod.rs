@@ -7,7 +7,6 @@ mod bounds;
 mod data;
 pub(crate) mod lint;
 pub(crate) mod reachability;
-#[allow(dead_code)]
 mod requirements;
 pub(crate) mod sc;
 mod scenarios;

@@ -1,7 +1,6 @@
 //! What a chart is to do, and what may be assumed of its runs. Only `prove` reads this.
 
 use super::{EventId, Expr, Ref, StateId, TransitionId};
-use crate::base::diagnostic::Span;
 use crate::base::{expr, temporal};
 
 /// What a name in a requirement stands for.
@@ -42,5 +41,4 @@ pub(crate) struct Fairness {
     /// Each transition with a case, and a branch of that.
     pub branches: Vec<(TransitionId, usize, usize)>,
     pub events: Vec<EventId>,
-    pub span: Span,
 }

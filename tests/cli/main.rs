@@ -24,6 +24,7 @@ mod lint;
 mod machine;
 mod manual;
 mod modest;
+mod prove;
 mod released;
 mod render;
 mod rooms;

@@ -1,6 +1,7 @@
 //! The page of `simulate --report` in a real browser. Screenshots go to `target/tmp/report-*.png`.
 
 pub mod browser;
+mod runs;
 
 use std::fs;
 

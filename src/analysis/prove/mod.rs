@@ -4,7 +4,6 @@ pub(crate) mod charts;
 mod delays;
 mod finding;
 mod limits;
-#[allow(unused_imports)]
 pub(crate) mod logic;
 pub(crate) mod runs;
 pub(crate) mod sc;

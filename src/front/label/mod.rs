@@ -12,7 +12,6 @@ mod delay;
 mod edge;
 mod grammar;
 mod property;
-#[allow(dead_code)]
 mod requirement;
 mod scan;
 mod scenario;
@@ -28,7 +27,6 @@ pub(crate) use declaration::{declarations, note, setting};
 pub(crate) use delay::{delay, rate};
 pub(crate) use edge::edge;
 pub(crate) use property::question;
-#[allow(unused_imports)]
 pub(crate) use requirement::requirement;
 pub(crate) use scan::one_line;
 pub(crate) use scenario::{condition, message, time_bound};

@@ -270,7 +270,6 @@ pub(crate) enum Assertion {
         is_strong: bool,
         edges: Vec<[Vec<StatePath>; 2]>,
         events: Vec<Name>,
-        span: Span,
     },
     RestIn(Vec<StatePath>),
     RestWhile(Expr),

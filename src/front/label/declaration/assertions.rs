@@ -39,8 +39,7 @@ impl Reader<'_, '_> {
                 }
             }
         }
-        let span = self.grammar.span(&input[..input.len() - rest.len()]);
-        Ok((rest, Assertion::Fair { is_strong: strong.is_some(), edges, events, span }))
+        Ok((rest, Assertion::Fair { is_strong: strong.is_some(), edges, events }))
     }
 
     /// `in` and states, or `while` and a condition.

@@ -15,11 +15,11 @@ impl Expander<'_> {
             Assertion::Asked { formula, text } => {
                 Assertion::Asked { formula: self.requirement(formula, scope)?, text: text.clone() }
             }
-            Assertion::Fair { is_strong, edges, events, span } => {
+            Assertion::Fair { is_strong, edges, events } => {
                 let ends = |[from, to]: &[Vec<StatePath>; 2]| Some([self.paths(from, scope)?, self.paths(to, scope)?]);
                 let edges = edges.iter().map(ends).collect::<Option<_>>()?;
                 let events: Option<Vec<Vec<Name>>> = events.iter().map(|event| self.any_of(event, scope)).collect();
-                Assertion::Fair { is_strong: *is_strong, edges, events: events?.concat(), span: *span }
+                Assertion::Fair { is_strong: *is_strong, edges, events: events?.concat() }
             }
             Assertion::RestIn(paths) => Assertion::RestIn(self.paths(paths, scope)?),
             Assertion::RestWhile(condition) => Assertion::RestWhile(self.atom(condition, scope)?),

@@ -33,10 +33,10 @@ impl Resolver<'_> {
                     }
                     all.asked.extend(named);
                 }
-                Assertion::Fair { is_strong, edges, events, span } => {
+                Assertion::Fair { is_strong, edges, events } => {
                     let branches = edges.iter().flat_map(|edge| self.branches_between(edge, home, d)).collect();
                     let events = events.iter().filter_map(|event| self.fair_event(event, d)).collect();
-                    all.fairness.push(Fairness { is_strong: *is_strong, branches, events, span: *span });
+                    all.fairness.push(Fairness { is_strong: *is_strong, branches, events });
                 }
                 Assertion::RestIn(paths) => all.resting_states.extend(self.each_state(paths, home, d)),
                 Assertion::RestWhile(condition) => {
