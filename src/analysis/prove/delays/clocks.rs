@@ -142,10 +142,6 @@ impl Ruler {
         Self { ticks_per_unit: BigInt::one(), is_guarded: program.timers().map(is_guarded).collect(), allows_ties }
     }
 
-    pub fn is_guarded(&self, timer: usize) -> bool {
-        self.is_guarded[timer]
-    }
-
     /// Makes the ticks short enough for `delay`. Returns whether they are shorter now, or `None` if they cannot be.
     pub fn admit(&mut self, delay: f64) -> Option<bool> {
         if delay == f64::INFINITY {

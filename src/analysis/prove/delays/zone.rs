@@ -18,10 +18,6 @@ impl Default for Zone {
 }
 
 impl Zone {
-    pub fn clocks(&self) -> &[Clock] {
-        &self.clocks
-    }
-
     pub fn bytes(&self) -> usize {
         size_of::<Self>() + size_of_val(&self.clocks[..]) + size_of_val(&self.bounds[..])
     }
