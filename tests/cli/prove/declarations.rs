@@ -35,6 +35,7 @@ fn stations(own: &str, shared: &str) -> Chart {
 fn copies_have_their_own_requirements_fairness_and_events() {
     let each = proof(&stations("require Busy = G F done; fair weak job;", ""), &asking(&[]));
     assert_eq!((letters(&each).as_str(), each.results[1].name.as_str()), ("TT", "Station[2].Busy"));
+    assert_eq!(verdicts(&stations("require Busy = G F done;", ""), &["Station[2].Busy"]), "F");
     let formulas =
         ["G F any(Station, done)", "G F Station[1].done", "G count(Station.Full) <= 2", "G count(Station.Full) < 2"];
     assert_eq!(verdicts(&stations("", "fair weak Station.job;"), &formulas), "TFTF");

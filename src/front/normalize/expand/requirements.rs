@@ -2,7 +2,7 @@
 
 use super::expander::{Expander, Scope};
 use crate::base::diagnostic::Span;
-use crate::front::label::{Assertion, Expr, Formula, Leaf, Name, OfCopies, StatePath};
+use crate::front::label::{self, Assertion, Declaration, Expr, Formula, Leaf, Name, OfCopies, StatePath};
 
 impl Expander<'_> {
     pub fn assertion(&mut self, assertion: &Assertion, scope: Scope) -> Option<Assertion> {
@@ -10,6 +10,10 @@ impl Expander<'_> {
             Assertion::Requirement { name, formula, text } => Assertion::Requirement {
                 name: Name { text: self.full_name(scope.copy, &name.text), span: name.span },
                 formula: self.requirement(formula, scope)?,
+                text: text.clone(),
+            },
+            Assertion::Asked { formula, text } if self.is_own_requirement(text) => Assertion::Asked {
+                formula: formula.map(&mut |atom| Expr::leaf(Leaf::Name(text.clone())).at(atom.span)),
                 text: text.clone(),
             },
             Assertion::Asked { formula, text } => {
@@ -23,6 +27,15 @@ impl Expander<'_> {
             }
             Assertion::RestIn(paths) => Assertion::RestIn(self.paths(paths, scope)?),
             Assertion::RestWhile(condition) => Assertion::RestWhile(self.atom(condition, scope)?),
+        })
+    }
+
+    /// Whether `text` names the requirement of one copy, as `Station[2].Served` does.
+    fn is_own_requirement(&self, text: &str) -> bool {
+        let steps = label::steps(text);
+        let Some((group, wanted)) = self.split_path(&steps).filter(|_| label::is_member(text)) else { return false };
+        self.template.groups[group].own.declarations.iter().any(|&(_, declaration)| {
+            matches!(declaration, Declaration::Assertion(Assertion::Requirement { name, .. }) if name.text == wanted)
         })
     }
 
