@@ -104,6 +104,13 @@ fn a_deadlock_that_excuses_the_chart_is_warned_of() {
 }
 
 #[test]
+fn a_forgotten_actor_is_warned_of() {
+    let text = scenario("Rings", "group prechart | User -> S : press | end | S -> User : ring");
+    let warning = on_text(&text, &[]).exits(0).stderr;
+    assert!(warning.contains("W2426") && warning.contains("`actor User`"), "{warning}");
+}
+
+#[test]
 fn moves_are_tried_against_the_plan() {
     let at = |position| format!("  at {position}, the system owes deliver, and may send nothing\n");
     let expected = format!(

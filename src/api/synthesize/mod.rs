@@ -144,6 +144,7 @@ pub(crate) fn synthesize(
     let scenarios = scenarios::read(sources, &request.charts, d)?;
     let specification = &Specification::new(&scenarios, d)?;
     let spellings = Spellings::new(specification, d)?;
+    d.extend(warnings::of_missing_environment(&scenarios, specification));
     if specification.events.len() > GAME_EVENTS {
         return Some(Consistency::Undecided { reason: format!("the scenarios have more than {GAME_EVENTS} events") });
     }

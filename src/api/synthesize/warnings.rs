@@ -1,11 +1,24 @@
 //! What the game does not promise of a synthesised chart.
 
-use crate::analysis::game::{Deadlock, Specification};
+use crate::analysis::game::{Deadlock, Player, Specification};
 use crate::api::loader::{ChartFile, Request};
 use crate::api::prove::{Outcome, ProveOptions, Subject};
-use crate::base::diagnostic::codes::scenario::{REACHABLE_DEADLOCK, UNMET_EXISTENTIAL};
+use crate::base::diagnostic::codes::scenario::{NO_ENVIRONMENT, REACHABLE_DEADLOCK, UNMET_EXISTENTIAL};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
 use crate::scenario::Scenario;
+
+/// A prechart that only the system can set off is usually one whose `actor` is missing.
+pub(super) fn of_missing_environment(scenarios: &[Scenario], specification: &Specification) -> Option<Diagnostic> {
+    if specification.events_of(Player::Environment).next().is_some() {
+        return None;
+    }
+    let scenario = scenarios.iter().find(|scenario| scenario.is_universal && !scenario.prechart.is_empty())?;
+    let sender = &scenario.lifelines[scenario.messages.first()?.sender].name;
+    let warning = Diagnostic::new(NO_ENVIRONMENT, "no event is the environment's, so the chart has no inputs")
+        .at(sender.span, "a lifeline of the system")
+        .help(format!("if it is outside the system, write `actor {}` in each scenario", sender.text));
+    Some(warning)
+}
 
 /// `found` may be the limit that ended the search.
 pub(super) fn of_deadlock(

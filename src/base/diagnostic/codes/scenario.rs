@@ -115,4 +115,10 @@ codes! {
     /// Only the universal scenarios shape the chart, and it does no more than they require. Add a
     /// universal scenario that leads to the missing behaviour, or edit the chart.
     UNMET_EXISTENTIAL = "W2425";
+
+    /// The environment has no event.
+    ///
+    /// Only a lifeline that is declared with `actor` is the environment's. If the system sends every
+    /// event, it can meet a scenario by never sending its prechart, and the chart may do nothing.
+    NO_ENVIRONMENT = "W2426";
 }

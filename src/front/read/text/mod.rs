@@ -21,7 +21,6 @@ pub(crate) use diagrams::{Notation, has_state_diagram};
 use excerpt::Language;
 pub(crate) use glossary::with_notation;
 #[cfg(test)]
-#[allow(unused_imports)]
 pub(crate) use sequence::scenarios_for_test;
 pub(crate) use sequence::{Contents, contents, scenarios};
 
