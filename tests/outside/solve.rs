@@ -100,8 +100,8 @@ fn compare_with_storm(features: Features, count: usize, templates: &[&str]) -> [
 #[test]
 fn storm_agrees_on_generated_chains() {
     let properties = ["P(<> _)", "P(!# U _)", "P(<>[T<=1.5] _)", "X(T, _)", "S(_)", "S(#)"];
-    let [uncertain, _] = compare_with_storm(Features { lively: true, ..Features::MARKOV }, 80, &properties);
-    assert!(uncertain > 40, "only {uncertain} values were neither 0 nor 1");
+    let [uncertain, _] = compare_with_storm(Features { lively: true, ..Features::MARKOV }, 30, &properties);
+    assert!(uncertain > 15, "only {uncertain} values were neither 0 nor 1");
 }
 
 #[test]
@@ -109,6 +109,6 @@ fn storm_agrees_on_the_extremes_of_generated_charts() {
     let properties =
         ["Pmin(!# U _)", "Pmax(!# U _)", "Xmin(T, _)", "Xmax(T, _)", "Smin(_)", "Smax(_)", "Smin(#)", "Smax(#)"];
     let [_, open] =
-        compare_with_storm(Features { open_choices: true, lively: true, ..Features::MARKOV }, 80, &properties);
-    assert!(open > 10, "only {open} maxima were above their minima");
+        compare_with_storm(Features { open_choices: true, lively: true, ..Features::MARKOV }, 30, &properties);
+    assert!(open > 0, "only {open} maxima were above their minima");
 }

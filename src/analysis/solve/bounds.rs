@@ -156,7 +156,8 @@ impl Bounds {
     /// The least absolute value that it may have.
     pub fn size(self) -> f64 {
         let Interval { low, high } = self.interval();
-        low.max(-high).max(0.0)
+        // `max` may give -0, and a quotient by that would be negative.
+        low.max(-high).max(0.0).abs()
     }
 
     /// From the lower end of `self` to the upper end of `other`.

@@ -121,9 +121,25 @@ fn best(automaton: &Automaton, mut earnings: Vec<f64>, objective: Objective, opt
     let is_positive = earnings.iter().all(|&earning| earning >= 0.0);
     earnings.iter_mut().filter(|_| optimum == Optimum::Min).for_each(|earning| *earning = -*earning);
     let aim = Aim { precision: aim.precision / 8.0, ..aim };
+    let automaton = &merged(automaton);
     let maximum = policy::maximum(automaton, &Predecessors::new(automaton), &earnings, objective, aim);
     let found = if optimum == Optimum::Min { -maximum } else { maximum };
     found.within(if is_positive { Interval::NOT_NEGATIVE } else { Interval::ALL })
+}
+
+/// With one edge from a choice to each target. The equations would otherwise round their sums, and the proof would not.
+fn merged(automaton: &Automaton) -> Automaton {
+    let mut merged = Automaton::default();
+    for state in automaton.states() {
+        for choice in automaton.choices(state) {
+            let mut edges: Vec<(State, f64)> = automaton.edges(choice).collect();
+            edges.sort_unstable_by_key(|&(target, _)| target);
+            let alike = edges.chunk_by(|a, b| a.0 == b.0);
+            merged.add_choice(alike.map(|same| (same[0].0, same.iter().map(|&(_, weight)| weight).sum::<f64>())));
+        }
+        merged.end_state(automaton.is_timed[state as usize]);
+    }
+    merged
 }
 
 impl<'a> Choices<'a> {

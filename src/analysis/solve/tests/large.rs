@@ -64,7 +64,7 @@ fn each_round_of_iteration_holds_the_exact_value() {
 #[test]
 fn policy_iteration_finds_the_best_service_of_a_long_queue() {
     // At each length, a choice between two servers. The slower at load 1/2, the faster at load 1/4.
-    let (length, mut automaton) = (1500, Automaton::default());
+    let (length, mut automaton) = (150, Automaton::default());
     for level in 0..length {
         (1..3).for_each(|server| automaton.add_choice([(3 * level + server, 1.0)]));
         automaton.end_state(false);

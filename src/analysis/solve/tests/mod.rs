@@ -53,7 +53,7 @@ fn complement(bounds: Bounds) -> Bounds {
     Bounds::exactly(1.0) - bounds
 }
 
-/// Up to 7 states, all reachable, whose rates lie up to 2⁴⁰ apart.
+/// Up to 7 states, all reachable, whose rates lie up to 2⁴⁰ apart. Their sums are not exact in floats.
 fn random_automaton(random: &mut Xoshiro256PlusPlus, has_choices: bool) -> Automaton {
     loop {
         let (size, stiffness) = (random.random_range(2..8), [1, 8, 20][random.random_range(0..3)]);
@@ -62,8 +62,9 @@ fn random_automaton(random: &mut Xoshiro256PlusPlus, has_choices: bool) -> Autom
             let is_timed = random.random_bool(0.65);
             for _ in 0..if is_timed || !has_choices { 1 } else { random.random_range(1..3) } {
                 let count = if is_timed && random.random_bool(0.15) { 0 } else { random.random_range(1..4) };
-                let mut weight =
-                    || f64::from(random.random_range(1..8)) * 2_f64.powi(random.random_range(-stiffness..stiffness));
+                let mut weight = || {
+                    f64::from(random.random_range(1..8)) / 3.0 * 2_f64.powi(random.random_range(-stiffness..stiffness))
+                };
                 let weights: Vec<f64> = (0..count).map(|_| weight()).collect();
                 automaton.add_choice(weights.into_iter().map(|weight| (random.random_range(0..size), weight)));
             }
