@@ -23,7 +23,6 @@
 //! | `verify` | [`Chart::verify`] |
 //! | `prove` | [`Chart::prove`], [`Loader::prove`] |
 //! | `synthesize` | [`Loader::synthesize`] |
-//! | `prove` | [`Chart::prove`], [`Loader::prove`] |
 //! | `simulate`, `combine` | [`Chart::simulate`], [`Loader::simulate`], [`Loader::simulate_shard`], [`combine`] |
 //! | `solve` | [`Chart::solve`], [`Loader::solve`] |
 
