@@ -151,9 +151,9 @@ fn chart_of(run: &Run) -> String {
 
 #[test]
 fn simulate_and_prove_agree_with_copies_that_are_followed_one_by_one() {
-    let count = std::env::var("STOCHART_SCENARIOS").map_or(100, |count| count.parse().unwrap());
+    let count = std::env::var("STOCHART_SCENARIOS").map_or(140, |count| count.parse().unwrap());
     // For each of existential and universal: how often it was not met, met, and undecided.
-    let mut seen = [[0; 3]; 2];
+    let (mut seen, mut missed) = ([[0; 3]; 2], 0);
     for seed in 0..count {
         let random = &mut Random::seed_from_u64(seed);
         let (rule, run) = (Rule::new(random), new_run(random));
@@ -171,12 +171,16 @@ fn simulate_and_prove_agree_with_copies_that_are_followed_one_by_one() {
         let finding = &loader.prove(&ProveOptions::default()).expect(&context).results[0];
         let is_met = fates[usize::from(rule.is_universal)].is_some();
         match finding.outcome {
-            Outcome::Undecided => assert!(!rule.bounds.is_empty() && !is_met, "{finding:?}; {context}"),
+            // Of copies that meet, only one is tested against the bounds that could have discarded it.
+            Outcome::Undecided => {
+                assert!(rule.bounds.iter().any(|it| !is_met || it.0 < rule.prechart), "{finding:?}; {context}")
+            }
             outcome => assert_eq!(outcome == Outcome::Holds, is_met != rule.is_universal, "{finding:?}; {context}"),
         }
+        missed += usize::from(is_met && finding.outcome == Outcome::Undecided);
         seen[usize::from(rule.is_universal)][if finding.outcome == Outcome::Undecided { 2 } else { is_met.into() }] +=
             1;
     }
-    println!("{seen:?}");
+    println!("{seen:?}; {missed} of the undecided are met");
     assert!(seen.iter().all(|kind| kind[0] > 0 && kind[1] > 0), "{seen:?}");
 }

@@ -35,13 +35,12 @@ pub(super) enum Fact {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 struct Situation {
-    /// For each scenario, the state of its copies.
+    /// For each scenario, the state of its copies. Empty where the run is cut off, or nothing more can matter.
     states: Vec<u32>,
     listed: Vec<Points>,
     awaits: Vec<bool>,
     applies: bool,
     is_decided: bool,
-    is_cut_off: bool,
 }
 
 /// A time bound that is open: the place of its scenario, the cut of its copy, and its index.
@@ -108,8 +107,7 @@ impl<'a> Tracker<'a> {
 
     /// Whether nothing after `state` matters.
     pub fn is_end(&self, state: &[u64]) -> bool {
-        let situation = self.situation(state);
-        situation.is_decided || situation.is_cut_off
+        self.situation(state).states.is_empty()
     }
 
     fn go_to(&mut self, state: &[u64]) {
@@ -124,7 +122,7 @@ impl<'a> Tracker<'a> {
     }
 
     pub fn cut_off(&mut self, to: &mut [u64]) {
-        self.end(Situation { is_cut_off: true, ..Situation::default() }, to);
+        self.end(Situation::default(), to);
     }
 
     /// Follows a `step` that is not cut off, and after which the chart has these `values`.
@@ -165,7 +163,10 @@ impl<'a> Tracker<'a> {
     fn arrive(&mut self, from: &[u64], events: Events<'_>, to: &mut [u64]) {
         let (case, own) = (self.case, &self.positions[self.case.own]);
         let (automaton, is_completed) = (case.automaton(), own.last.is_some_and(|arrow| arrow.is_completed));
-        if own.last.is_some_and(|arrow| arrow.is_violated) || (is_completed && !automaton.scenario().is_universal) {
+        let is_violated = own.last.is_some_and(|arrow| arrow.is_violated);
+        let is_decided = is_violated || (is_completed && !automaton.scenario().is_universal);
+        // A bound may have discarded this copy, and then a later one can still decide.
+        if is_decided && automaton.discarding_bounds().next().is_none() {
             return self.decide(to);
         }
         let (listed, next) = (&self.situations[self.field.get(from) as u32].listed, &mut self.next);
@@ -182,7 +183,7 @@ impl<'a> Tracker<'a> {
         next.awaits.extend(case.awaited.iter().filter(|_| automaton.scenario().is_universal).map(awaits));
         next.states.clear();
         next.states.extend(self.positions.iter().map(|position| position.state));
-        next.applies = is_completed || binding().next().is_some();
+        (next.is_decided, next.applies) = (is_decided, is_completed || is_violated || binding().next().is_some());
         self.field.set(to, self.situations.intern(&self.next).into());
     }
 
