@@ -41,6 +41,8 @@ struct Situation {
     awaits: Vec<bool>,
     applies: bool,
     is_decided: bool,
+    /// Which open bound has violated it. Each gets a state of its own, so that each is tested against the delays.
+    late: Option<usize>,
 }
 
 /// A time bound that is open: the place of its scenario, the cut of its copy, and its index.
@@ -153,7 +155,7 @@ impl<'a> Tracker<'a> {
         let (place, cut, _) = self.case.open_bounds(&self.positions).nth(number).expect("the bound is open");
         let monitor = &self.case.watch.scenarios[place].monitor;
         if monitor.automaton.is_binding(cut) {
-            return self.decide(to);
+            return self.decide(Some(number), to);
         }
         self.positions[place].expire(monitor, cut);
         self.arrive(from, Events::default(), to);
@@ -167,7 +169,7 @@ impl<'a> Tracker<'a> {
         let is_decided = is_violated || (is_completed && !automaton.scenario().is_universal);
         // A bound may have discarded this copy, and then a later one can still decide.
         if is_decided && automaton.discarding_bounds().next().is_none() {
-            return self.decide(to);
+            return self.decide(None, to);
         }
         let (listed, next) = (&self.situations[self.field.get(from) as u32].listed, &mut self.next);
         let binding = || own.now().copies.cuts().iter().copied().filter(|&cut| automaton.is_binding(cut));
@@ -187,8 +189,8 @@ impl<'a> Tracker<'a> {
         self.field.set(to, self.situations.intern(&self.next).into());
     }
 
-    fn decide(&mut self, to: &mut [u64]) {
-        self.end(Situation { is_decided: true, applies: true, ..Situation::default() }, to);
+    fn decide(&mut self, late: Option<usize>, to: &mut [u64]) {
+        self.end(Situation { is_decided: true, applies: true, late, ..Situation::default() }, to);
     }
 
     fn end(&mut self, situation: Situation, to: &mut [u64]) {
