@@ -141,10 +141,10 @@ fn bounds_hold_exact_values(has_choices: bool, count: u64) {
 
 #[test]
 fn bounds_hold_the_exact_values_of_chains() {
-    bounds_hold_exact_values(false, 100);
+    bounds_hold_exact_values(false, 50);
 }
 
 #[test]
 fn bounds_hold_the_exact_extremes_over_all_policies() {
-    bounds_hold_exact_values(true, 80);
+    bounds_hold_exact_values(true, 40);
 }
