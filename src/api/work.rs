@@ -12,6 +12,8 @@ use crate::tools::render::sequence::MARK;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Work {
     Chart,
+    /// A chart of Canver's, which has no translation.
+    Sc,
     Declarations,
     /// MoDeST, generated or written by hand.
     Model,
@@ -39,7 +41,8 @@ impl Work {
             Format::Text(Notation::Markdown) => {
                 has_state_diagram(text) || contents(file_name, text).has_marked_scenarios
             }
-            Format::Sc | Format::Scd | Format::Scxml | Format::Text(_) => true,
+            Format::Sc => return Some(Self::Sc),
+            Format::Scd | Format::Scxml | Format::Text(_) => true,
             Format::Drawio => xml::parse(file, text).is_ok_and(|root| match root.name {
                 "svg" => root.attribute("content").is_some(),
                 name => ["mxfile", "mxGraphModel"].contains(&name),

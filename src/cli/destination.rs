@@ -98,16 +98,16 @@ impl Destination {
     fn protect_work(&self) -> Result<(), Diagnostic> {
         let base = base_of(&self.path);
         let protected = match (work_in(&self.path), self.product) {
-            (None | Some(Work::Model), Product::Translation) => {
-                work_in(&base).filter(|work| matches!(work, Work::Chart | Work::Declarations)).map(|work| (&base, work))
-            }
+            (None | Some(Work::Model), Product::Translation) => work_in(&base)
+                .filter(|work| matches!(work, Work::Chart | Work::Sc | Work::Declarations))
+                .map(|work| (&base, work)),
             (None | Some(Work::Model), Product::Golden) => self.has_hand_edits()?.then_some((&self.path, Work::Model)),
             (Some(Work::Chart), Product::Synthesis) if self.holds_unedited_chart() => None,
             (work, _) => work.map(|work| (&self.path, work)),
         };
         let Some((path, work)) = protected else { return Ok(()) };
         let (code, what) = match work {
-            Work::Chart => (OUTPUT_IS_WORK, "a chart"),
+            Work::Chart | Work::Sc => (OUTPUT_IS_WORK, "a chart"),
             Work::Declarations => (OUTPUT_IS_WORK, "declarations"),
             Work::Base => (OUTPUT_IS_WORK, "the base of a generated model"),
             Work::Model => (NOT_OURS, "a model, which may have hand edits"),
@@ -131,7 +131,7 @@ fn work_in(path: &Path) -> Option<Work> {
     let bytes = files::read_bytes(Some(path).filter(|path| path.is_file())?).ok()?;
     // An edit may have left nothing by which to know a model, but its base.
     if base_of(path).is_file() && Work::of("", &files::read_bytes(&base_of(path)).ok()?) == Some(Work::Base) {
-        return Work::of("", &bytes).filter(|work| *work == Work::Chart).or(Some(Work::Model));
+        return Work::of("", &bytes).filter(|work| matches!(work, Work::Chart | Work::Sc)).or(Some(Work::Model));
     }
     Work::of(&files::link_target(path).to_string_lossy(), &bytes)
 }

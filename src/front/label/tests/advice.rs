@@ -47,7 +47,7 @@ fn a_trigger_that_looks_like_something_else() {
         ("timeout 5 ticks", &["<timeout 5 ticks>"]),
         ("after 5 s", &["DET({5 s})", "<after 5 s>"]),
         ("25%", &["<25%>"]),
-        ("0.5", &["DET(0.5)", "<0.5>"]),
+        ("0.5", &["rate(0.5)", "DET(0.5)", "<0.5>"]),
         ("5 s", &["DET({5 s})", "<5 s>"]),
         ("EXP[2]", &["EXP(2)", "<EXP[2]>"]),
         ("afer(5)", &["DET(5)", "<afer(5)>"]),
