@@ -1,7 +1,7 @@
 //! Every generated chart verifies in both dialects and both forms.
 //!
-//! `STOCHART_CHARTS` sets how many are tried, and `STOCHART_SEED` which. With `--nocapture`, the
-//! test prints how often each feature occurred. A failure is shrunk, and saved for `fixtures/shrunk/`.
+//! `STOCHART_CHARTS` sets how many are tried, `STOCHART_SEED` which, and `STOCHART_FORM` a single form.
+//! With `--nocapture`, the test prints how often each feature occurred. A failure is shrunk, and saved for `fixtures/shrunk/`.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -38,7 +38,9 @@ fn grow(genes: &Genes) -> Chart {
 fn verdicts(generated: &Chart) -> Result<Vec<Verdict>, String> {
     let chart = stochart::Chart::parse("generated.scd", generated.scd()).map_err(|error| error.to_string())?;
     let dialects = [Dialect::Modest, Dialect::Motor].into_iter().take(if generated.is_beyond_motor() { 1 } else { 2 });
-    let verdicts = dialects.flat_map(|dialect| [(dialect, "paper"), (dialect, "compact")]).map(|(dialect, form)| {
+    let only = std::env::var("STOCHART_FORM").ok();
+    let forms = || ["paper", "compact"].into_iter().filter(|&form| only.as_ref().is_none_or(|only| only == form));
+    let verdicts = dialects.flat_map(|dialect| forms().map(move |form| (dialect, form))).map(|(dialect, form)| {
         let model = if form == "paper" { chart.to_modest(dialect) } else { chart.to_compact_modest(dialect) };
         let model = model.map_err(|error| error.to_string())?.text;
         match chart.verify_with(&model, VerifyOptions::default().max_states(MOST_STATES)) {
@@ -68,7 +70,7 @@ fn try_batch(cases: u32, seed: u64, census: &Mutex<Census>) {
         let chart = grow(&genes);
         let verdicts = verdicts(&chart).map_err(TestCaseError::fail)?;
         let mut facts = chart.census();
-        facts.push(("also in the motor dialect", verdicts.len() == 4));
+        facts.push(("also in the motor dialect", !chart.is_beyond_motor()));
         facts.push((CUT_OFF, !verdicts.iter().all(Verdict::is_proved)));
         let mut census = census.lock().unwrap();
         if let Verdict::Proved { states, errors, .. } = &verdicts[0] {
