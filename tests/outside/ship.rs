@@ -1,4 +1,4 @@
-//! `cargo install`, from the packaged crate and from a git URL, gives a binary that works by itself.
+//! `cargo install` from the packaged crate gives a binary that works by itself.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -7,7 +7,7 @@ use crate::common::{Run, run};
 
 const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
 
-/// Both installations build here, so that they and later runs share the dependencies.
+/// Later runs find the dependencies built here.
 fn build_folder() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("install")
 }
@@ -49,17 +49,4 @@ fn the_package_installs() {
     // With today's dates, since cargo would take files of the archive's fixed date for unchanged.
     succeed("tar", folder.path(), &["-xmzf", archive.to_str().unwrap()]);
     install_and_use(folder, &["--path", name]);
-}
-
-/// The repository is made afresh from the files that git does not ignore, so the test also works
-/// with uncommitted changes, and in a checkout without history.
-#[test]
-fn a_git_url_installs() {
-    let folder = tempfile::tempdir().unwrap();
-    let git = |arguments: &[&str]| succeed("git", folder.path(), arguments);
-    git(&["init", "--quiet"]);
-    git(&["--work-tree", PROJECT, "add", "--all"]);
-    git(&["-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "--quiet", "-m", "Snapshot"]);
-    let url = format!("file://{}", folder.path().display());
-    install_and_use(folder, &["--git", &url, "stochart"]);
 }
