@@ -81,15 +81,10 @@ fn project() -> &'static Path {
 fn ours(model: &Model, size: u32, property: &str) -> (Measurement, u64) {
     let chart = project().join(format!("fixtures/benchmarks/{}.puml", model.name));
     let mut command = Command::new(env!("CARGO_BIN_EXE_stochart"));
-    command.arg("solve").arg(chart).args([
-        &format!("-E{}={size}", model.constant),
-        "--json",
-        "--strict",
-        "-p",
-        property,
-    ]);
+    command.arg("solve").arg(chart).args([&format!("-E{}={size}", model.constant), "--json", "-p", property]);
     let (printed, usage) = child::run(&mut command);
     let printed: Value = serde_json::from_str(&printed).unwrap();
+    assert_eq!(printed["results"][0]["precision_reached"], true, "{printed}");
     let value = printed["results"][0]["estimate"].as_f64().unwrap();
     (Measurement { value, seconds: usage.cpu_seconds, mebibytes: usage.peak_mib }, printed["states"].as_u64().unwrap())
 }

@@ -243,6 +243,10 @@ impl<'a> Plan<'a> {
             let wakes_others = (triggerless > 0 || sends) && !assigns_last(body);
             assigning_moves(body) <= 1 && (is_single(body) || is_alone || (is_undisturbed && !wakes_others))
         };
+        // Once an event is taken, the dispatcher is free to take the one that waits behind it.
+        let is_overtaken = |(line, body): (&Line, &Vec<Piece>)| {
+            matches!(line.cause, Cause::Stimulus(it) if self.is_queued(it)) && self.slots > 1 && !is_single(body)
+        };
         let is_start_safe = match &self.first_moves[..] {
             [] => true,
             [Piece::Move(only)] => !only.writes(Role::Data) && (is_alone || only.label.is_none()),
@@ -251,6 +255,7 @@ impl<'a> Plan<'a> {
         self.has_token = settles
             || is_ordered
             || !is_start_safe
+            || self.lines.iter().zip(&self.bodies).any(is_overtaken)
             || (self.steps.keys()).any(|&stimulus| is_open(chart, stimulus) && self.is_queued(stimulus))
             || !self.bodies.iter().chain(self.arrivals.iter().map(|(_, body)| body)).all(is_safe);
         self.has_dispatcher |= self.has_token && triggerless > 0;
