@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::build::{checked, expression, shown, tau, urgent};
 use crate::base::diagnostic::codes::translate::MISSING_DISTRIBUTION;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::base::expr::{self, BinaryOp, Distribution, ExprKind};
+use crate::base::expr::{self, BinaryOp, Distribution, ExprKind, Function};
 use crate::chart::{self, Chart, Ref, Variable};
 use crate::modest::Dialect;
 use crate::modest::ast::{Behaviour, BehaviourKind, Expr, ItemKind, Model, Term, Type};
@@ -46,24 +46,53 @@ pub(in crate::back) fn stays_in_range(
     value: &chart::Expr,
 ) -> chart::Expr {
     let Some((low, high)) = variable.range.as_ref().filter(|_| dialect == Dialect::Motor) else { return true.into() };
-    let is_itself = |part: &chart::Expr| matches!(part.kind, ExprKind::Leaf(Ref::Variable(id)) if chart.variables[id].ident == variable.ident);
-    let counts = match &value.kind {
-        ExprKind::Binary(op, parts) if is_itself(&parts[0]) && matches!(parts[1].kind, ExprKind::Int(_)) => Some(*op),
-        _ => None,
+    let is_inside = |part: &chart::Expr| {
+        let is_itself =
+            matches!(part.kind, ExprKind::Leaf(Ref::Variable(id)) if chart.variables[id].ident == variable.ident);
+        is_itself || part == low || part == high
     };
-    let at_most = |small: &chart::Expr, large: &chart::Expr| {
-        let test = small.clone().binary(BinaryOp::LessOrEqual, large.clone());
-        if small == large || test.value(&mut |_| None) == Some(1.0) { true.into() } else { test }
-    };
-    let lower = (counts != Some(BinaryOp::Add)).then(|| at_most(low, value));
-    let upper = (counts != Some(BinaryOp::Subtract)).then(|| at_most(value, high));
+    let lower = (!keeps_bound(value, false, &is_inside)).then(|| at_most(low, value));
+    let upper = (!keeps_bound(value, true, &is_inside)).then(|| at_most(value, high));
     chart::Expr::all(lower.into_iter().chain(upper))
+}
+
+fn at_most(small: &chart::Expr, large: &chart::Expr) -> chart::Expr {
+    let test = small.clone().binary(BinaryOp::LessOrEqual, large.clone());
+    if small == large || test.value(&mut |_| None) == Some(1.0) { true.into() } else { test }
+}
+
+/// Whether the form of `value` shows that it keeps one bound of a range, as `min(n + 1, K)` keeps both.
+fn keeps_bound(value: &chart::Expr, is_upper: bool, is_inside: &dyn Fn(&chart::Expr) -> bool) -> bool {
+    let keeps = |part: &chart::Expr| keeps_bound(part, is_upper, is_inside);
+    let away = if is_upper { BinaryOp::Subtract } else { BinaryOp::Add };
+    match &value.kind {
+        _ if is_inside(value) => true,
+        ExprKind::Binary(op, parts) if *op == away => matches!(parts[1].kind, ExprKind::Int(0..)) && keeps(&parts[0]),
+        ExprKind::If(parts) => parts[1..].iter().all(keeps),
+        // The other operand could be no number.
+        ExprKind::Call(function @ (Function::Min | Function::Max), parts) if parts.iter().all(is_sum) => {
+            if (*function == Function::Min) == is_upper { parts.iter().any(keeps) } else { parts.iter().all(keeps) }
+        }
+        _ => false,
+    }
+}
+
+/// Whether `expr` only adds and subtracts names and integers, and so is always a number.
+pub(in crate::back) fn is_sum<L>(expr: &expr::Expr<L>) -> bool {
+    match &expr.kind {
+        ExprKind::Binary(BinaryOp::Add | BinaryOp::Subtract, parts) => parts.iter().all(is_sum),
+        kind => matches!(kind, ExprKind::Int(_) | ExprKind::Leaf(_)),
+    }
 }
 
 /// What must be tested of the initial values. Only open constants leave any doubt.
 pub(in crate::back) fn initial_values_fit(chart: &Chart, dialect: Dialect) -> chart::Expr {
     let constants = chart.constant_values();
-    let tests = chart.variables.values().map(|variable| stays_in_range(chart, dialect, variable, &variable.initial));
+    let fits = |Variable { range, initial, .. }: &Variable| {
+        let (low, high) = range.as_ref().filter(|_| dialect == Dialect::Motor)?;
+        Some(chart::Expr::all([at_most(low, initial), at_most(initial, high)]))
+    };
+    let tests = chart.variables.values().filter_map(fits);
     chart::Expr::all(tests.filter(|test| test.value(&mut |leaf| *leaf.constant_in(&constants)?).is_none()))
 }
 

@@ -15,7 +15,7 @@ pub(super) struct Cast {
     pub turns: BTreeMap<Lane, String>,
     /// The value of `turn` while a process goes on with the step that it has begun.
     pub busy: String,
-    /// The value of `turn` at which the dispatcher works out the flags of `priority inner`.
+    /// The value of `turn` at which the dispatcher works out the flags of priority.
     pub select: String,
     pub start: String,
     pub send: String,

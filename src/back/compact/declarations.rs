@@ -40,7 +40,7 @@ pub(super) fn actions(writer: &Writer<'_>, starts_together: bool) -> Vec<Item> {
     own.into_iter().chain(made_up.chain(starts_together.then_some(&*cast.start)).map(action)).collect()
 }
 
-/// The token, the queue, the flags of `priority inner`, and the errors. All behaviours have been written.
+/// The token, the queue, the flags of priority, and the errors. All behaviours have been written.
 pub(super) fn protocol(writer: &Writer<'_>) -> Vec<Item> {
     let (chart, layout, plan, cast) = (writer.chart, writer.layout, writer.plan, writer.cast);
     let mut items = Vec::new();

@@ -73,11 +73,11 @@ fn trigger(writer: &Writer<'_>, stimulus: Stimulus, is_from_queue: bool) -> Beha
         Stimulus::Event(input) => assignments = writer.layout.counters.count(input),
         Stimulus::Proceed => {}
     }
-    let own = &plan.steps[&stimulus];
+    let (own, is_from_outside) = (&plan.steps[&stimulus], !is_from_queue && stimulus != Stimulus::Proceed);
     let turn = match own.scheme {
         Scheme::Alone => (plan.redraws && own.listeners.is_empty() && !is_from_queue).then_some(DONE),
         Scheme::Together if !plan.has_token => None,
-        Scheme::Together => Some(writer.rest()).filter(|&rest| rest != DONE || !is_from_queue),
+        Scheme::Together => Some(writer.rest()).filter(|&rest| rest != DONE || is_from_outside),
         Scheme::InTurn if has_chores(plan, stimulus) => {
             let first = own.listeners.first().map_or(writer.rest(), |(lane, _)| &cast.turns[lane]);
             let mut early = own.early.clone();

@@ -84,6 +84,8 @@ enum Passage {
     Leave(StateId),
     /// By default.
     Enter(StateId),
+    /// By default, so many regions from this one on.
+    EnterRegions(StateId, usize),
     Resume(HistoryId),
 }
 
@@ -274,6 +276,7 @@ impl<'a> Effects<'a> {
             let purpose = match passage {
                 Passage::Leave(state) => ("Leave", state),
                 Passage::Enter(state) => ("Enter", state),
+                Passage::EnterRegions(first, _) => ("Enter_from", first),
                 Passage::Resume(history) => ("Resume", self.chart.histories[history].parent),
             };
             let call = vec![Effect::Call(self.routines.len())];
@@ -338,7 +341,10 @@ impl<'a> Effects<'a> {
         match (targets.first(), &state.default) {
             (Some(&Target::History(history)), _) if chart.histories[history].parent == id => self.resume(history),
             (None, Some(default)) => self.follow(id, default),
-            _ if state.kind != StateKind::Or => state.children.iter().flat_map(|&it| self.enter(it, targets)).collect(),
+            (None, _) if state.kind != StateKind::Or => {
+                state.children.iter().flat_map(|&it| self.enter(it, &[])).collect()
+            }
+            _ if state.kind != StateKind::Or => self.enter_regions(&state.children, targets),
             (target, _) => {
                 let towards = target.map_or(state.children[0], |&target| chart.anchor(target));
                 let child = state.children[state.children.partition_point(|&child| child <= towards) - 1];
@@ -347,6 +353,25 @@ impl<'a> Effects<'a> {
                 chosen.into_iter().chain(self.enter(child, targets)).collect()
             }
         }
+    }
+
+    /// Halves `regions` until `targets` miss a half. Transitions into a wide state share those halves.
+    fn enter_regions(&mut self, regions: &[StateId], targets: &[Target]) -> Vec<Effect> {
+        let (first, last) = match *regions {
+            [] => return Vec::new(),
+            [only] => return self.enter(only, targets),
+            [first, .., last] => (first, last),
+        };
+        let chart = self.chart;
+        let lies_here = |target: &Target| {
+            let anchor = chart.anchor(*target);
+            (first..last).contains(&anchor) || chart.contains(last, anchor)
+        };
+        let inside: Vec<Target> = targets.iter().copied().filter(lies_here).collect();
+        let (earlier, later) = regions.split_at(regions.len() / 2);
+        let work =
+            |this: &mut Self| [this.enter_regions(earlier, &inside), this.enter_regions(later, &inside)].concat();
+        if inside.is_empty() { self.shared(Passage::EnterRegions(first, regions.len()), work) } else { work(self) }
     }
 
     fn follow(&mut self, id: StateId, entry: &Entry) -> Vec<Effect> {
@@ -365,14 +390,20 @@ impl<'a> Effects<'a> {
             }
             let layout = this.layout;
             let last = layout.records[&history.parent].last.iter().filter(|it| history.deep || *it.0 == history.parent);
-            let mut again: Vec<Effect> =
-                last.map(|(id, last)| set(&layout.variables[id], name(last), Role::Control)).collect();
+            // Without a record, the copies of the inner variables are as empty as those are.
+            let (own, inner): (Vec<_>, Vec<_>) = last.partition(|it| *it.0 == history.parent);
+            let copy = |(id, last): (&StateId, &String)| set(&layout.variables[id], name(last), Role::Control);
+            let mut again: Vec<Effect> = own.into_iter().map(copy).collect();
             again.extend(this.restore(history, history.parent));
             let (mut effects, seen) = (Vec::new(), &mut FxHashSet::default());
             hoist_timers(&mut again, &mut effects, seen);
             hoist_timers(&mut first_time, &mut effects, seen);
-            effects.insert(0, either(layout.was_left(history.parent), again, first_time));
-            effects
+            inner
+                .into_iter()
+                .map(copy)
+                .chain([either(layout.was_left(history.parent), again, first_time)])
+                .chain(effects)
+                .collect()
         })
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::rivals::Rivals;
 use crate::back::common::build::{self, differs, equals, name};
 use crate::back::common::counters::Counters;
 use crate::back::common::motor;
@@ -26,6 +27,7 @@ pub(super) struct Layout<'c> {
     pub records: BTreeMap<StateId, Record>,
     pub timers: BTreeMap<TimerKind, Timer<'c>>,
     pub selection: Selection<'c>,
+    pub rivals: Rivals<'c>,
     pub weights: Weights,
     pub counters: Counters,
 }
@@ -79,10 +81,13 @@ impl<'c> Layout<'c> {
         let variables = chart.states.iter().filter(|&(id, _)| chart.has_alternatives(id));
         let variables =
             variables.map(|(id, state)| (id, protocol::state_variable(state.parent.map(|_| &*state.ident), namer)));
+        let (variables, records) = (variables.collect(), records(chart, namer));
+        let mut selection = Selection::new(chart, namer);
         let mut layout = Self {
-            variables: variables.collect(),
-            records: records(chart, namer),
-            selection: Selection::new(chart, namer),
+            variables,
+            records,
+            rivals: Rivals::new(chart, &mut selection, namer),
+            selection,
             counters: Counters::new(chart, dialect, namer),
             constants: chart.constant_values(),
             timers: BTreeMap::new(),

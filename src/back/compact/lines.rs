@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::effects::{Effect, Effects};
+use super::facts::KnownStates;
 use super::layout::{Layout, Timing, negated};
 use crate::back::common::comments::transition_entry;
 use crate::base::expr::{BinaryOp, ExprKind};
@@ -54,12 +55,6 @@ pub(super) fn lines(layout: &Layout<'_>, effects: &mut Effects<'_>) -> Vec<Line>
         Stimulus::Event(id) => chart.events[*id].kind != EventKind::Input(Arrivals::Never) || queued.contains(id),
         Stimulus::Proceed => true,
     };
-    let mut leaving: FxHashMap<(Stimulus, StateId), Vec<TransitionId>> = FxHashMap::default();
-    for (id, transition) in
-        chart.transitions.iter().filter(|(_, it)| !it.is_internal() && chart.priority == Priority::Outer)
-    {
-        transition.stimuli().for_each(|stimulus| leaving.entry((stimulus, transition.owner)).or_default().push(id));
-    }
     let rates: BTreeMap<_, _> = chart.rates().into_iter().map(|rate| (rate.transition, rate.is_positive)).collect();
     let mut lines = Vec::new();
     for id in chart.owned().into_iter().flatten() {
@@ -68,9 +63,8 @@ pub(super) fn lines(layout: &Layout<'_>, effects: &mut Effects<'_>) -> Vec<Line>
         let timer = layout.timers.get(&TimerKind::After(id));
         let stimuli = timer.map(|_| None).into_iter().chain(transition.stimuli().filter(can_come).map(Some));
         for stimulus in stimuli {
-            let outer =
-                chart.path_up(transition.owner).skip(1).filter_map(|above| leaving.get(&(stimulus?, above))).flatten();
-            let is_beaten = Expr::any(outer.map(|&other| layout.guard(&layout.selection.enabled(other, source))));
+            let outer = stimulus.into_iter().flat_map(|it| layout.rivals.of(&layout.selection, it, transition, source));
+            let is_beaten = Expr::any(outer.map(|rival| layout.guard(&rival)));
             let runs = rates.get(&id).filter(|_| timer.is_some_and(|timer| timer.timing == Timing::Redrawn));
             let further = Expr::all([negated(is_beaten)].into_iter().chain(runs.map(|runs| layout.expression(runs))));
             let mut add = |condition: Expr, effects, case: &Case| {
@@ -84,6 +78,7 @@ pub(super) fn lines(layout: &Layout<'_>, effects: &mut Effects<'_>) -> Vec<Line>
                 };
                 let cause = stimulus.map_or(Cause::Timer(TimerKind::After(id)), Cause::Stimulus);
                 let entry = transition_entry(chart, transition, case);
+                let effects = KnownStates::around(layout, source).prune(effects);
                 let line = Line { lane: lanes.of(transition), transition: id, source, cause, guard, effects, entry };
                 lines.extend(Some(line).filter(|line| !line.guard.is(false)));
             };

@@ -7,12 +7,14 @@ mod cast;
 mod declarations;
 mod dispatcher;
 mod effects;
+mod facts;
 mod layout;
 mod lines;
 mod moves;
 mod plan;
 mod queue;
 mod regions;
+mod rivals;
 mod start;
 mod writer;
 

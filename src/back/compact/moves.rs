@@ -5,12 +5,12 @@
 use rustc_hash::FxHashMap;
 
 use super::effects::{Effect, Role, Set};
+use super::facts::open_bounds;
 use crate::back::common::build::name;
 use crate::back::names::ChartNames;
-use crate::base::expr::{BinaryOp, ExprKind};
 use crate::chart::{Chart, EventId, Stimulus};
 use crate::modest::ast::{Expr, Term};
-use crate::protocol::{TURN, queue_slot};
+use crate::protocol::{OUT_OF_RANGE, TURN, queue_slot};
 
 /// An expression that would grow past this size by reading earlier assignments starts a new move.
 const LARGEST_VALUE: usize = 24;
@@ -106,8 +106,7 @@ impl Move {
         let value = self.after(&set.value);
         let hazard = set.hazard.as_ref().and_then(|hazard| {
             let requirement = self.after(&hazard.requirement);
-            let parts = crate::modest::walk::conjuncts(&requirement).into_iter();
-            let open = Expr::all(parts.filter(|part| !follows_from(part, facts)).cloned());
+            let open = if hazard.error == OUT_OF_RANGE { open_bounds(&requirement, facts) } else { requirement };
             (hazard.is_incomplete || !open.is(true)).then_some((hazard, open))
         });
         // A value that is overwritten would not be checked, or counted.
@@ -165,22 +164,6 @@ fn size(expr: &Expr) -> usize {
     let mut total = 1;
     crate::modest::walk::operands(expr, &mut |operand| total += size(operand));
     total
-}
-
-/// Whether `facts` show `x + 1 <= b` by `x < b`, or `b <= x - 1` by `x > b`, for integers.
-fn follows_from(requirement: &Expr, facts: &[Expr]) -> bool {
-    let ExprKind::Binary(BinaryOp::LessOrEqual, sides) = &requirement.kind else { return false };
-    let but_one = |side: &'_ Expr, wanted| match &side.kind {
-        ExprKind::Binary(op, parts) if *op == wanted && parts[1].kind == ExprKind::Int(1) => Some(parts[0].clone()),
-        _ => None,
-    };
-    let (small, large) = match (but_one(&sides[0], BinaryOp::Add), but_one(&sides[1], BinaryOp::Subtract)) {
-        (Some(small), _) => (small, sides[1].clone()),
-        (_, Some(large)) => (sides[0].clone(), large),
-        _ => return false,
-    };
-    facts.contains(&small.clone().binary(BinaryOp::Less, large.clone()))
-        || facts.contains(&large.binary(BinaryOp::Greater, small))
 }
 
 #[derive(Clone, Copy)]

@@ -55,7 +55,7 @@ pub(super) struct Plan<'a> {
     pub routines: Vec<((&'static str, StateId), Vec<Piece>)>,
     pub start: Start,
     pub first_moves: Vec<Piece>,
-    /// The moves that work out the flags of `priority inner` after each step.
+    /// The moves that work out the flags of priority after each step.
     pub select: Vec<Piece>,
     pub queued: BTreeSet<EventId>,
     /// The states that some line leaves.

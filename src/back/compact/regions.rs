@@ -8,7 +8,7 @@ use super::effects::Role;
 use super::layout::negated;
 use super::lines::{Cause, Lane, Line};
 use super::moves::{Label, Move, Piece, is_single, pass_turn, take_turn, visit};
-use super::plan::{Scheme, Step};
+use super::plan::{Scheme, Step, is_open};
 use super::writer::Writer;
 use crate::back::common::build::{equals, noted, sequence, trigger_name, when};
 use crate::chart::{Chart, StateId, Stimulus};
@@ -52,15 +52,15 @@ impl Regions<'_> {
     fn transition(&self, line: &Line, body: Vec<Piece>) -> Behaviour {
         let (writer, plan, guard) = (self.writer, self.writer.plan, line.guard.clone());
         match line.cause {
-            Cause::Timer(timer) => writer.on_timer(timer, line.source, guard, self.alone(body, line.lane)),
+            Cause::Timer(timer) => writer.on_timer(timer, line.source, guard, self.alone(None, body, line.lane)),
             Cause::Stimulus(stimulus) if plan.has_action(stimulus) => {
                 let guard = Expr::all([guard, self.gate(stimulus, line.lane, line.source)]);
                 when(guard, self.triggered(stimulus, line.lane, body))
             }
-            Cause::Stimulus(_) if plan.has_token => {
-                when(Expr::all([guard, equals(TURN, DONE)]), self.alone(body, line.lane))
+            Cause::Stimulus(stimulus) if plan.has_token => {
+                when(Expr::all([guard, equals(TURN, DONE)]), self.alone(Some(stimulus), body, line.lane))
             }
-            Cause::Stimulus(_) => writer.at_once(guard, self.alone(body, line.lane)),
+            Cause::Stimulus(stimulus) => writer.at_once(guard, self.alone(Some(stimulus), body, line.lane)),
         }
     }
 
@@ -78,7 +78,7 @@ impl Regions<'_> {
         let body = match writer.plan.steps[&stimulus].scheme {
             Scheme::InTurn => self.triggered(stimulus, lane, vec![Piece::Move(step)]),
             // A rate is drawn anew after each step, whatever that did.
-            Scheme::Alone if writer.plan.redraws => self.alone(vec![Piece::Move(step)], lane),
+            Scheme::Alone if writer.plan.redraws => self.alone(Some(stimulus), vec![Piece::Move(step)], lane),
             _ => writer.line(&[Piece::Move(step)], lane),
         };
         let note = format!("otherwise {} is ignored", trigger_name(writer.chart, stimulus));
@@ -105,11 +105,13 @@ impl Regions<'_> {
     }
 
     /// The moves of a line that makes a step by itself. It holds the token while they last.
-    fn alone(&self, mut body: Vec<Piece>, lane: Lane) -> Behaviour {
+    fn alone(&self, stimulus: Option<Stimulus>, mut body: Vec<Piece>, lane: Lane) -> Behaviour {
         let writer = self.writer;
         let mut wakes = self.always_wakes;
         visit(&body, &mut |piece| wakes |= matches!(piece, Piece::Move(step) if step.writes(Role::Queue)));
-        if writer.plan.has_token && (wakes || !is_single(&body)) {
+        // The dispatcher has the token already, unless the chart was stable.
+        let is_awake = writer.rest() == DONE && stimulus.is_some_and(|it| !is_open(writer.chart, it));
+        if writer.plan.has_token && ((wakes && !is_awake) || !is_single(&body)) {
             take_turn(&mut body, &writer.cast.busy);
             pass_turn(&mut body, writer.rest());
         }
@@ -121,7 +123,7 @@ impl Regions<'_> {
         let writer = self.writer;
         let Step { scheme, listeners, .. } = &writer.plan.steps[&stimulus];
         match scheme {
-            Scheme::Alone => self.alone(body, lane),
+            Scheme::Alone => self.alone(Some(stimulus), body, lane),
             Scheme::Together => writer.line(&body, lane),
             Scheme::InTurn => {
                 let place = listeners.partition_point(|(other, _)| *other < lane);

@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 
 use super::cast::Cast;
+use super::facts::breaks;
 use super::layout::{Layout, Timer, Timing, negated};
 use super::lines::{Lane, Line};
 use super::moves::{Label, Move, Piece, after_head};
@@ -16,7 +17,7 @@ use crate::base::expr::BinaryOp;
 use crate::chart::{Chart, StateId, StateKind, TimerKind};
 use crate::modest::Dialect;
 use crate::modest::ast::{Action, Alternative, Assignment, Behaviour, BehaviourKind, Expr, Weighted};
-use crate::protocol::{self, DONE, NONE, STABLE, TURN, queue_slot};
+use crate::protocol::{self, DONE, NONE, OUT_OF_RANGE, STABLE, TURN, queue_slot};
 
 pub(super) struct Writer<'a> {
     pub chart: &'a Chart,
@@ -24,6 +25,8 @@ pub(super) struct Writer<'a> {
     pub plan: &'a Plan<'a>,
     pub cast: &'a Cast,
     needs_deadlines: bool,
+    /// The timers whose deadline stands on an earlier line, for all ways of their decision.
+    has_deadline: RefCell<BTreeSet<TimerKind>>,
     /// The run-time errors that have been written so far.
     pub errors: RefCell<BTreeSet<&'static str>>,
     /// Whether a call of `Send` has been written so far.
@@ -39,6 +42,7 @@ impl<'a> Writer<'a> {
             plan,
             cast,
             needs_deadlines: layout.needs_deadlines(),
+            has_deadline: RefCell::default(),
             errors: RefCell::default(),
             calls_send: Cell::default(),
         }
@@ -103,14 +107,17 @@ impl<'a> Writer<'a> {
             Timing::Drawn | Timing::Redrawn => name(&timer.timer),
         };
         let clock_is = |op| name(&timer.clock).binary(op, delay.clone());
+        let fires = Expr::all([guard.clone(), self.is_stable(active), clock_is(BinaryOp::GreaterOrEqual)]);
         // Whichever way a decision goes, its transition is due.
         let is_enabled = match kind {
             TimerKind::After(id) if self.layout.selection.enabled(id, active).is(true) && self.always_runs(timer) => {
+                if !self.has_deadline.borrow_mut().insert(kind) {
+                    return when(fires, body);
+                }
                 self.layout.is_in(active)
             }
-            _ => guard.clone(),
+            _ => guard,
         };
-        let fires = Expr::all([guard, self.is_stable(active), clock_is(BinaryOp::GreaterOrEqual)]);
         match self.layout.dialect {
             // Time stands still anyway while the chart is not stable.
             Dialect::Motor => when(fires, urgent(Expr::all([is_enabled, clock_is(BinaryOp::GreaterOrEqual)]), body)),
@@ -197,7 +204,8 @@ impl<'a> Writer<'a> {
         error: Option<&'static str>,
     ) -> Behaviour {
         let Some(error) = error.filter(|_| !requirement.is(true)) else { return body };
-        let arms = [when(requirement.clone(), body), when(negated(requirement), self.failure(action, error))];
+        let fails = if error == OUT_OF_RANGE { breaks(requirement.clone()) } else { negated(requirement.clone()) };
+        let arms = [when(requirement, body), when(fails, self.failure(action, error))];
         alt(arms.map(Alternative::from))
     }
 

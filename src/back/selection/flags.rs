@@ -28,7 +28,7 @@ impl Selection<'_> {
         self.settle_conflicts(namer);
     }
 
-    fn add_flag(&mut self, name: String, value: Condition, namer: &mut Namer) -> usize {
+    pub fn add_flag(&mut self, name: String, value: Condition, namer: &mut Namer) -> usize {
         self.flags.push(Flag { name: namer.fresh(&name), value });
         self.flags.len() - 1
     }
