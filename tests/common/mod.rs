@@ -40,6 +40,15 @@ impl Run {
     }
 }
 
+/// Parallel rings of timed states, as lines of PlantUML. Every combination of their states is reachable.
+pub fn rings(regions: usize, states: usize) -> String {
+    let ring = |r: usize| {
+        let edges = (0..states).map(|at| format!("R{r}S{at} --> R{r}S{} : after(EXP[{}])\n", (at + 1) % states, r + 1));
+        format!("[*] --> R{r}S0\n{}", edges.collect::<String>())
+    };
+    (0..regions).map(ring).collect::<Vec<_>>().join("--\n")
+}
+
 /// A chart for a test that is not about geometry: `lines` of PlantUML, with `declarations` in a note.
 pub fn plantuml(declarations: &str, lines: &str) -> String {
     format!("@startuml\n{lines}\nnote as Declarations\ndeclarations\n{declarations}\nend note\n@enduml\n")

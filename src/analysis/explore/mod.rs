@@ -15,3 +15,4 @@ pub(crate) use graph::{Graph, Rows, Stop};
 pub(crate) use packing::{Field, Interner, Layout};
 pub(crate) use search::{Keep, Limits, Progress, Search, explore};
 pub(crate) use space::{Choices, Label, Node, Owner, Space};
+pub(crate) use store::Store;

@@ -12,7 +12,7 @@ pub(super) const MOST_STATES: usize = 1 << 30;
 pub(super) const BATCH: usize = 128;
 
 #[derive(Clone, Debug)]
-pub(super) struct Store {
+pub(crate) struct Store {
     words: usize,
     len: usize,
     states: Vec<u64>,

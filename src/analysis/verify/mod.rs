@@ -6,6 +6,7 @@
 mod binding;
 mod chart_side;
 mod compact;
+mod comparison;
 mod model_side;
 mod model_step;
 mod observers;

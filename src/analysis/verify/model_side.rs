@@ -70,13 +70,7 @@ pub(super) struct ModelSide<'a> {
 
 impl<'a> ModelSide<'a> {
     pub fn new(binding: &'a Binding<'a>, assume_urgent: bool) -> Self {
-        Self {
-            binding,
-            assume_urgent,
-            doubt: binding.doubt.clone(),
-            foreign_labels: BTreeSet::new(),
-            spare_moves: Vec::new(),
-        }
+        Self { binding, assume_urgent, doubt: None, foreign_labels: BTreeSet::new(), spare_moves: Vec::new() }
     }
 
     pub fn first_state(&self) -> Result<State, Halt> {
@@ -100,7 +94,7 @@ impl<'a> ModelSide<'a> {
     }
 
     pub fn stops_time(&mut self, state: &State) -> Result<bool, Halt> {
-        Ok(self.binding.machine.time(state).map_err(|fault| halt(&fault, &[]))?.stopped)
+        self.binding.machine.stops_time(state).map_err(|fault| halt(&fault, &[]))
     }
 
     /// Whether time cannot pass in `state`, where some move is enabled that is no input from outside.
@@ -155,6 +149,7 @@ impl<'a> ModelSide<'a> {
         self.binding.flags.iter().any(|&(_, flag)| self.shows(state, flag))
     }
 
+    #[inline(always)]
     fn shows(&self, state: &State, flag: Flag) -> bool {
         match flag {
             Flag::IsSet(flag) => self.binding.machine.get(state, flag) != 0.0,

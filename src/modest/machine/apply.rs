@@ -177,12 +177,13 @@ impl<'m> Machine<'m> {
         }
     }
 
+    #[inline(never)]
     fn end_thread(&self, state: &mut State, slot: Slot) {
         self.end_children(state, slot);
         state.place(Placement { slot, location: IDLE, busy: false });
     }
 
-    #[inline]
+    #[inline(always)]
     fn end_children(&self, state: &mut State, slot: Slot) {
         for &child in &self.tables.locations[state.locations[slot as usize]].children {
             self.end_thread(state, child);

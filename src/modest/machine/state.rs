@@ -95,8 +95,15 @@ impl State {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn make_room(&mut self, (values, slots): (u32, u32)) {
+        if self.values.len() < values as usize || self.locations.len() < slots as usize {
+            self.grow(values, slots);
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self, values: u32, slots: u32) {
         if self.values.len() < values as usize {
             self.values.resize(values as usize, 0.0);
             self.remainders.resize(values as usize, 0.0);
@@ -107,7 +114,7 @@ impl State {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn place(&mut self, Placement { slot, location, busy }: Placement) {
         if self.is_watched && self.locations[slot as usize] != location {
             self.changes.push(Change::Thread(slot));
@@ -204,8 +211,11 @@ impl<'m> Machine<'m> {
             0.0 => zeros += 1,
             _ => write_value(bytes, std::mem::take(&mut zeros), value),
         };
-        for (address, &kind) in self.kinds.iter().enumerate() {
-            write(if keep_global(address) { state.get(address as Address, kind) } else { 0.0 });
+        let is_start = state.time() == Time::ZERO;
+        for (address, (&kind, &value)) in self.kinds.iter().zip(&state.values).enumerate() {
+            // Most are 0, and at time 0 that needs no look at the kind.
+            let is_zero = (value == 0.0 && is_start) || !keep_global(address);
+            write(if is_zero { 0.0 } else { state.get(address as Address, kind) });
         }
         if has_locals {
             self.visit_threads(state, 0, &mut |location| {

@@ -4,25 +4,14 @@ use super::evaluate::Evaluator;
 use super::fault::Fault;
 use super::location::{LocationId, Offer, Rule, Slot, Synchronisation};
 use super::moves::NO_SLOT;
-use super::{Label, Machine, Moves, State};
+use super::{Label, Machine, State};
 use crate::base::diagnostic::Span;
 use crate::base::time::Deadline;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Progress {
-    /// Whether a deadline holds or a constraint fails, so that no time can pass.
-    pub stopped: bool,
-    /// Unless it is stopped: the delay until a guard, a deadline or a constraint can next change.
-    pub next_change: f64,
-}
-
 impl Machine<'_> {
-    pub fn time(&self, state: &State) -> Result<Progress, Fault> {
-        let mut moves = Moves::default();
-        self.scan(state, &mut moves)?;
-        let (time_blocker, next_change) = self.time_blocker(state, false)?;
-        let next_change = next_change.min(moves.next_change).time - state.time();
-        Ok(Progress { stopped: time_blocker.is_some(), next_change: next_change.rounded() })
+    /// Whether a deadline holds or a constraint fails.
+    pub fn stops_time(&self, state: &State) -> Result<bool, Fault> {
+        Ok(self.time_blocker(state, false)?.0.is_some())
     }
 
     /// The steps that the threads stand before, each with whether its own guard holds.

@@ -117,11 +117,14 @@ impl Tour {
     }
 
     fn is_stopped(&self) -> bool {
-        self.machine.time(&self.state).unwrap().stopped
+        self.machine.stops_time(&self.state).unwrap()
     }
 
     fn next_change(&self) -> f64 {
-        self.machine.time(&self.state).unwrap().next_change
+        let mut moves = Moves::default();
+        self.machine.scan(&self.state, &mut moves).unwrap();
+        let (_, change) = self.machine.time_blocker(&self.state, false).unwrap();
+        (change.min(moves.next_change).time - self.state.time()).rounded()
     }
 
     fn probabilities(&mut self, label: &str) -> Result<String, Fault> {

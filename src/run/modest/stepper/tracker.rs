@@ -49,17 +49,20 @@ impl<'a, 'm, H: Hearer> Tracker<'a, 'm, H> {
         self.stepper.symbols.is_compact && self.is_between_steps(state)
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_between_steps(&self, state: &State) -> bool {
         match self.stepper.turn {
             Some((turn, done)) => self.stepper.machine.get(state, turn) <= done,
             None if self.stepper.symbols.is_compact => {
-                let is_later = |step| self.stepper.sites.loops.later.contains(&step);
-                !((self.current.goes_on || self.step.is_under_way)
-                    && self.stepper.machine.next_steps(state).any(is_later))
+                !((self.current.goes_on || self.step.is_under_way) && self.is_inside_a_line(state))
             }
             None => self.stepper.symbols.stepping == Stepping::Plain || (self.step.flags > 0 && !self.current.commits),
         }
+    }
+
+    #[inline(never)]
+    fn is_inside_a_line(&self, state: &State) -> bool {
+        self.stepper.machine.next_steps(state).any(|step| self.stepper.sites.loops.later.contains(&step))
     }
 
     /// Called after each move.
