@@ -6,6 +6,7 @@
 mod automaton;
 mod copies;
 mod monitor;
+mod shortcuts;
 #[cfg(test)]
 mod tests;
 mod timed;

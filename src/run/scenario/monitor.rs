@@ -61,13 +61,13 @@ pub(crate) struct Edge {
 }
 
 /// Where one of the [`State::clocks`] after a step comes from. Copies that meet give it several of these.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct ClockMove {
     pub to: usize,
     /// `None` if the step opened the bound.
     pub from: Option<usize>,
-    pub bound: usize,
     pub is_binding: bool,
+    pub time: Time,
 }
 
 /// What most steps need to know of an [`Edge`].
@@ -281,7 +281,8 @@ impl Rows {
         for (to, &(cut, bound)) in after.iter().enumerate() {
             for &(origin, _) in passage.moves.iter().filter(|&&(_, target)| target == cut) {
                 let from = origin.and_then(|origin| before.iter().position(|&clock| clock == (origin, bound)));
-                clock_moves.push(ClockMove { to, from, bound, is_binding: monitor.automaton.is_binding(cut) });
+                let (is_binding, time) = (monitor.automaton.is_binding(cut), monitor.times[bound]);
+                clock_moves.push(ClockMove { to, from, is_binding, time });
             }
         }
         // Of copies that can be violated, the oldest counts, and one that opens its bound only now is the youngest.

@@ -4,7 +4,8 @@
 //! latest does, which is exact because an older copy is never behind a younger one.
 
 use super::monitor::{Events, Table};
-use super::watch::{Member, Position, Watch};
+use super::shortcuts::{Clocks, Shortcuts};
+use super::watch::{Position, Watch};
 use crate::base::time::{Deadline, NEARBY, Time};
 use crate::run::step::{Machine, Timed};
 
@@ -22,13 +23,22 @@ pub(crate) struct Watching {
     violation: Deadline,
     expiry: Deadline,
     is_over: bool,
+    shortcuts: Shortcuts,
 }
 
 impl Watching {
     pub fn new(watch: &Watch) -> Self {
         let (positions, deadlines) = (watch.positions(), vec![Vec::new(); watch.scenarios.len()]);
         let (violation, expiry) = (Deadline::NEVER, Deadline::NEVER);
-        Self { positions, deadlines, spare: Vec::new(), violation, expiry, is_over: false }
+        Self {
+            positions,
+            deadlines,
+            spare: Vec::new(),
+            violation,
+            expiry,
+            is_over: false,
+            shortcuts: Shortcuts::default(),
+        }
     }
 
     /// For a run that is about to start.
@@ -68,10 +78,44 @@ impl Watching {
     /// Follows the step that `run` has just made. Says whether that has raised a flag.
     #[inline(always)]
     pub fn step(&mut self, watch: &Watch, events: Events<'_>, run: &mut Timed<'_>) -> bool {
+        let is_late = run.now() >= self.violation.time.rounded() || run.now() >= self.expiry.time.rounded();
+        let ([member], [position], [deadlines], false) =
+            (&watch.scenarios[..], &mut self.positions[..], &mut self.deadlines[..], is_late)
+        else {
+            return self.step_in_full(watch, events, run, None);
+        };
+        let key = Shortcuts::key(&member.monitor, position.state, events, run.machine().values());
+        let Some(shortcut) = key.and_then(|key| self.shortcuts.get(key)).filter(|it| !it.is_hot || !run.is_at_rest())
+        else {
+            return self.step_in_full(watch, events, run, key);
+        };
+        position.skip_to(shortcut.to, shortcut.is_hot);
+        if shortcut.clocks != Clocks::Keep {
+            deadlines.clear();
+            (self.violation, self.expiry) = (Deadline::NEVER, Deadline::NEVER);
+            if shortcut.clocks != Clocks::Close {
+                let deadline = Deadline::fixed(run.time() + shortcut.time, shortcut.time.rounded());
+                deadlines.push(deadline);
+                if shortcut.clocks == Clocks::OpenDiscarding {
+                    self.expiry = deadline;
+                } else if member.can_be_violated(run.machine()) {
+                    self.violation = deadline;
+                }
+            }
+        }
+        false
+    }
+
+    /// With a `key`, there is one scenario, and no bound has run out.
+    #[inline(never)]
+    fn step_in_full(&mut self, watch: &Watch, events: Events<'_>, run: &mut Timed<'_>, key: Option<u64>) -> bool {
         let now = run.time();
         let is_late = now.rounded() >= self.violation.time.rounded().min(self.expiry.time.rounded());
         let mut has_raised = is_late && self.catch_up(watch, now, run.machine_mut());
         has_raised |= watch.measure(&mut self.positions, events, run.machine_mut());
+        if let Some(key) = key.filter(|_| !watch.is_cut_off(run.machine()) && !has_raised) {
+            self.shortcuts.learn(key, &watch.scenarios[0], &self.positions[0]);
+        }
         if watch.is_waiting(&self.positions) && run.is_at_rest() {
             has_raised |= watch.rest(&self.positions, run.machine_mut());
         }
@@ -90,11 +134,12 @@ impl Watching {
             return;
         }
         for (index, member) in watch.scenarios.iter().enumerate() {
-            self.move_clocks(member, index, now);
+            self.move_clocks(index, now);
             let position = &mut self.positions[index];
             if position.table.edge_count() > MOST_EDGES {
                 let state = position.table.keep_only(&member.monitor, position.state);
                 position.go_to(state);
+                self.shortcuts = Shortcuts::default();
             }
         }
         self.find_first_deadlines(watch, machine);
@@ -113,7 +158,7 @@ impl Watching {
                 self.positions[index].now().clocks.iter().zip(&self.deadlines[index]).find(is_spent)
             {
                 self.positions[index].expire(&member.monitor, cut);
-                self.move_clocks(member, index, now);
+                self.move_clocks(index, now);
             }
         }
         self.find_first_deadlines(watch, machine);
@@ -132,12 +177,12 @@ impl Watching {
         has_raised
     }
 
-    fn move_clocks(&mut self, member: &Member, index: usize, now: Time) {
+    fn move_clocks(&mut self, index: usize, now: Time) {
         let (position, deadlines) = (&mut self.positions[index], &mut self.deadlines[index]);
         let Some(arrow) = position.last.take().filter(|arrow| arrow.moves_clocks) else { return };
         self.spare.clear();
         for clock in &position.table.edge(arrow).clock_moves {
-            let time = member.monitor.times[clock.bound];
+            let time = clock.time;
             let deadline =
                 clock.from.map_or_else(|| Deadline::fixed(now + time, time.rounded()), |from| deadlines[from]);
             match self.spare.get_mut(clock.to) {
@@ -160,7 +205,7 @@ impl Watching {
             for (&(cut, _), &deadline) in position.now().clocks.iter().zip(deadlines) {
                 if !member.monitor.automaton.is_binding(cut) {
                     self.expiry = self.expiry.min(deadline);
-                } else if member.violated.is_some_and(|flag| machine.values().variable(flag) == 0.0) {
+                } else if member.can_be_violated(machine) {
                     self.violation = self.violation.min(deadline);
                 }
             }

@@ -158,6 +158,14 @@ impl Watch {
     }
 }
 
+impl Member {
+    /// Whether a violation would still raise a flag.
+    #[inline(always)]
+    pub(super) fn can_be_violated(&self, machine: &Machine<'_>) -> bool {
+        self.violated.is_some_and(|flag| machine.values().variable(flag) == 0.0)
+    }
+}
+
 impl Position {
     pub fn now(&self) -> &State {
         self.table.state(self.state)
@@ -170,7 +178,13 @@ impl Position {
 
     /// Jumps to a state of its table.
     pub fn go_to(&mut self, state: u32) {
-        (self.state, self.last, self.truths, self.is_hot) = (state, None, None, self.table.state(state).is_hot);
+        self.skip_to(state, self.table.state(state).is_hot);
+    }
+
+    /// As [`Position::go_to`], for one who knows whether `state` is hot.
+    #[inline(always)]
+    pub(super) fn skip_to(&mut self, state: u32, is_hot: bool) {
+        (self.state, self.last, self.truths, self.is_hot) = (state, None, None, is_hot);
     }
 
     /// Discards the copy at `cut`, whose time is up.
