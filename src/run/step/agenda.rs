@@ -5,6 +5,9 @@ use std::hint::select_unpredictable;
 use super::program::TimerId;
 use crate::base::time::{Deadline, Time};
 
+/// With this many leaves, comparing them all is quicker than keeping the tree, so only the leaves count.
+const FLAT: usize = 4;
+
 /// What a lane holds when no deadline is pending in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Mark {
@@ -41,6 +44,12 @@ impl Entry {
     #[inline(always)]
     pub fn timer(self) -> TimerId {
         TimerId::new((self.owner >> 32) as usize)
+    }
+
+    #[inline(always)]
+    fn or_earlier(self, rival: Self) -> Self {
+        let pick = |theirs, ours| select_unpredictable(rival.key < self.key, theirs, ours);
+        Self { key: pick(rival.key, self.key), owner: pick(rival.owner, self.owner) }
     }
 
     pub fn is_pending(self) -> bool {
@@ -113,7 +122,7 @@ impl Agenda {
 
     #[inline(always)]
     fn change(&mut self, lane: usize) -> &mut Entry {
-        if lane != self.stale {
+        if !self.is_flat() && lane != self.stale {
             self.replay();
             self.stale = lane;
         }
@@ -124,15 +133,45 @@ impl Agenda {
     /// The entry with the earliest deadline.
     #[inline(always)]
     pub fn first(&mut self) -> Entry {
-        let first = self.replay();
+        let first = if self.is_flat() { self.first_of_leaves() } else { self.replay() };
         self.stale = first.lane();
         first
     }
 
     /// Whether any other lane than the one that [`Agenda::first`] has just given runs out by about `time`.
     pub fn has_second_by(&self, time: f64) -> bool {
+        if self.is_flat() {
+            return self.nodes[FLAT..].iter().any(|leaf| leaf.lane() != self.stale && leaf.key <= time.to_bits());
+        }
         let path = std::iter::successors(Some(self.leaf(self.stale)), |node| Some(node / 2));
         path.take_while(|&node| node > 1).any(|node| self.nodes[node ^ 1].key <= time.to_bits())
+    }
+
+    #[inline(always)]
+    fn is_flat(&self) -> bool {
+        self.nodes.len() == 2 * FLAT
+    }
+
+    #[inline(always)]
+    fn first_of_leaves(&self) -> Entry {
+        let [.., a, b, c, d] = self.nodes[..2 * FLAT] else { unreachable!("the slice has that length") };
+        let (left, right) = (a.or_earlier(b), c.or_earlier(d));
+        if a.key == b.key || c.key == d.key || left.key == right.key {
+            return self.first_of_leaves_with_remainders();
+        }
+        left.or_earlier(right)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn first_of_leaves_with_remainders(&self) -> Entry {
+        let leaves = self.nodes[FLAT..].iter().copied();
+        leaves.fold(self.get(self.stale), |best, rival| self.exactly_earlier(best, rival))
+    }
+
+    fn exactly_earlier(&self, best: Entry, rival: Entry) -> Entry {
+        let [ours, theirs] = [best, rival].map(|entry| (entry.key, self.details[entry.lane()][0]));
+        if theirs < ours { rival } else { best }
     }
 
     /// Plays the matches of the stale lane again, and returns the winner of all.
@@ -149,9 +188,7 @@ impl Agenda {
                 return self.replay_with_remainders();
             }
             nodes[node & mask] = best;
-            let is_beaten = rival.key < best.key;
-            best.key = select_unpredictable(is_beaten, rival.key, best.key);
-            best.owner = select_unpredictable(is_beaten, rival.owner, best.owner);
+            best = best.or_earlier(rival);
             node /= 2;
         }
         best
@@ -165,9 +202,7 @@ impl Agenda {
         let mut best = self.nodes[node];
         while node > 1 {
             self.nodes[node] = best;
-            let rival = self.nodes[node ^ 1];
-            let [ours, theirs] = [best, rival].map(|entry| (entry.key, self.details[entry.lane()][0]));
-            best = if theirs < ours { rival } else { best };
+            best = self.exactly_earlier(best, self.nodes[node ^ 1]);
             node /= 2;
         }
         best

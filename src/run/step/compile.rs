@@ -29,6 +29,7 @@ impl Program {
             timers: Vec::new(),
             summaries: Vec::new(),
             simple_cases: Vec::new(),
+            has_fast_decisions: false,
             only_receivers: vec![None; chart.events.len()],
             histories: chart.histories.values().map(|history| compiler.history(history)).collect(),
             variables: chart.variables.values().map(|variable| compiler.variable(variable)).collect(),

@@ -28,6 +28,7 @@ impl Program {
                 let draws = simple_cases.iter().any(|simple| simple.drawn.is_some());
                 self.rules[index].fast_path =
                     Some(FastPath { test, first: self.simple_cases.len() as u32, acts, draws });
+                self.has_fast_decisions |= simple_cases.len() > 1;
                 self.simple_cases.extend(simple_cases);
             }
         }
@@ -70,7 +71,8 @@ impl Machine<'_> {
     /// Fires an enabled transition by itself, and says which that was.
     #[inline(always)]
     pub(super) fn fire_fast(&mut self, fast_path: &FastPath, driver: &mut impl Driver) -> Result<TransitionId, Fault> {
-        let simple = fast_path.first as usize + usize::from(!fast_path.test.holds(&self.slots));
+        let is_second = self.program.has_fast_decisions && !fast_path.test.holds(&self.slots);
+        let simple = fast_path.first as usize + usize::from(is_second);
         self.fire_simple(&self.program.simple_cases[simple], [fast_path.acts, fast_path.draws], driver)
     }
 

@@ -19,6 +19,8 @@ pub(crate) struct Program {
     pub(super) timers: Vec<Timer>,
     pub(super) summaries: Vec<TimerSummary>,
     pub(super) simple_cases: Vec<SimpleCase>,
+    /// Whether any fast path has two cases.
+    pub(super) has_fast_decisions: bool,
     /// For each event.
     pub(super) only_receivers: Vec<Option<OnlyReceiver>>,
     pub(super) histories: Vec<History>,
