@@ -133,3 +133,18 @@ fn a_limit_on_memory_leaves_it_undecided() {
     assert_eq!(letters(&proof), "?");
     assert!(proof.notes[0].contains("--max-memory"), "{:?}", proof.notes);
 }
+
+#[test]
+fn formulas_that_the_cores_share_get_the_verdicts_that_they_get_alone() {
+    let chart = stochart::Chart::parse("c.puml", crate::common::plantuml("", &crate::common::rings(4, 8))).unwrap();
+    let formulas = ["G F isIn(R0S1)", "F G isIn(R1S0)", "isIn(R2S0) ~> isIn(R2S5) && isIn(R3S5)", "A G E F isIn(R3S7)"];
+    let prove = |asked: &[&str]| {
+        let options = asked.iter().fold(stochart::ProveOptions::default(), |options, it| options.requirement(it));
+        chart.prove(&options).unwrap().results
+    };
+    let together = prove(&formulas);
+    let holds = together.iter().map(|finding| finding.outcome == stochart::Outcome::Holds);
+    assert!(holds.eq([true, false, false, true]));
+    let alone: Vec<_> = formulas.iter().flat_map(|formula| prove(&[formula])).collect();
+    assert_eq!(format!("{together:?}"), format!("{alone:?}"));
+}

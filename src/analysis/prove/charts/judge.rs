@@ -61,8 +61,12 @@ impl<'s> Judge<'s> {
     }
 
     pub fn check(&self, formula: &Formula<usize>) -> Result<logic::Outcome, Limit> {
-        let outcome = logic::check(&self.model().ok_or(Limit::Memory)?, formula);
-        if let Verdict::Undecided(limit) = outcome.verdict { Err(limit) } else { Ok(outcome) }
+        decided(logic::check(&self.model().ok_or(Limit::Memory)?, formula))
+    }
+
+    pub fn check_each(&self, formulas: &[&Formula<usize>]) -> Vec<Result<logic::Outcome, Limit>> {
+        let Some(model) = self.model() else { return formulas.iter().map(|_| Err(Limit::Memory)).collect() };
+        logic::check_each(&model, formulas).into_iter().map(decided).collect()
     }
 
     /// Whether `outcome` may be due to treating a race of timers as an open choice.
@@ -87,6 +91,10 @@ impl<'s> Judge<'s> {
         }
         (start.into_iter().chain(edges.iter().map(|&edge| graph.labels()[edge as usize])).collect(), loop_start)
     }
+}
+
+fn decided(outcome: logic::Outcome) -> Result<logic::Outcome, Limit> {
+    if let Verdict::Undecided(limit) = outcome.verdict { Err(limit) } else { Ok(outcome) }
 }
 
 /// Whether `outcome` claims that some endless runs have a probability above 0.

@@ -1,5 +1,7 @@
 //! Decides requirements: invariants and reachability during the search, and all others on its graph.
 
+use rustc_hash::FxHashMap;
+
 use super::conditions::{Compiler, Test, vocabulary};
 use super::judge::{Judge, rests_on_chance};
 use super::stalls;
@@ -176,6 +178,13 @@ impl<'a> Prover<'a> {
 
         let is_whole = survey.graph().is_complete() && survey.error.is_none();
         let judge = (needs_graph && open.iter().any(|&index| self.is_open(index))).then(|| Judge::new(&survey));
+        let temporal = open.iter().filter_map(|&index| match &questions[index].kind {
+            Kind::Temporal { formula, .. } if self.is_open(index) => Some((index, formula)),
+            _ => None,
+        });
+        let (places, formulas): (Vec<usize>, Vec<_>) = temporal.unzip();
+        let outcomes = judge.iter().flat_map(|judge| judge.check_each(&formulas));
+        let mut checked: FxHashMap<usize, _> = places.into_iter().zip(outcomes).collect();
         for &index in &open {
             match (&questions[index].kind, &judge) {
                 _ if !self.is_open(index) => {}
@@ -189,8 +198,8 @@ impl<'a> Prover<'a> {
                         unmet.map(|((_, (span, _)), _)| logic::Warning::Vacuous { premise: *span }.diagnostic()),
                     );
                 }
-                (Kind::Temporal { formula, .. }, Some(judge)) => {
-                    self.judge(index, formula, judge, &survey, zones.is_some())
+                (Kind::Temporal { formula, .. }, Some(judge)) if let Some(checked) = checked.remove(&index) => {
+                    self.judge(index, (formula, checked), judge, &survey, zones.is_some())
                 }
                 _ => {}
             }
@@ -272,12 +281,12 @@ impl<'a> Prover<'a> {
     fn judge(
         &mut self,
         index: usize,
-        formula: &Formula<usize>,
+        (formula, checked): (&Formula<usize>, Result<logic::Outcome, logic::Limit>),
         judge: &Judge<'_>,
         survey: &Survey<'_>,
         has_zones: bool,
     ) {
-        let checked = match judge.check(formula) {
+        let checked = match checked {
             Ok(checked) => checked,
             Err(logic::Limit::Partial) => return,
             Err(limit) => return self.doubt(index, limit.to_string()),

@@ -23,4 +23,4 @@ mod witness;
 pub(crate) use class::{Class, class};
 pub(crate) use legal::{Domain, Place, Symbol, Vocabulary};
 pub(crate) use model::{Fairness, Kripke, Limit, Model, Run};
-pub(crate) use verdict::{Outcome, Verdict, Warning, check, refute};
+pub(crate) use verdict::{Outcome, Verdict, Warning, check, check_each, refute};

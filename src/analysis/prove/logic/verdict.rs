@@ -1,5 +1,7 @@
 //! A requirement's verdict, with the run that shows it and the reasons to doubt that it says what was meant.
 
+use std::cell::Cell;
+
 use super::closure::hopeless_run;
 use super::cycles::machine_closed;
 use super::labels::Labels;
@@ -9,9 +11,13 @@ use super::witness::Runs;
 use crate::base::diagnostic::codes::logic::{NOT_MACHINE_CLOSED, VACUOUS};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::temporal::{Formula, FormulaKind};
+use crate::base::threads;
 
 /// Each costs one more check of the formula.
 const PREMISES_TESTED: usize = 16;
+
+/// A graph with fewer is judged sooner than threads start.
+const FEW_EDGES: usize = 10_000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Verdict {
@@ -79,10 +85,37 @@ pub(crate) fn refute(model: &Model, formula: &Formula<usize>) -> Outcome {
 
 /// As [`refute`], with warnings, and telling whether a formula that fails holds almost surely.
 pub(crate) fn check(model: &Model, formula: &Formula<usize>) -> Outcome {
+    check_noting(model, formula, &Cell::default())
+}
+
+/// As [`check`], for each of `formulas`. On a large graph the cores share them, and the memory. One that lacks room
+/// then is checked again by itself, so no result depends on the number of cores.
+pub(crate) fn check_each(model: &Model, formulas: &[&Formula<usize>]) -> Vec<Outcome> {
+    let threads = formulas.len().min(threads::cores());
+    if threads < 2 || model.kripke.targets.len() < FEW_EDGES {
+        return formulas.iter().map(|formula| check(model, formula)).collect();
+    }
+    let shared = Model { max_bytes: model.max_bytes / threads, ..*model };
+    let outcomes = threads::map_in_parallel(formulas, |formula| {
+        let lacks_room = Cell::default();
+        Some(check_noting(&shared, formula, &lacks_room)).filter(|_| !lacks_room.get())
+    });
+    outcomes.into_iter().zip(formulas).map(|(outcome, it)| outcome.unwrap_or_else(|| check(model, it))).collect()
+}
+
+fn check_noting(model: &Model, formula: &Formula<usize>, lacks_room: &Cell<bool>) -> Outcome {
+    let note = |limit: &Limit| lacks_room.set(lacks_room.get() || *limit != Limit::Partial);
+    let decide = |labels: &mut Labels, without| {
+        let outcome = decide(labels, formula, without);
+        if let Verdict::Undecided(limit) = &outcome.verdict {
+            note(limit);
+        }
+        outcome
+    };
     let fairness = machine_closed(&model.kripke, model.fairness);
     let model = Model { fairness: &fairness, ..*model };
     let mut labels = Labels::new(model, runs_of(&model, formula));
-    let mut outcome = decide(&mut labels, formula, None);
+    let mut outcome = decide(&mut labels, None);
     if !model.kripke.is_complete() {
         return outcome;
     }
@@ -92,7 +125,7 @@ pub(crate) fn check(model: &Model, formula: &Formula<usize>) -> Outcome {
         let mut vacuous: Vec<&Formula<usize>> = Vec::new();
         for [premise, conclusion] in arrows.into_iter().take(PREMISES_TESTED) {
             let is_told = vacuous.iter().any(|outer| outer.parts().any(|part| std::ptr::eq(part, conclusion)));
-            if !is_told && decide(&mut labels, formula, Some(conclusion)).verdict == Verdict::Holds {
+            if !is_told && decide(&mut labels, Some(conclusion)).verdict == Verdict::Holds {
                 vacuous.push(conclusion);
                 outcome.warnings.push(Warning::Vacuous { premise: premise.span });
             }
@@ -102,7 +135,7 @@ pub(crate) fn check(model: &Model, formula: &Formula<usize>) -> Outcome {
         && !parts[0].is_state_formula()
         && !outcome.warnings.contains(&Warning::Vacuous { premise: parts[0].span })
         && let assumption = labels.terms.of(&parts[0], true, None)
-        && let Ok(Some(run)) = hopeless_run(&mut labels, assumption)
+        && let Ok(Some(run)) = hopeless_run(&mut labels, assumption).inspect_err(note)
     {
         outcome.warnings.push(Warning::NotMachineClosed { assumption: parts[0].span, steps: run.edges.len() });
     }
@@ -110,7 +143,7 @@ pub(crate) fn check(model: &Model, formula: &Formula<usize>) -> Outcome {
     let is_plain = is_finite && !formula.of_all_runs().has_quantifier();
     if outcome.verdict == Verdict::Fails && labels.runs == Runs::Fair && has_draws(&model) && !is_plain {
         labels = Labels::new(model, Runs::Likely);
-        outcome.holds_almost_surely = decide(&mut labels, formula, None).verdict == Verdict::Holds;
+        outcome.holds_almost_surely = decide(&mut labels, None).verdict == Verdict::Holds;
     }
     outcome
 }

@@ -47,8 +47,7 @@ impl<'a> Requirements<'a> {
         let atoms = self.valuations(space, graph);
         let model = Model { kripke, fairness: &fairness, atoms: &atoms, mscs: &self.mscs, max_bytes };
         let (symbols, vocabulary) = self.symbols();
-        let answer = |((name, requirement), formula): (&(String, Requirement), _)| {
-            let answer = logic::check(&model, formula);
+        let answer = |(((name, requirement), formula), answer): ((&(String, Requirement), _), logic::Outcome)| {
             d.extend(answer.warnings.iter().map(logic::Warning::diagnostic));
             let mut finding = match answer.verdict {
                 Verdict::Holds => Finding::new(name, Outcome::Holds),
@@ -73,7 +72,8 @@ impl<'a> Requirements<'a> {
             }
             finding
         };
-        self.asked.iter().zip(&self.formulas).map(answer).collect()
+        let answers = logic::check_each(&model, &Vec::from_iter(&self.formulas));
+        self.asked.iter().zip(&self.formulas).zip(answers).map(answer).collect()
     }
 
     /// For each atom, the states in which it holds.

@@ -85,7 +85,7 @@ impl<'g> Oracle<'g> {
             LeadsTo(_) => LeadsTo([next(), next()].into()),
             And(_) => And(parts.collect()),
             Or(_) => Or(parts.collect()),
-            AlmostSurely(_) => unimplemented!(),
+            AlmostSurely(_) => unreachable!("the random formulas have no probabilities"),
         })
     }
 }
