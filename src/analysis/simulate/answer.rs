@@ -33,6 +33,8 @@ pub(crate) struct Answer {
     /// For a long-run value: the shortest warm-up, and whether that seems to have been enough.
     pub warm_up: Option<f64>,
     pub is_settled: bool,
+    /// Whether the warm-up is the user's, and so has passed no test.
+    pub is_warm_up_given: bool,
     /// For a comparison, its truth on the whole interval, if that is the same throughout.
     pub verdict: Option<Option<bool>>,
     /// The number that it is compared with, if the verdict sets the exit code.
@@ -78,6 +80,7 @@ impl Answer {
             is_precise: None,
             warm_up: None,
             is_settled: true,
+            is_warm_up_given: false,
             verdict: None,
             threshold: None,
             times: Vec::new(),
@@ -125,6 +128,7 @@ impl Answer {
             ),
             (self.untried > 0, "untried ways".to_owned()),
             (!self.is_settled, "not settled".to_owned()),
+            (self.is_settled && self.is_warm_up_given, "warm-up not tested".to_owned()),
             (
                 self.with_open_choices > 0 || self.solved.as_ref().is_some_and(|solved| solved.is_open),
                 "open choices".to_owned(),
@@ -198,6 +202,7 @@ impl Record {
                 is_precise: is_precise.filter(|&is_precise| is_precise || !is_decided),
                 warm_up: long_run.map(|(_, horizon)| horizon.warm_up),
                 is_settled: estimate.doubt.is_none(),
+                is_warm_up_given: long_run.is_some() && settings.warm_up.is_some(),
                 verdict: verdict(job, tally, estimate.interval).map(Result::ok),
                 threshold: job.comparison.filter(|_| job.is_check).map(|(number, _)| number),
                 times: times.clone(),

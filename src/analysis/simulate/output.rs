@@ -47,6 +47,8 @@ struct JsonAnswer<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     settled: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    warm_up_given: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     holds: Option<Option<bool>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     threshold: Option<f64>,
@@ -79,6 +81,7 @@ pub(crate) fn json(answers: &[Answer], findings: &Findings, settings: &Settings)
         broken_assumptions: answer.broken_assumptions,
         warm_up: answer.warm_up,
         settled: answer.warm_up.map(|_| answer.is_settled),
+        warm_up_given: answer.warm_up.map(|_| answer.is_warm_up_given),
         holds: answer.verdict,
         threshold: answer.threshold,
     });

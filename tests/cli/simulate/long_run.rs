@@ -213,3 +213,15 @@ fn a_generated_model_that_waits_is_still_found_in_its_graph() {
     let ended = simulate("Up -> Down : after(EXP[1])", "S(isIn(Down))");
     assert!(ended.list[0]["settled"] == true && ended.figures(0)[0] > 0.9, "{ended:?}");
 }
+
+#[test]
+fn a_given_warm_up_is_not_passed_off_as_tested() {
+    let chart = Drawn::new("* -> A\nA -> B : after(EXP[1])\nB -> A : after(EXP[1])");
+    for (more, is_given) in [(&["--warm-up", "20"][..], true), (&[], false)] {
+        let ask = |format: &str| {
+            stochart([&["simulate", chart.path(), "-p", "S(isIn(A))", "--runs", "50", format], more].concat()).exits(0)
+        };
+        assert_eq!(ask("--csv").stdout.contains("warm-up not tested"), is_given);
+        assert!(ask("--json").stdout.contains(&format!("\"warm_up_given\": {is_given}")));
+    }
+}
