@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::automaton::{Assignment, Jump, Label, set, to};
 use super::builder::Builder;
-use super::json::{all, binary, not};
+use super::json::{all, binary, conditional, not};
 use super::layout::{Timer, TimerState};
 use super::locations::STABLE;
 use crate::base::expr::{BinaryOp, Distribution, Function};
@@ -68,9 +68,7 @@ impl Builder<'_> {
         match spread.value(&mut |_| None) {
             Some(0.0) => layout.expr(&only),
             _ if self.chart.lower_bound(&spread, &layout.constants) > Some(0.0) => sample,
-            _ => {
-                json!({"op": "ite", "if": binary(layout.expr(&spread), ">", 0), "then": sample, "else": layout.expr(&only)})
-            }
+            _ => conditional(binary(layout.expr(&spread), ">", 0), sample, layout.expr(&only)),
         }
     }
 

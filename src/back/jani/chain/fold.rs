@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::back::jani::json::{all, any, binary, not};
+use crate::back::jani::json::{all, any, binary, conditional, not};
 use crate::base::expr::LARGEST_INT;
 
 /// The fields of an operator that hold expressions.
@@ -33,7 +33,7 @@ pub(super) fn fold<'k>(expression: &Value, known: &impl Fn(&str) -> Option<&'k V
         },
         "ite" => match part("if") {
             Value::Bool(holds) => part(if holds { "then" } else { "else" }),
-            condition => json!({"op": op, "if": condition, "then": part("then"), "else": part("else")}),
+            condition => conditional(condition, part("then"), part("else")),
         },
         _ if expression.get("exp").is_some() => {
             let operand = part("exp");

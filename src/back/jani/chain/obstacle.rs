@@ -21,6 +21,11 @@ impl Obstacle {
     /// The warning for the property at `span`, which needs a Markov chain, or else for the compact form.
     pub fn warning(self, chart: &Chart, span: Option<Span>) -> Diagnostic {
         let (cause, help) = match self {
+            Self::Delays
+                if chart.transitions.values().all(|it| it.delay().is_none()) && chart.arrivals().next().is_none() =>
+            {
+                ("it has no delays".to_owned(), "write `--form paper`".to_owned())
+            }
             Self::Delays => ("its delays are not exponential".to_owned(), "write `--form paper`".to_owned()),
             Self::OpenInput => ("an input has no arrivals".to_owned(), "declare its arrivals".to_owned()),
             Self::OpenChoice => (
