@@ -114,7 +114,7 @@ fn a_forgotten_actor_is_warned_of() {
 fn moves_are_tried_against_the_plan() {
     let at = |position| format!("  at {position}, the system owes deliver, and may send nothing\n");
     let expected = format!(
-        "\nenvironment: order, close\n{0}system: nothing\n  no move: Door forbids deliver\n{0}\
+        "\nenvironment: order, close\n{0}  no move: Door forbids deliver\n{0}\
          system: nothing\nenvironment: nothing\n{1}system: nothing\nenvironment: open, close\n{1}",
         at(0),
         at(1)

@@ -109,7 +109,8 @@ impl<'a> Dialogue<'a> {
             let is_one = piece.starts_with('"') || self.0.allowed().contains(&piece);
             for event in if is_one { vec![piece.trim_matches('"')] } else { piece.split_whitespace().collect() } {
                 if let Err(reason) = self.0.send(event) {
-                    return format!("system: {}\n  no move: {reason}\n{}", listed(&sent), self.situation());
+                    let made = if sent.is_empty() { String::new() } else { format!("system: {}\n", listed(&sent)) };
+                    return format!("{made}  no move: {reason}\n{}", self.situation());
                 }
                 sent.push(event);
             }
