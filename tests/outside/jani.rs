@@ -194,7 +194,7 @@ fn questions(chart: &generate::Chart) -> Vec<String> {
 
 #[test]
 fn storm_and_both_simulators_agree_on_generated_charts() {
-    const CHARTS: u64 = 300;
+    let count = crate::sample(300, 4);
     let folder = tempfile::tempdir().unwrap();
     let prepare = |seed: u64| {
         let (generated, chart) = (generate::chart(seed, &Features::MARKOV), folder.path().join(format!("{seed}.scd")));
@@ -203,7 +203,7 @@ fn storm_and_both_simulators_agree_on_generated_charts() {
     };
     // A chart without a delay becomes an MDP, which has no time to ask about.
     let is_timed = |(chart, _): &(PathBuf, _)| std::fs::read_to_string(chart).unwrap().contains("EXP");
-    let charts: Vec<(PathBuf, Vec<String>)> = (0..).map(prepare).filter(is_timed).take(CHARTS as usize).collect();
+    let charts: Vec<(PathBuf, Vec<String>)> = (0..).map(prepare).filter(is_timed).take(count).collect();
     let files: Vec<PathBuf> = charts
         .par_iter()
         .map(|(chart, asked)| translate(chart, "jani", asked, &[], chart.with_extension("jani")))
@@ -236,6 +236,6 @@ fn storm_and_both_simulators_agree_on_generated_charts() {
     };
     let uncertain: usize = charts.par_iter().zip(storm(&[], &files)).map(compare).sum();
     let questions: usize = charts.iter().map(|(_, asked)| asked.len()).sum();
-    println!("{CHARTS} charts, {questions} properties, {} of them strictly between 0.01 and 0.99", uncertain / 2);
-    assert!(uncertain / 2 > CHARTS as usize, "too few values were neither 0 nor 1: {uncertain}");
+    println!("{count} charts, {questions} properties, {} of them strictly between 0.01 and 0.99", uncertain / 2);
+    assert!(uncertain / 2 > count, "too few values were neither 0 nor 1: {uncertain}");
 }

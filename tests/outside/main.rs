@@ -44,6 +44,11 @@ fn shared(path: &str) -> PathBuf {
     path
 }
 
+/// The size of a random sample: `full` if `STOCHART_ALL_SEEDS` is set, and else that divided by `quick`.
+fn sample(full: usize, quick: usize) -> usize {
+    if std::env::var_os("STOCHART_ALL_SEEDS").is_some() { full } else { full / quick }
+}
+
 /// A script in `tests/outside/python`, run by the interpreter that has the pinned packages.
 fn python(script: &str) -> Command {
     let mut command = Command::new(std::env::var_os("STOCHART_PYTHON").unwrap_or("python3".into()));

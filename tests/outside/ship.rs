@@ -7,9 +7,13 @@ use crate::common::{Run, run};
 
 const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
 
-/// Later runs find the dependencies built here.
+/// That of `cargo test`, which has the dependencies built, unless these tests run its binary.
 fn build_folder() -> PathBuf {
-    Path::new(env!("CARGO_TARGET_TMPDIR")).join("install")
+    if cfg!(debug_assertions) {
+        Path::new(env!("CARGO_TARGET_TMPDIR")).join("install")
+    } else {
+        Path::new(PROJECT).join("target")
+    }
 }
 
 #[track_caller]
@@ -22,7 +26,7 @@ fn succeed(program: impl AsRef<Path>, folder: &Path, arguments: &[&str]) -> Run 
 fn install_and_use(sources: tempfile::TempDir, source: &[&str]) {
     let (root, empty) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
     let install = ["install", "--debug", "--locked", "--root", root.path().to_str().unwrap()];
-    let quickly = ["--config", "profile.dev.package.'*'.opt-level=0", "--config", "build.incremental=false"];
+    let quickly = ["--config", "build.incremental=false"];
     succeed(env!("CARGO"), sources.path(), &[&install, &quickly[..], source].concat());
     sources.close().unwrap();
 

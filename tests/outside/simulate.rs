@@ -48,9 +48,8 @@ fn shards_under_gnu_parallel_give_what_one_machine_gives() {
 
 /// Counts the seeds whose 95% intervals hold each of `values`, and asserts that they are as many as
 /// they should be, within 3.5 standard deviations. Exact intervals may hold it a little more often.
-/// A fifth of the seeds are tried, unless `STOCHART_ALL_SEEDS` is set.
 fn assert_coverage(arguments: &[&str], values: &[f64], seeds: u32) {
-    let seeds = if std::env::var_os("STOCHART_ALL_SEEDS").is_some() { seeds } else { seeds / 5 };
+    let seeds = crate::sample(seeds as usize, 5) as u32;
     let mut covered = vec![0.0; values.len()];
     let mut names = Vec::new();
     for seed in 1..=seeds {

@@ -142,7 +142,7 @@ fn compare(model: &Path, declared: &[&str], asked: &[String], exact: &Value) -> 
 
 #[test]
 fn storm_and_both_simulators_agree_on_generated_declarations() {
-    const CHARTS: usize = 60;
+    let count = crate::sample(60, 3);
     let folder = tempfile::tempdir().unwrap();
     let features = Features { lively: true, ..Features::MARKOV };
     let charts = (0..).map(|seed| (seed, generate::chart(seed as u64, &features)));
@@ -150,7 +150,7 @@ fn storm_and_both_simulators_agree_on_generated_declarations() {
         |(_, chart): &(usize, generate::Chart)| ["EXP", "rate("].iter().any(|it| chart.notation().contains(it));
     // Storm takes seconds for a long-run value in the automaton of a larger one.
     let is_small = |(_, chart): &(usize, generate::Chart)| chart.states.len() <= 10;
-    let charts: Vec<_> = charts.filter(is_timed).filter(is_small).take(CHARTS).collect();
+    let charts: Vec<_> = charts.filter(is_timed).filter(is_small).take(count).collect();
     let export = |(seed, generated): &(usize, generate::Chart)| {
         let chart = folder.path().join(format!("{seed}.scd"));
         std::fs::write(&chart, generated.scd()).unwrap();
@@ -186,6 +186,6 @@ fn storm_and_both_simulators_agree_on_generated_declarations() {
     let unanswered = values.iter().flat_map(|it| it.as_object().unwrap().values()).filter(|it| it.is_string()).count();
     assert!(unanswered < properties / 25, "Storm gave no value for {unanswered} properties");
     println!("Storm gave no value {unanswered} times");
-    println!("{CHARTS} charts, {chains} as chains; {properties} properties, {fractions} of them no whole numbers");
-    assert!(chains > CHARTS / 2 && fractions > 2 * CHARTS);
+    println!("{count} charts, {chains} as chains; {properties} properties, {fractions} of them no whole numbers");
+    assert!(chains > count / 2 && fractions > 2 * count);
 }
