@@ -14,7 +14,9 @@ mod folders;
 mod golden;
 mod input;
 mod inspect;
+mod interrupt;
 mod man;
+mod measuring;
 mod new;
 mod progress;
 mod prove;
@@ -45,6 +47,17 @@ enum Failure {
     Limit,
     /// The reader of standard output has seen enough, as `head` does.
     ClosedPipe,
+}
+
+impl Failure {
+    fn exit_code(self) -> u8 {
+        match self {
+            Self::ClosedPipe => 0,
+            Self::Input => 1,
+            Self::Usage => 2,
+            Self::Limit => 3,
+        }
+    }
 }
 
 type Outcome<T = ()> = Result<T, Failure>;
@@ -125,10 +138,5 @@ fn run() -> Outcome {
 
 /// Runs the `stochart` command with the arguments of this process.
 pub fn main() -> ExitCode {
-    match threads::with_deep_stack(run) {
-        Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
-        Err(Failure::Input) => ExitCode::from(1),
-        Err(Failure::Usage) => ExitCode::from(2),
-        Err(Failure::Limit) => ExitCode::from(3),
-    }
+    threads::with_deep_stack(run).map_or_else(|failure| failure.exit_code().into(), |()| ExitCode::SUCCESS)
 }

@@ -5,11 +5,13 @@ use std::path::PathBuf;
 use super::console::Console;
 use super::destination::{Destination, Product};
 use super::input::InputArgs;
+use super::interrupt::{self, Watchdog, write_report};
 use super::progress::Progress;
 use super::scenarios::ScenarioArgs;
 use super::{Failure, Outcome, files};
-use crate::api::prove::{self, Finding, Observer, ProveOptions, Subject, words};
+use crate::api::prove::{self, Finding, Observer, ProveOptions, Questions, Subject, words};
 use crate::api::sequence;
+use crate::api::simulate::Page;
 use crate::base::diagnostic::codes::cli::USAGE;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 
@@ -96,14 +98,16 @@ pub(super) fn run(args: &Args) -> Outcome {
         max_states: args.max_states,
         max_bytes: args.max_memory.saturating_mul(MEBIBYTE),
     };
-    let questions = options.questions(&mut console.sources);
+    let questions = Questions { watch: Some(&|_| !interrupt::has_come()), ..options.questions(&mut console.sources) };
     let subject = console.run(|sources, d| Subject::load(sources, &request, &questions, d))?;
 
+    interrupt::catch();
+    let watchdog = Watchdog::new(&args.input.messages, None, "before the states so far were judged");
     let mut problems = Diagnostics::default();
     let progress = Progress::new(args.input.messages.message_format);
     let mut terminal = Terminal { console, progress, untold: Vec::new() };
     let findings = subject.prove(&questions, &console.sources, &mut terminal, &mut problems);
-    drop(terminal);
+    drop((terminal, watchdog));
     console.diagnostics = problems;
     let Some(findings) = findings else { return console.finish(None) };
 
@@ -113,8 +117,8 @@ pub(super) fn run(args: &Args) -> Outcome {
         console.require(diagrams.write(&sequence::of_findings(&findings)))?;
     }
     if let Some(report) = report {
-        let written = report.write(&subject.report(&findings, &mut console.sources, &request));
-        console.require(written)?;
+        let draw = |sources: &mut _| Page { html: subject.report(&findings, sources, &request), shortfall: None };
+        write_report(console, &report, (&args.input.messages, None), draw)?;
     }
     console.report()?;
     match findings.outcome() {

@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 use std::sync::Mutex;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::console::Console;
 use super::input::InputArgs;
+use super::interrupt::{self, Watchdog, write_report};
+use super::measuring::QuestionArgs;
 use super::progress::Progress;
-use super::scenarios::ScenarioArgs;
-use super::simulate::{OutputArgs, values, watch};
+use super::simulate::{OutputArgs, values};
 use super::{Failure, Outcome};
 use crate::api::SolveOptions;
 use crate::api::solve::{Calculation, is_limit};
@@ -35,16 +36,8 @@ const MEBIBYTE: usize = 1 << 20;
 #[derive(clap::Args, Debug)]
 #[command(after_help = AFTER_HELP)]
 pub(super) struct Args {
-    /// A property, or the name of one in the model [default: the model's, or else the overview]
-    #[arg(short, long = "property", value_name = "PROPERTY", allow_hyphen_values = true)]
-    properties: Vec<String>,
-
     #[command(flatten)]
-    scenarios: ScenarioArgs,
-
-    /// Add each state's share of time, each transition's rate, and the rate of dropped events
-    #[arg(long)]
-    overview: bool,
+    asked: QuestionArgs,
 
     /// The distance between the bounds, relative to the value [default: 1e-6]
     #[arg(long, value_name = "FRACTION", value_parser = values::fraction)]
@@ -77,8 +70,8 @@ impl Args {
     fn options(&self) -> SolveOptions {
         let default = SolveOptions::default();
         SolveOptions {
-            properties: self.properties.clone(),
-            overview: self.overview,
+            properties: self.asked.properties.clone(),
+            overview: self.asked.overview,
             precision: self.precision.unwrap_or(default.precision),
             time_limit: self.time_limit.unwrap_or(default.time_limit),
             max_states: usize::try_from(self.max_states).unwrap_or(usize::MAX),
@@ -90,33 +83,35 @@ impl Args {
 
 pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::new(&args.input.messages);
-    let inputs = args.scenarios.paths(&args.input);
+    let inputs = args.asked.scenarios.paths(&args.input);
     let results = console.require(args.output.admit(&inputs))?;
     let report = console.require(args.report.as_ref().map(|path| results.admit_report(path, &inputs)).transpose())?;
-    let (request, options) = (args.scenarios.read(&args.input, &mut console)?, args.options());
+    let (request, options) = (args.asked.scenarios.read(&args.input, &mut console)?, args.options());
+    let (messages, deadline) = (&args.input.messages, Instant::now().checked_add(options.time_limit));
+    let watchdog = Watchdog::new(messages, deadline, "before the model was compiled");
     let loaded = Calculation::load(&mut console.sources, &request, &options, &mut console.diagnostics);
     let loaded = console.require(loaded)?;
     let calculation = console.finish(loaded)?;
 
-    watch::catch_interrupt();
+    interrupt::catch();
     let (mut problems, progress) =
         (Diagnostics::default(), Mutex::new(Progress::new(args.input.messages.message_format)));
     let watcher = |states: Option<usize>| {
+        watchdog.dismiss();
         let line = || states.map_or("solving".to_owned(), |states| format!("searched {states} states so far"));
         progress.lock().iter_mut().for_each(|progress| progress.spin(line));
-        !watch::is_interrupted()
+        !interrupt::has_come()
     };
     let solution = calculation.run(&watcher, &mut problems);
-    drop(progress);
+    drop((progress, watchdog));
     let is_at_limit = problems.iter().any(is_limit);
     console.diagnostics = problems;
     let solution = console.finish(solution).map_err(|failure| if is_at_limit { Failure::Limit } else { failure })?;
 
     let shown = results.show(&mut console, &solution);
     if let Some(report) = &report {
-        let page = calculation.report(&solution, &mut console.sources, &|_| !watch::is_interrupted());
-        page.shortfall.inspect(|shortfall| console.status(shortfall));
-        console.require(report.write(&page.html))?;
+        let draw = |sources: &mut _| calculation.report(&solution, sources, &|_| !interrupt::has_come());
+        write_report(&mut console, report, (messages, deadline), draw)?;
     }
     shown
 }

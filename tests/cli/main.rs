@@ -18,6 +18,7 @@ mod drawio;
 mod edits;
 mod golden;
 mod inspect;
+mod interrupt;
 mod jani;
 mod library;
 mod lint;

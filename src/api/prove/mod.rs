@@ -82,6 +82,7 @@ impl ProveOptions {
             is_built_in: self.is_built_in && self.requirements.is_empty(),
             almost_surely: self.almost_surely,
             trusts_zones: self.trusts_zones,
+            watch: None,
         }
     }
 }
@@ -94,11 +95,13 @@ pub(crate) struct Questions {
     pub is_built_in: bool,
     pub almost_surely: bool,
     pub trusts_zones: bool,
+    /// Says whether a search may go on.
+    pub watch: Option<&'static (dyn Fn(explore::Progress) -> bool + Sync)>,
 }
 
 impl Questions {
     fn limits(&self) -> explore::Limits<'static> {
-        explore::Limits { states: self.max_states, bytes: self.max_bytes, watch: None }
+        explore::Limits { states: self.max_states, bytes: self.max_bytes, watch: self.watch }
     }
 }
 

@@ -3,14 +3,13 @@
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-use super::session::{Order, Overview, Session};
+use super::session::{Order, Session};
 use super::{Share, SimulateOptions, Simulation, Status};
 use crate::analysis::simulate::job::Settings;
 use crate::analysis::simulate::schedule::Machine;
 use crate::analysis::simulate::shard::{self, Shard};
-use crate::analysis::simulate::sweep;
 use crate::analysis::simulate::warnings::Cause;
-use crate::api::loader::{self, Request, ScenarioUse};
+use crate::api::loader::Request;
 use crate::base::diagnostic::codes::cli::USAGE;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
 
@@ -23,6 +22,8 @@ const BEFORE_REPORT: f64 = 0.8;
 pub(crate) struct Experiment<'a> {
     /// The time limit counts from here.
     pub(super) began: Instant,
+    /// How long it took to read the model.
+    pub(super) reading: Duration,
     pub(super) options: &'a SimulateOptions,
     pub(super) order: Order,
     pub(super) session: Session,
@@ -38,18 +39,15 @@ impl<'a> Experiment<'a> {
     ) -> Result<Option<Self>, Diagnostic> {
         let began = Instant::now();
         options.check()?;
-        let points = sweep::points(&loader::constants(sources, request))?;
-        let queries = options.properties.iter().map(|text| sources.add("-p", text)).collect();
-        let overview = if options.overview { Overview::Also } else { Overview::ByDefault };
-        let request = Request { queries, scenario_use: ScenarioUse::Measured, ..request.clone() };
-        let order = Order { request, points, importance: options.importance.clone(), overview };
+        let order = Order::new(sources, request, &options.properties, options.overview)?;
+        let order = Order { importance: options.importance.clone(), ..order };
         let Some(session) = Session::load(sources, &order, d).filter(|_| !d.has_errors()) else { return Ok(None) };
         if options.rare && !session.asks_for_a_probability() {
             let error =
                 Diagnostic::new(USAGE, "`--rare` estimates probabilities of reaching a goal, and none is asked");
             return Err(error.help("add one, as in `-p 'P(<>[T<=100] isIn(Failed))'`, or leave out `--rare`"));
         }
-        Ok(Some(Self { began, options, order, session }))
+        Ok(Some(Self { began, reading: began.elapsed(), options, order, session }))
     }
 
     pub fn run(&self, watcher: Watcher, d: &mut Diagnostics) -> Option<Simulation> {

@@ -157,7 +157,7 @@ impl SimulateOptions {
         }
     }
 
-    pub(super) fn time_allowed(&self) -> Duration {
+    pub(crate) fn time_allowed(&self) -> Duration {
         self.time_limit.unwrap_or(if self.shard.is_some() { Duration::MAX } else { DEFAULT_TIME_LIMIT })
     }
 

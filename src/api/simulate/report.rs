@@ -23,7 +23,7 @@ const SHADING_TIME: Duration = Duration::from_secs(20);
 
 /// The part of a time limit by which the shares must be known, and how long the drawing may outlast it or Ctrl-C.
 const SHADING_PART: f64 = 0.9;
-const GRACE: Duration = Duration::from_millis(500);
+const GRACE: Duration = Duration::from_millis(300);
 
 pub(crate) struct Page {
     pub html: String,
@@ -144,7 +144,8 @@ impl Experiment<'_> {
     fn shares(&self, order: &Order, sources: &mut Sources, watcher: Watcher) -> Result<Vec<Answer>, String> {
         let limit = self.report_limit().map_or(Duration::MAX, |limit| limit.mul_f64(SHADING_PART));
         let limit = limit.min(self.began.elapsed() + SHADING_TIME);
-        if !self.goes_on(limit, watcher) {
+        // Reading the chart again cannot stop halfway.
+        if !self.goes_on(limit.saturating_sub(self.reading), watcher) {
             return Err("there was no time left".to_owned());
         }
         let d = &mut Diagnostics::default();

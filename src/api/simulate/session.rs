@@ -7,12 +7,12 @@ use crate::analysis::simulate::modest_model::{ModestModel, Reward};
 use crate::analysis::simulate::question::{Quantity, Question, Questions};
 use crate::analysis::simulate::sample::{Inquiry, Study, Task};
 use crate::analysis::simulate::schedule::{self, Findings, Machine};
-use crate::analysis::simulate::sweep::Point;
+use crate::analysis::simulate::sweep::{self, Point};
 use crate::api::loader;
-use crate::base::diagnostic::{Diagnostics, FileId, Sources};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources};
 use crate::base::expr::{Distribution, ExprKind, Measure, Query, Type};
 use crate::chart::{Chart, Ref, RewardRef, StateId};
-use crate::front::load::{self, Loaded, Request};
+use crate::front::load::{self, Loaded, Request, ScenarioUse};
 use crate::modest::ast::Term;
 use crate::protocol::manifest::Manifest;
 use crate::run::modest::ModelFile;
@@ -39,6 +39,20 @@ pub(in crate::api) enum Overview {
 }
 
 impl Order {
+    /// Asks `properties` at each point of the sweep in `request`.
+    pub fn new(
+        sources: &mut Sources,
+        request: &Request,
+        properties: &[String],
+        adds_overview: bool,
+    ) -> Result<Self, Diagnostic> {
+        let points = sweep::points(&loader::constants(sources, request))?;
+        let queries = properties.iter().map(|text| sources.add("-p", text)).collect();
+        let request = Request { queries, scenario_use: ScenarioUse::Measured, ..request.clone() };
+        let overview = if adds_overview { Overview::Also } else { Overview::ByDefault };
+        Ok(Self { request, points, importance: None, overview })
+    }
+
     /// The request with the constants of `point`.
     pub fn request_at(&self, point: &Point, sources: &mut Sources) -> Request {
         let constants = point.all.iter().map(|(name, value)| sources.add("-E", format!("{name}={value}"))).collect();

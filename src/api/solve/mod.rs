@@ -8,7 +8,7 @@ use std::time::Instant;
 pub use options::SolveOptions;
 pub use results::{Bounds, Solution};
 
-use super::loader::{self, Request, ScenarioUse};
+use super::loader::Request;
 use super::problem::Error;
 use super::simulate::session::{Models, Order, Overview, Session};
 use super::simulate::{Contents, Figures, Page, given_facts};
@@ -17,7 +17,7 @@ use crate::analysis::explore::{Limits, Progress};
 use crate::analysis::simulate::answer::Answer;
 use crate::analysis::simulate::job::Subject;
 use crate::analysis::simulate::model::Model as _;
-use crate::analysis::simulate::sweep::{self, Point};
+use crate::analysis::simulate::sweep::Point;
 use crate::analysis::solve::chart_model::solve_chart;
 use crate::analysis::solve::modest_model;
 use crate::analysis::{simulate, solve};
@@ -96,15 +96,7 @@ impl<'a> Calculation<'a> {
     ) -> Result<Option<Self>, Diagnostic> {
         let began = Instant::now();
         options.check()?;
-        let points = sweep::points(&loader::constants(sources, request))?;
-        let queries = options.properties.iter().map(|text| sources.add("-p", text)).collect();
-        let overview = if options.overview { Overview::Also } else { Overview::ByDefault };
-        let order = Order {
-            request: Request { queries, scenario_use: ScenarioUse::Measured, ..request.clone() },
-            points,
-            importance: None,
-            overview,
-        };
+        let order = Order::new(sources, request, &options.properties, options.overview)?;
         let session = Session::load(sources, &order, d).filter(|_| !d.has_errors());
         Ok(session.map(|session| Self { began, options, order, session }))
     }

@@ -1,18 +1,19 @@
 //! `stochart simulate`: estimates of properties, with confidence intervals.
 
+mod bar;
 mod results;
 pub(super) mod values;
-pub(super) mod watch;
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub(super) use results::OutputArgs;
 
 use super::console::{Console, MessageFormat};
 use super::input::InputArgs;
-use super::scenarios::ScenarioArgs;
+use super::interrupt::{Watchdog, write_report};
+use super::measuring::QuestionArgs;
 use super::{Failure, Outcome};
 use crate::api::SimulateOptions;
 use crate::api::simulate::{Experiment, Figures, Share, Status};
@@ -46,16 +47,8 @@ Examples:
 #[derive(clap::Args, Debug)]
 #[command(after_help = AFTER_HELP)]
 pub(super) struct Args {
-    /// A property, or the name of one in the model [default: the model's, or else the overview]
-    #[arg(short, long = "property", value_name = "PROPERTY", allow_hyphen_values = true)]
-    properties: Vec<String>,
-
     #[command(flatten)]
-    scenarios: ScenarioArgs,
-
-    /// Add each state's share of time, each transition's rate, and the rate of dropped events
-    #[arg(long)]
-    overview: bool,
+    asked: QuestionArgs,
 
     /// Stop at this half-width of the interval, relative to the estimate [default: 1%, without --runs]
     #[arg(long, value_name = "FRACTION", value_parser = values::fraction)]
@@ -116,8 +109,8 @@ pub(super) struct Args {
 impl Args {
     fn options(&self) -> SimulateOptions {
         SimulateOptions {
-            properties: self.properties.clone(),
-            overview: self.overview,
+            properties: self.asked.properties.clone(),
+            overview: self.asked.overview,
             precision: self.precision,
             runs: self.runs,
             confidence: self.confidence,
@@ -134,20 +127,30 @@ impl Args {
     }
 
     fn watcher(&self) -> impl Fn(Status) -> bool {
-        watch::watcher(self.input.messages.message_format == MessageFormat::Human)
+        bar::watcher(self.input.messages.message_format == MessageFormat::Human)
     }
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
     let mut console = Console::new(&args.input.messages);
-    let inputs = args.scenarios.paths(&args.input);
+    let inputs = args.asked.scenarios.paths(&args.input);
     let results = console.require(args.output.admit(&inputs))?;
     let report = console.require(args.report.as_ref().map(|path| results.admit_report(path, &inputs)).transpose())?;
-    let (request, options) = (args.scenarios.read(&args.input, &mut console)?, args.options());
+    let (request, options) = (args.asked.scenarios.read(&args.input, &mut console)?, args.options());
+    let (messages, began) = (&args.input.messages, Instant::now());
+    let watchdog = Watchdog::new(messages, began.checked_add(options.time_allowed()), "before the first run");
     let loaded = Experiment::load(&mut console.sources, &request, &options, &mut console.diagnostics);
     let loaded = console.require(loaded)?;
     let experiment = console.finish(loaded)?;
-    let simulation = console.run(|_, d| experiment.run(&args.watcher(), d))?;
+    let simulation = console.run(|_, d| {
+        let watcher = args.watcher();
+        let watch = |status: Status| {
+            (status.runs > 0).then(|| watchdog.dismiss());
+            watcher(status)
+        };
+        experiment.run(&watch, d)
+    })?;
+    watchdog.dismiss();
     if let Some(share) = args.shard {
         let is_finished = simulation.is_finished();
         let shard = experiment.shard(simulation, share, &console.sources);
@@ -164,9 +167,9 @@ pub(super) fn run(args: &Args) -> Outcome {
         simulation.advice().inspect(|advice| console.status(advice));
     }
     if let Some(report) = &report {
-        let page = experiment.report(&simulation, &mut console.sources, &args.watcher());
-        page.shortfall.inspect(|shortfall| console.status(shortfall));
-        console.require(report.write(&page.html))?;
+        let deadline = options.time_limit.and_then(|limit| began.checked_add(limit));
+        let draw = |sources: &mut _| experiment.report(&simulation, sources, &args.watcher());
+        write_report(&mut console, report, (messages, deadline), draw)?;
     }
     shown
 }

@@ -2,7 +2,7 @@
 
 use super::support::Drawn;
 use super::{roughly, run};
-use crate::common::{command, stochart};
+use crate::common::stochart;
 
 const DECAY: &str = "declare const real rate = 1; property Life = X(T, isIn(Gone)); property Early = At(1, isIn(Gone));
     * -> There
@@ -125,24 +125,8 @@ fn the_time_limit_leaves_what_is_known() {
 #[test]
 fn ctrl_c_prints_what_is_known() {
     let chart = Drawn::new(DECAY);
-    let mut simulate = command();
-    simulate.args(["simulate", chart.path(), "--runs", "1e15", "--threads", "1"]);
-    let child = simulate.stdout(std::process::Stdio::piped()).stderr(std::process::Stdio::piped()).spawn().unwrap();
-    // Waits until it has used a fifth of a second, however busy the machine is.
-    let ticks = || {
-        let stat = std::fs::read_to_string(format!("/proc/{}/stat", child.id())).unwrap();
-        stat.split(' ').nth(13).unwrap().parse::<u64>().unwrap()
-    };
-    assert!((0..3000).any(|_| {
-        std::thread::sleep(std::time::Duration::from_millis(10));
-        ticks() >= 20
-    }));
-    assert!(
-        std::process::Command::new("sh").arg("-c").arg(format!("kill -INT {}", child.id())).status().unwrap().success()
-    );
-    let output = child.wait_with_output().unwrap();
-    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    assert_eq!(output.status.code(), Some(3), "{stderr}");
+    let run = crate::interrupt::interrupted(&["simulate", chart.path(), "--runs", "1e15", "--threads", "1"]).exits(3);
+    let (stdout, stderr) = (run.stdout, run.stderr);
     assert!(stderr.contains("interrupted") && stdout.contains("Early") && !stdout.contains('?'), "{stdout}{stderr}");
 }
 

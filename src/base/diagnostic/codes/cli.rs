@@ -38,4 +38,10 @@ codes! {
     /// No command replaces such a file, even with `--force`. Choose another name, or delete the
     /// file yourself.
     OUTPUT_IS_WORK = "E0007";
+
+    /// Ctrl-C or the time limit came during work that cannot stop halfway.
+    ///
+    /// Reading and compiling a very large model are such work, and so is drawing it. The time limit counts
+    /// from the start: give a longer `--time-limit`, or `none`. Results that were printed before this still hold.
+    NO_TIME_LEFT = "E0008";
 }
