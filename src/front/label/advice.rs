@@ -3,7 +3,7 @@
 //! A text is offered for pasting only if it reads cleanly. Otherwise the advice shows an example.
 
 use super::action::{actions, assigns};
-use super::delay::delay;
+use super::delay::{delay, rate};
 use super::grammar::{ChartGrammar, unchained};
 use super::scan::{self, keyword, shown};
 use crate::base::diagnostic::{Diagnostics, Span, Text};
@@ -34,8 +34,22 @@ fn as_guard(trigger: &str, condition: &str) -> String {
     }
 }
 
-/// If the trigger `part` looks like a guard or an action.
+/// If `part` gives a rate without its brackets: `rate = r`, `rate := r`, or `rate: 2` and `rate 2` with a number.
+pub(super) fn for_rate(part: &str) -> Option<String> {
+    let rest = keyword(part, "rate")?.trim_start();
+    let numbered =
+        || Some(rest.strip_prefix(':').unwrap_or(rest).trim_start()).filter(|it| scan::starts_with_number(it));
+    let value = shown(rest.strip_prefix(":=").or_else(|| rest.strip_prefix('=')).or_else(numbered)?.trim_start());
+    reads_cleanly(&value, |text, d| rate(text, text.as_str(), d)).then(|| format!("for a rate, write `rate({value})`"))
+}
+
+/// If the trigger `part` looks like a rate, a guard or an action.
 pub(super) fn for_condition(part: &str, has_guard: bool) -> Option<String> {
+    let offers: Vec<String> = for_rate(part).into_iter().chain(for_guard_or_action(part, has_guard)).collect();
+    (!offers.is_empty()).then(|| offers.join("; "))
+}
+
+fn for_guard_or_action(part: &str, has_guard: bool) -> Option<String> {
     let asks_state = ["isIn", "in"].iter().any(|word| keyword(part, word).is_some_and(|rest| rest.starts_with('(')));
     let has_operator = scan::pieces(part)
         .any(|(_, piece)| scan::wholly_quoted(piece).is_none() && piece.contains(['<', '>', '=', '≤', '≥', '≠']));

@@ -33,12 +33,22 @@ pub(super) fn label(text: &Text, part: &str, d: &mut Diagnostics) -> Option<Edge
         return Some(EdgeLabel { trigger: Trigger::None, guard, actions: actions(text, tail, d)? });
     }
     let (trigger_part, guard_part) = split_guard(head.trim());
-    let trigger = trigger(text, trigger_part, guard_part, d)?;
-    if head.ends_with(is_word_char) && tail.starts_with(is_word_char) {
+    let is_slash_in_word = head.ends_with(is_word_char) && tail.starts_with(is_word_char);
+    let whole_rate = (is_slash_in_word && !tail.contains('/')).then(|| advice::for_rate(split_guard(part).0)).flatten();
+    let trigger = match whole_rate {
+        // Advice on the `rate = 2` of `rate = 2/h` would lose the unit, so the warning of the slash speaks for both.
+        Some(_) => Trigger::Events(vec![scan::name(text, trigger_part)]),
+        None => trigger(text, trigger_part, guard_part, d)?,
+    };
+    if is_slash_in_word {
         let (head, tail, all) = (shown(head), shown(tail), shown(part));
+        let help = match whole_rate {
+            Some(rate) => format!("{rate}; for one event's name, write `\"{all}\"`"),
+            None => format!("if that is meant, write `{head} / {tail}`; for one event's name, write `\"{all}\"`"),
+        };
         let warning =
             Diagnostic::new(SLASH_IN_WORD, format!("this is read as the trigger `{head}` with the action `{tail}`"))
-                .help(format!("if that is meant, write `{head} / {tail}`; for one event's name, write `\"{all}\"`"));
+                .help(help);
         d.push(warning.at(text.span_of_part(part), "the slash starts the actions"));
     }
     let guard_part = guard_part.filter(|part| !scan::bracketed(part).is_some_and(scan::is_dash));

@@ -29,7 +29,7 @@ fn an_edge(text: &Text, d: &mut Diagnostics) -> Option<String> {
 
 #[test]
 fn a_trigger_that_looks_like_something_else() {
-    let cases: [(&str, &[&str]); 24] = [
+    let cases: [(&str, &[&str]); 27] = [
         ("3 < level < 8", &["[3 < level && level < 8]", "<3 < level < 8>"]),
         ("0≤a<b+1<=9", &["[0 <= a && a < b + 1 && b + 1 <= 9]", "<0≤a<b+1<=9>"]),
         ("when (8 > n > 3)", &["[8 > n && n > 3]", "<when (8 > n > 3)>"]),
@@ -48,6 +48,9 @@ fn a_trigger_that_looks_like_something_else() {
         ("after 5 s", &["DET({5 s})", "<after 5 s>"]),
         ("25%", &["<25%>"]),
         ("0.5", &["rate(0.5)", "DET(0.5)", "<0.5>"]),
+        ("rate = 0.1", &["rate(0.1)", "[rate == 0.1]", "rate:=0.1", "<rate = 0.1>"]),
+        ("rate: 2", &["rate(2)", "<rate: 2>"]),
+        ("rate=3/h", &["rate(3 / {h})", "<rate=3/h>"]),
         ("5 s", &["DET({5 s})", "<5 s>"]),
         ("EXP[2]", &["EXP(2)", "<EXP[2]>"]),
         ("afer(5)", &["DET(5)", "<afer(5)>"]),
