@@ -6,7 +6,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::explore::NOT_MARKOV;
 use crate::base::expr::{Distribution, Type};
 use crate::chart::{Chart, Delay, Expr, Ref};
-use crate::run::step::{Program, TimerId};
+use crate::run::step::{Program, TimerId, TimerKind};
 
 /// Its fields are 0 while it does not run.
 pub(super) struct Clock {
@@ -45,11 +45,18 @@ pub(super) fn other_delays(chart: &Chart, program: &Program) -> Vec<Diagnostic> 
     let error = |timer: TimerId| {
         let timer = program.timer(timer);
         let (delay, (place, span)) = (timer.delay(chart)?, timer.place(chart));
+        // The `delay` of a `<send>` takes no distribution, and its timer's states mean nothing to the user.
+        let (place, erlang) = match timer {
+            TimerKind::After(id) if chart.transitions[id].sources.iter().any(|&it| chart.states[it].is_hidden) => {
+                ("a delayed `<send>`".to_owned(), "`st:after=\"ERLANG[k, mean=m]\"` on a transition, in its place")
+            }
+            _ => (place, "`ERLANG[k, mean=m]`"),
+        };
         (![Distribution::Exponential, Distribution::Erlang].contains(&delay.distribution)).then(|| {
             Diagnostic::new(NOT_MARKOV, format!("`{}` is not a delay of a Markov chain", chart.show_delay(delay)))
                 .at(span, "neither `EXP`, `rate` nor `ERLANG`")
                 .note(format!("for {place}"))
-                .help("use `simulate`, which takes every delay; or come close to a mean `m` with `ERLANG[k, k / m]`")
+                .help(format!("use `simulate`, which takes every delay; or come close to a mean `m` with {erlang}"))
         })
     };
     program.timers().filter_map(error).collect()

@@ -11,7 +11,7 @@ codes! {
     /// A delay is not exponential, so the chart is not a Markov chain.
     ///
     /// Exact answers need delays that have no memory, or consist of phases that have none: `EXP`,
-    /// `rate` and `ERLANG`. `simulate` takes every delay. `ERLANG[k, k / m]` has the mean `m`, and comes
-    /// closer to a fixed delay as `k` grows, at the price of up to `k` times as many states.
+    /// `rate` and `ERLANG`. `simulate` takes every delay. `ERLANG[k, mean=m]` comes closer to a fixed
+    /// delay as `k` grows, at the price of up to `k` times as many states.
     NOT_MARKOV = "E1902";
 }
