@@ -37,9 +37,11 @@ pub(super) fn of_deadlock(
     let inputs: Vec<&str> = way.iter().map(|&input| specification.name(input)).collect();
     let when =
         if inputs.is_empty() { "as it starts".to_owned() } else { format!("on the inputs {}", inputs.join(", ")) };
+    // With only the environment's arrow cold, the system would lose its excuse and keep its own duties.
+    let arrows = if duties.len() > 1 { "all the marked arrows" } else { "its arrow" };
     let warning = Diagnostic::new(REACHABLE_DEADLOCK, format!("the chart reaches a deadlock {when}"))
         .note("the system is excused there, since an event that the environment owes never comes")
-        .help("allow that event, or make its arrow cold");
+        .help(format!("allow that event, or make {arrows} cold"));
     Some(duties.iter().fold(warning, |warning, duty| {
         warning
             .at(duty.span, format!("required, but forbidden by `{}`", specification.scenario_name(duty.forbidden_by)))
