@@ -189,7 +189,11 @@ impl<'a> Resolver<'a> {
                     Diagnostic::new(BAD_COMPOSITION, format!("there would be two variables named `{}`", first.name))
                         .at(data.name.span, "belongs to one machine")
                         .at(first.span, "the other one")
-                        .help("rename one, in a copy of the file if it serves twice; to share it, declare it in place of the `<data>`"),
+                        .help(format!(
+                            "rename one, in a copy of the file if it serves twice; to share it, declare it in place of \
+                             the `<data>`, and add `shared {};`",
+                            first.name
+                        )),
                 );
             }
         }
