@@ -27,6 +27,7 @@
 //! In any text, the two characters `\n` are a line break. Edges may stand in any block, and before their ends.
 //! Nodes and edges are saved in the order written. Bad notation panics, with its line.
 
+mod export;
 mod layout;
 mod notation;
 mod save;
@@ -34,6 +35,17 @@ mod save;
 /// The `.scd` text of a sketch.
 pub fn draw(notation: &str) -> String {
     draw_varied(notation, 0)
+}
+
+/// A sketch in the format whose files end in `extension`. The texts keep no ids, connectors or comments.
+pub fn draw_as(notation: &str, extension: &str) -> String {
+    let sketch = notation::parse(notation);
+    match extension {
+        "scd" => draw(notation),
+        "drawio" => export::drawio(&sketch, &layout::lay_out(&sketch, 0)),
+        "puml" | "mmd" => export::text(&sketch, extension == "mmd"),
+        other => panic!("a sketch cannot be written as `.{other}`"),
+    }
 }
 
 /// The same chart with other sizes, gaps, rows and bends for each seed. Seed 0 is the tidy layout.
