@@ -1,7 +1,9 @@
-//! The advice of the readers is followed: each mistake is mended as its message says, and then the chart is clean.
+//! Advice is followed: each mistake is mended as its message says, and then the problem is gone.
 
+mod catalogue;
 mod drawio;
 mod structure;
+mod tables;
 mod texts;
 
 use stochart::{Chart, Loader, Problem};
@@ -51,6 +53,10 @@ fn a_label_that_is_offered_can_be_typed_in_every_format() {
         ("W0221", "overheat\nunplugged", "overheat, unplugged"),
         ("W0221", "go if level > 3", "go [level > 3]"),
         ("W0221", "level = 3", "/ level = 3"),
+        ("W0221", "rate = 0.1", "rate(0.1)"),
+        ("W0221", "Rate: 0.1", "rate(0.1)"),
+        ("W0221", "rate 2 per hour", "rate(2 per hour)"),
+        ("W0220", "rate = 2/h", "rate(2/h)"),
         ("W0220", "coin/beep", "coin / beep"),
         ("W0222", "after(UNIF[8])", "UNIF[0, 8]"),
         ("E0203", "EXP[2]", "after(EXP[2])"),

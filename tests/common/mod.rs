@@ -1,5 +1,6 @@
 //! Running the binary, for every test target.
 
+pub mod advice;
 pub mod constructs;
 pub mod manual;
 

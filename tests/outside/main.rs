@@ -10,6 +10,7 @@ pub mod generate;
 #[path = "../sketch/mod.rs"]
 pub mod sketch;
 
+mod advice;
 mod benchmarks;
 mod drawio;
 mod estimates;
