@@ -22,7 +22,7 @@ fn the_time_limit_ends_the_reading_and_no_file_is_written() {
             run(command().current_dir(folder.path()).args(arguments).args(more))
         };
         let stderr = ask(&["-E", SWEEP, "--time-limit", "0.1"]).exits(3).stderr;
-        assert!(stderr.contains("E0008") && stderr.contains("give a longer `--time-limit`"), "{stderr}");
+        assert!(["E0008", "give a longer `--time-limit`"].iter().all(|part| stderr.contains(part)), "{stderr}");
         assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
         ask(&["--time-limit", "10min", "--precision", "10%"]).exits(0);
         std::fs::remove_file(folder.path().join("out.csv")).unwrap();

@@ -15,12 +15,13 @@ const EXEMPT: &[(&str, &str)] = &[
 ];
 
 /// The tests whose cases are written in Rust. A case has its code as a string, and then a string that is no code.
-const SOURCES: [&str; 5] = [
+const SOURCES: [&str; 6] = [
     include_str!("../advice.rs"),
     include_str!("drawio.rs"),
     include_str!("structure.rs"),
     include_str!("texts.rs"),
     include_str!("../scxml/advice.rs"),
+    include_str!("../interrupt.rs"),
 ];
 
 fn is_code(text: &str) -> bool {
