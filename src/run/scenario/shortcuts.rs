@@ -69,9 +69,10 @@ impl Shortcuts {
             (clocks, time) = match position.table.edge(arrow).clock_moves[..] {
                 _ if !arrow.moves_clocks => (Clocks::Keep, time),
                 [] => (Clocks::Close, time),
-                [only] if only.from.is_some() => return,
-                [only] => (if only.is_binding { Clocks::OpenBinding } else { Clocks::OpenDiscarding }, only.time),
-                _ => return,
+                ref all if all.iter().any(|it| it.from.is_some() || it.to > 0) => return,
+                [first, ..] => {
+                    (if first.is_binding { Clocks::OpenBinding } else { Clocks::OpenDiscarding }, first.time)
+                }
             };
         }
         self.0[Self::place(key)] = Shortcut { key, to: position.state, is_hot: position.now().is_hot, clocks, time };

@@ -60,7 +60,10 @@ impl Watching {
     #[inline(always)]
     pub fn alarm(&self, until: f64) -> Option<f64> {
         let deadline = self.violation.time.rounded();
-        (deadline.is_finite() && !self.violation.is_beyond(until)).then(|| until.min(deadline * (1.0 + NEARBY)))
+        if deadline * (1.0 + 2.0 * NEARBY) < until {
+            return Some(deadline * (1.0 + NEARBY));
+        }
+        (deadline < f64::INFINITY && !self.violation.is_beyond(until)).then(|| until.min(deadline * (1.0 + NEARBY)))
     }
 
     #[inline]

@@ -94,11 +94,17 @@ impl<'p> Timed<'p> {
     }
 
     /// As [`Machine::is_at_rest`], and quick where a plain timer runs.
-    #[inline]
+    #[inline(always)]
     pub fn is_at_rest(&mut self) -> bool {
+        if self.machine.has_events() {
+            return false;
+        }
         let first = self.clock.agenda.first();
-        let is_sure_to_fire = first.is_pending() && self.machine.program.summaries[first.timer().index()].is_simple;
-        !is_sure_to_fire && self.machine.is_at_rest()
+        let is_sure_to_fire = |timer: TimerId| {
+            let summary = &self.machine.program.summaries[timer.index()];
+            summary.is_simple || (!summary.is_rate && self.machine.is_enabled(timer))
+        };
+        !(first.is_pending() && is_sure_to_fire(first.timer())) && self.machine.is_at_rest()
     }
 
     /// Lets time pass in a run that has no step by `time`.

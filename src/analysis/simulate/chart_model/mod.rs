@@ -157,7 +157,7 @@ impl<'m> Model for &'m ChartModel<'_> {
         if let Some(watch) = &self.watch
             && run.scenarios.as_ref().is_some_and(|scenarios| !scenarios.watching.is_over())
         {
-            return self.step_watched(watch, run, until, random, observer);
+            return self.step_watched(watch, run, (until, spare), random, observer);
         }
         let mut relay = Relay { model: self, readings: &mut run.readings, observer, time: Time::ZERO };
         loop {

@@ -67,20 +67,20 @@ impl ChartModel<'_> {
         &self,
         watch: &Watch,
         run: &mut ChartRun<'_>,
-        until: f64,
+        (until, spare): (f64, &mut u64),
         random: &mut Random,
         observer: &mut impl Observer,
     ) -> Result<Progress, Fault> {
         let Scenarios { watching, heard } = run.scenarios.as_deref_mut().expect("the run is of this model");
-        heard.clear();
-        let alarm = watching.alarm(until);
         let relay = Relay { model: self, readings: &mut run.readings, observer, time: Time::ZERO };
         let mut tap = Tap { relay, heard };
-        let cause = loop {
-            match run.timed.advance(alarm.unwrap_or(until), random, &mut tap) {
-                Ok(Advance::Arrived) => {}
-                Ok(Advance::Stepped(cause)) => break Some(cause),
-                Ok(Advance::Fired(_)) => break None,
+        tap.heard.clear();
+        loop {
+            let alarm = watching.alarm(until);
+            let cause = match run.timed.advance(alarm.unwrap_or(until), random, &mut tap) {
+                Ok(Advance::Arrived) => continue,
+                Ok(Advance::Stepped(cause)) => Some(cause),
+                Ok(Advance::Fired(_)) => None,
                 Ok(Advance::Halted) if !watching.has_deadline() => return Ok(Progress::Halted),
                 Ok(Advance::Waiting | Advance::Halted) => {
                     run.timed.idle_until(alarm.unwrap_or(until));
@@ -92,16 +92,21 @@ impl ChartModel<'_> {
                     return Ok(Progress::Stepped);
                 }
                 Err(fault) => return Err(self.fault(&run.timed, &fault)),
+            };
+            if watching.step(watch, tap.heard.events(cause), &mut run.timed) {
+                if watch.is_cut_off(run.timed.machine()) {
+                    observer.broke_assumption();
+                }
+                self.tables.read_all(&mut run.readings, run.timed.machine());
+                return Ok(Progress::Stepped);
             }
-        };
-        if watching.step(watch, heard.events(cause), &mut run.timed) {
-            if watch.is_cut_off(run.timed.machine()) {
-                observer.broke_assumption();
+            if !run.timed.machine().has_events() || *spare == 0 {
+                self.tables.refresh(&mut run.readings, run.timed.machine());
+                return Ok(Progress::Stepped);
             }
-            self.tables.read_all(&mut run.readings, run.timed.machine());
+            *spare -= 1;
+            tap.heard.clear();
         }
-        self.tables.refresh(&mut run.readings, run.timed.machine());
-        Ok(Progress::Stepped)
     }
 }
 
