@@ -4,6 +4,7 @@
 //! that it reads is written, or when one of its clocks comes near a bound.
 
 use std::cell::RefCell;
+use std::hint::select_unpredictable;
 
 use super::code::{Address, Code};
 use super::location::{IDLE, Lead, Location, LocationId, Slot};
@@ -43,9 +44,12 @@ struct Thread {
 struct Node {
     rate: f64,
     change: f64,
+    /// The thread that has this change, unless it is [`SEVERAL`].
+    first: usize,
 }
 
-const EMPTY: Node = Node { rate: 0.0, change: f64::INFINITY };
+const SEVERAL: usize = usize::MAX;
+const EMPTY: Node = Node { rate: 0.0, change: f64::INFINITY, first: SEVERAL };
 
 impl Agenda {
     fn leaves(&self) -> usize {
@@ -60,7 +64,9 @@ impl Agenda {
     /// The first time at which a sleeping thread may wake.
     pub fn next_change(&self) -> Deadline {
         let (mut first, rounded) = (Deadline::NEVER, self.tree[1].change);
-        if rounded.is_finite() {
+        if let Some(thread) = self.threads.get(self.tree[1].first) {
+            return thread.next_change;
+        } else if rounded.is_finite() {
             visit_until(&self.tree, 1, rounded, &mut |place| first = first.min(self.threads[place].next_change));
         }
         first
@@ -87,7 +93,9 @@ impl Agenda {
             self.tree[node] = value;
             let other = self.tree[node ^ 1];
             let change = if other.change < value.change { other.change } else { value.change };
-            (node, value) = (node / 2, Node { rate: value.rate + other.rate, change });
+            let first = select_unpredictable(other.change < value.change, other.first, value.first);
+            let first = select_unpredictable(other.change == value.change, SEVERAL, first);
+            (node, value) = (node / 2, Node { rate: value.rate + other.rate, change, first });
         }
         self.tree[1] = value;
     }
@@ -176,7 +184,7 @@ impl Machine<'_> {
         }
         let (rate, next_change) = sleep.unwrap_or((0.0, Deadline::NEVER));
         (thread.is_stale, thread.next_change) = (false, next_change);
-        agenda.store(place, Node { rate, change: next_change.time.rounded() });
+        agenda.store(place, Node { rate, change: next_change.time.rounded(), first: place });
     }
 
     /// If a thread at `location` sleeps: its rate, and when that may change. A fault wakes it, and shows then.

@@ -32,6 +32,8 @@ pub(super) struct Evaluator<'a> {
     looks_ahead: bool,
     /// The first later time at which a comparison that was read changes.
     pub next_change: Deadline,
+    /// The clock and the delay that were last found not to be due. A guard and its deadline ask the same.
+    pending: Option<[Address; 2]>,
     pub assigning: Option<Assigning<'a>>,
     fault: Option<Fault>,
     depth: u32,
@@ -47,6 +49,7 @@ impl<'a> Evaluator<'a> {
             state,
             looks_ahead: false,
             next_change: Deadline::NEVER,
+            pending: None,
             assigning: None,
             fault: None,
             depth: 0,
@@ -105,7 +108,9 @@ impl<'a> Evaluator<'a> {
             Code::Due { clock, delay } => {
                 // Rounded times decide for a deadline that is neither near nor the next.
                 let due = self.read(clock) + self.read(delay);
-                due * (1.0 - NEARBY) <= self.next_change.time.rounded() && self.is_due(clock, delay)
+                due * (1.0 - NEARBY) <= self.next_change.time.rounded()
+                    && self.pending != Some([clock, delay])
+                    && self.is_due(clock, delay)
             }
             _ => self.compound_test(code, arguments),
         }
@@ -195,6 +200,7 @@ impl<'a> Evaluator<'a> {
         let is_pending = deadline.is_after(self.state.now);
         if is_pending {
             self.changes_at(deadline);
+            self.pending = Some([clock, delay]).filter(|_| !self.looks_ahead);
         }
         !is_pending
     }
