@@ -16,7 +16,8 @@ fn a_search_that_is_wide_enough_for_several_cores_counts_each_state_once_and_fin
     assert!(matches!(verdict(&lines), Verdict::Proved { states, .. } if states == 4_usize.pow(7)));
     // Nine steps lead to the first state in which the guard is false.
     let edge = "R0S3 --> R0S0 : after(EXP[1])";
-    let Verdict::Differs { report } = verdict(&lines.replace(edge, &format!("{edge} [!(isIn(R1S3) && isIn(R2S3))]")))
+    let Verdict::Differs { report, .. } =
+        verdict(&lines.replace(edge, &format!("{edge} [!(isIn(R1S3) && isIn(R2S3))]")))
     else {
         panic!("the guard goes unnoticed")
     };

@@ -290,7 +290,7 @@ pub fn chart(seed: u64, folder: &Path) -> Case {
     };
     let arrived = Atom { text: INPUTS[0].into(), holds: Box::new(|line| line["trigger"] == INPUTS[0]) };
     let (file, atoms) =
-        (folder.join(format!("{seed}.puml")), atoms(random, if seed % 2 == 0 { sent() } else { arrived }));
+        (folder.join(format!("{seed}.puml")), atoms(random, if seed.is_multiple_of(2) { sent() } else { arrived }));
     std::fs::write(&file, plantuml(&declarations, &lines)).unwrap();
     Case { file, graph: explore(|node| choices_of_chart(all, node), line, &atoms, &actions), atoms }
 }
