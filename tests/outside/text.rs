@@ -31,8 +31,10 @@ fn arrows(file: &Path) -> usize {
     on("render", file, &[]).stdout.matches("class=\"edge").count()
 }
 
+type Replacements = &'static [(&'static str, &'static str)];
+
 /// For each file that is refused: a part of the advice, and what following it replaces with what.
-const MENDED: [(&str, &str, &[(&str, &str)]); 4] = [
+const MENDED: [(&str, &str, Replacements); 4] = [
     ("negotiation.puml", "start the line with `'`", &[("!include", "'!include")]),
     (
         "http_client.mmd",
@@ -175,6 +177,42 @@ fn mermaid_draws_our_charts_as_we_read_them() {
             if package == "mermaid12" {
                 assert_eq!(ask(UNDERSTOOD), json!([nesting(file), arrows(file)]), "{}", file.display());
             }
+        }
+    }
+}
+
+/// Each stand-in of the manual, and each kind of arrow.
+const SCENARIO: &str = "sequenceDiagram
+  %% lsc: universal; restricts refund
+  title Serve
+  actor U as The user
+  critical prechart
+    par
+      U->>M: ask
+    and
+      U-->>M: pay
+    end
+  end
+  Note over M: {cold n > 0}
+  critical within 5 s
+    M-)U: serve
+  end
+  critical while n > 0
+    M--)U: thank
+  end
+";
+
+#[test]
+fn mermaid_draws_a_scenario_that_we_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("serve.mmd");
+    fs::write(&file, SCENARIO).unwrap();
+    assert!(on("inspect", &file, &[]).exits(0).stdout.contains("Serve"));
+    for package in ["mermaid12", "mermaid"] {
+        let shown = page_with(package, folder.path()).evaluate(&SHOWN.replace("TEXT", &json!(SCENARIO).to_string()));
+        let shown: String = shown.as_str().unwrap().split_whitespace().collect();
+        for wanted in ["Serve", "prechart", "ask", "pay", "{coldn>0}", "within5s", "serve", "whilen>0", "thank"] {
+            assert!(shown.contains(wanted), "{package} does not show `{wanted}`");
         }
     }
 }
