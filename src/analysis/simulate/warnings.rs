@@ -58,7 +58,7 @@ fn cut_off(record: &Record, sample: &Sample, settings: &Settings) -> Option<Diag
         format!("{} of {runs} runs for {property} were cut off after {} steps", sample.cut_off, settings.max_steps);
     let warning = Diagnostic::new(CUT_OFF, message)
         .note("the interval allows for any way in which they might have gone on")
-        .help("raise `--max-steps`, or bound the time, as in `P(<>[T<=100] ...)`");
+        .help("raise `--max-steps`, or ask about a shorter time, as in `P(<>[T<=100] ...)`");
     (sample.cut_off > 0).then_some(warning)
 }
 

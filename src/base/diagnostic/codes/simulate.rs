@@ -55,7 +55,7 @@ codes! {
     ///
     /// They made `--max-steps` steps, had not ended, and could not be shown to miss the goal. The
     /// interval allows for any way in which they might have gone on, so an expected total has no
-    /// upper bound. Raise `--max-steps`, or bound the time in the property.
+    /// upper bound. Raise `--max-steps`, or give the property a time bound, or a shorter one.
     CUT_OFF = "W1051";
 
     /// The goal of an expected value may never be reached.
