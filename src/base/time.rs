@@ -224,7 +224,14 @@ impl Deadline {
         if distance.abs() >= NEARBY * self.time.rounded.min(until) {
             distance > 0.0
         } else {
-            self.is_after(Self::limit(Time::as_written(until)))
+            self.is_just_beyond(until)
         }
+    }
+
+    /// Inlined, its logarithm would be hoisted into every step.
+    #[cold]
+    #[inline(never)]
+    fn is_just_beyond(self, until: f64) -> bool {
+        self.is_after(Self::limit(Time::as_written(until)))
     }
 }
