@@ -1,7 +1,6 @@
 //! Ctrl-C and the time limit, for the commands that then print what they know.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::console::{Console, MessageArgs};
@@ -18,12 +17,12 @@ const INTERRUPTED_EXIT: i32 = 130;
 const GRACE: Duration = Duration::from_millis(750);
 const LOOK_EVERY: Duration = Duration::from_millis(25);
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+static INTERRUPTED_AT: OnceLock<Instant> = OnceLock::new();
 
 /// From here on, the first Ctrl-C only ends the work.
 pub(super) fn catch() {
     let on_interrupt = || {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+        if INTERRUPTED_AT.set(Instant::now()).is_err() {
             std::process::exit(INTERRUPTED_EXIT);
         }
     };
@@ -32,7 +31,7 @@ pub(super) fn catch() {
 }
 
 pub(super) fn has_come() -> bool {
-    INTERRUPTED.load(Ordering::Relaxed)
+    INTERRUPTED_AT.get().is_some()
 }
 
 /// Ends the process if work that cannot stop halfway, such as reading a chart, outlasts Ctrl-C or the time limit.
@@ -45,16 +44,14 @@ impl Watchdog {
         let (is_on_duty, messages) = (Arc::new(Mutex::new(true)), messages.clone());
         let watchdog = Self(Arc::clone(&is_on_duty));
         let watch = move || {
-            let mut end = deadline;
             loop {
                 std::thread::sleep(LOOK_EVERY);
-                let now = Instant::now();
-                end = if has_come() { Some(end.map_or(now, |end| end.min(now))) } else { end };
+                let end = deadline.iter().chain(INTERRUPTED_AT.get()).min();
                 // The lock is held to the end, so that the work cannot go on to write.
                 let is_on_duty = is_on_duty.lock().unwrap_or_else(PoisonError::into_inner);
                 if !*is_on_duty {
                     return;
-                } else if end.is_some_and(|end| now.saturating_duration_since(end) > GRACE) {
+                } else if end.is_some_and(|end| end.elapsed() > GRACE) {
                     Console::new(&messages).fail(no_time_left(missed));
                     std::process::exit(Failure::Limit.exit_code().into());
                 }
