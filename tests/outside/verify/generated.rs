@@ -1,7 +1,8 @@
 //! Every generated chart verifies in both dialects and both forms.
 //!
-//! `STOCHART_CHARTS` sets how many are tried, `STOCHART_SEED` which, and `STOCHART_FORM` a single form.
-//! With `--nocapture`, the test prints how often each feature occurred. A failure is shrunk, and saved for `fixtures/shrunk/`.
+//! `STOCHART_CHARTS` sets how many are tried, `STOCHART_SEED` which, `STOCHART_FORM` a single form, and
+//! `STOCHART_STATES` where a search is cut off. With `--nocapture`, the test prints how often each feature occurred.
+//! A failure is shrunk, and saved for `fixtures/shrunk/`.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -18,7 +19,6 @@ use crate::generate::{Chart, Features, Genes};
 
 /// Charts that one thread tries in a row.
 const BATCH: u32 = 250;
-const MOST_STATES: usize = 20_000;
 const FEATURES: Features = Features { lively: true, ..Features::ALL };
 const CUT_OFF: &str = "cut off at the limit of states";
 
@@ -38,12 +38,13 @@ fn grow(genes: &Genes) -> Chart {
 fn verdicts(generated: &Chart) -> Result<Vec<Verdict>, String> {
     let chart = stochart::Chart::parse("generated.scd", generated.scd()).map_err(|error| error.to_string())?;
     let dialects = [Dialect::Modest, Dialect::Motor].into_iter().take(if generated.is_beyond_motor() { 1 } else { 2 });
+    let most_states = setting("STOCHART_STATES", 20_000) as usize;
     let only = std::env::var("STOCHART_FORM").ok();
     let forms = || ["paper", "compact"].into_iter().filter(|&form| only.as_ref().is_none_or(|only| only == form));
     let verdicts = dialects.flat_map(|dialect| forms().map(move |form| (dialect, form))).map(|(dialect, form)| {
         let model = if form == "paper" { chart.to_modest(dialect) } else { chart.to_compact_modest(dialect) };
         let model = model.map_err(|error| error.to_string())?.text;
-        match chart.verify_with(&model, VerifyOptions::default().max_states(MOST_STATES)) {
+        match chart.verify_with(&model, VerifyOptions::default().max_states(most_states)) {
             verdict @ (Verdict::Proved { .. } | Verdict::Undecided { is_limit: true, .. }) => Ok(verdict),
             verdict => Err(format!("{dialect:?}, {form}: {verdict}")),
         }
