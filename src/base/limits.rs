@@ -49,6 +49,9 @@ pub(crate) const EXPANSION: usize = 3_000_000;
 /// Timers that run at once, or states that await one event at once, in a search of all runs.
 pub(crate) const CONCURRENT_TRIGGERS: usize = 10_000;
 
+/// Clocks in one zone of `prove`, which then takes 64 MB.
+pub(crate) const ZONE_CLOCKS: usize = 2000;
+
 /// Ways in which one step can go, in such a search.
 pub(crate) const STEP_OUTCOMES: usize = 1 << 16;
 

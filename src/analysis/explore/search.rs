@@ -105,7 +105,8 @@ impl<'a> Search<'a> {
         let node = self.graph.expanded as Node;
         self.choices.clear();
         if let Err(error) = space.expand(self.graph.state(node), &mut self.choices) {
-            return self.stop(Stop::Error(Some(node), error));
+            let is_full = space.bytes() > self.limits.bytes;
+            return self.stop(if is_full { Stop::Memory } else { Stop::Error(Some(node), error) });
         }
         if self.keep.edges {
             self.add_row();

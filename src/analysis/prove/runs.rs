@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::delays::{Beat, Clock, Pause, Ruler, Wait, Zone, schedule};
 use super::finding::Run;
+use crate::base::limits::ZONE_CLOCKS;
 use crate::chart::Chart;
 use crate::run::step::{Effects, Fault, Machine, Move, Program, Prompt, TimerId, TimerKind};
 use crate::run::trace::Line;
@@ -14,6 +15,27 @@ const MOST_LOOP_STEPS: usize = 200_000;
 
 pub(super) const NO_COMMON_MEASURE: &str =
     "the delays differ too much in size or in their digits to be compared exactly";
+
+pub(super) fn too_many_clocks() -> String {
+    format!("more than {ZONE_CLOCKS} bounded or guarded delays run at once")
+}
+
+/// Why a run gets no times, as a clause.
+pub(crate) enum Objection {
+    RuledOut(String),
+    /// It may still be possible.
+    Untested(String),
+}
+
+impl Objection {
+    /// `run` says what kind of run it is.
+    pub fn note(&self, run: &str) -> String {
+        match self {
+            Self::RuledOut(why) => format!("the delays rule out the {run} that was found: {why}"),
+            Self::Untested(why) => format!("the {run} that was found could not be tested against the delays: {why}"),
+        }
+    }
+}
 
 /// Asks that more than `length` passes between two moves, or else that no more does.
 #[derive(Clone, Copy, Debug)]
@@ -45,8 +67,8 @@ struct Made {
     usual: (usize, f64),
 }
 
-/// The run with times, or else why there are none, as a clause.
-pub(crate) fn realise(chart: &Chart, program: &Program, run: Untimed<'_>) -> Result<Run, String> {
+/// The run with times.
+pub(crate) fn realise(chart: &Chart, program: &Program, run: Untimed<'_>) -> Result<Run, Objection> {
     let Untimed { mut moves, mut loop_start, gaps, is_likely } = run;
     if loop_start.is_some_and(|start| moves[start + 1..].iter().all(|it| it.prompt == Prompt::Wait)) {
         let is_needed = |at: usize| moves[at].prompt != Prompt::Wait || gaps.iter().any(|gap| gap.to == at);
@@ -54,11 +76,12 @@ pub(crate) fn realise(chart: &Chart, program: &Program, run: Untimed<'_>) -> Res
         loop_start = Some(moves.len() - 1);
     }
     if let Some(gap) = gaps.iter().find(|gap| gap.is_longer && gap.from >= gap.to) {
-        return Err(format!("no time passes before step {}", gap.to));
+        return Err(Objection::RuledOut(format!("no time passes before step {}", gap.to)));
     }
     let made = make(chart, program, moves);
     let mut ruler = Ruler::new(chart, program, !is_likely);
-    let beats = beats(&made, gaps, program, &mut ruler).ok_or(NO_COMMON_MEASURE)?;
+    let beats =
+        beats(&made, gaps, program, &mut ruler).ok_or_else(|| Objection::Untested(NO_COMMON_MEASURE.to_owned()))?;
     let test = Test { chart, program, beats: &beats };
     let pauses = test.pauses(loop_start)?;
     let usual: Vec<(usize, f64)> = made.iter().map(|made| made.usual).collect();
@@ -126,12 +149,15 @@ type Origin = (usize, Pause);
 
 impl Test<'_> {
     /// A pause before each beat, with which the run is possible.
-    fn pauses(&self, loop_start: Option<usize>) -> Result<Vec<Pause>, String> {
+    fn pauses(&self, loop_start: Option<usize>) -> Result<Vec<Pause>, Objection> {
         let (mut zones, mut origins) = (vec![Zone::default()], Vec::new());
         for (index, beat) in self.beats.iter().enumerate() {
+            if !zones[0].has_room_for(beat) {
+                return Err(Objection::Untested(too_many_clocks()));
+            }
             let (from, next) = successors(&zones, beat, false);
             if next.is_empty() {
-                return Err(self.why_not(index, &zones[0]));
+                return Err(Objection::RuledOut(self.why_not(index, &zones[0])));
             }
             origins.push(from);
             zones = next;
@@ -149,7 +175,7 @@ impl Test<'_> {
     }
 
     /// Goes round the loop from `first` on until its zones repeat.
-    fn repeat(&self, first: usize, mut zones: Vec<Zone>) -> Result<(), String> {
+    fn repeat(&self, first: usize, mut zones: Vec<Zone>) -> Result<(), Objection> {
         let round = &self.beats[first..];
         let ends = round
             .iter()
@@ -163,15 +189,15 @@ impl Test<'_> {
         let mut seen = FxHashSet::default();
         while seen.insert(zones.clone()) {
             if seen.len() * round.len() > MOST_LOOP_STEPS.max(4 * round.len()) {
-                return Err("its loop could not be shown to go on for ever".to_owned());
+                return Err(Objection::Untested("its loop could not be shown to go on for ever".to_owned()));
             }
             for (index, beat) in (first..).zip(round) {
                 let next = successors(&zones, beat, overdue(beat).is_some()).1;
                 if next.is_empty() {
-                    return Err(match overdue(beat) {
+                    return Err(Objection::RuledOut(match overdue(beat) {
                         Some(timer) => format!("its loop keeps {} waiting for ever", self.place(timer)),
                         None => format!("in a later round of its loop, {}", self.why_not(index, &zones[0])),
-                    });
+                    }));
                 }
                 zones = next;
             }

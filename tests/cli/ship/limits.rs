@@ -9,7 +9,7 @@ use std::process::Command;
 
 use base64::Engine;
 
-use crate::common::{Run, run};
+use crate::common::{Run, plantuml, run};
 use crate::sketch;
 
 fn capped(folder: &Path, mebibytes: usize, seconds: usize, arguments: &str) -> Run {
@@ -201,4 +201,25 @@ fn the_most_branches_work() {
 #[test]
 fn the_longest_queue_works() {
     works_everywhere(&queue("1024"));
+}
+
+fn timed_regions(count: usize) -> String {
+    let region = |i| format!("[*] --> A{i}\nA{i} --> B{i} : after(UNIF[1, 2])\nB{i} --> A{i} : after(EXP[1])\n");
+    plantuml("", &format!("[*] --> P\nstate P {{\n{}}}", (0..count).map(region).collect::<Vec<_>>().join("--\n")))
+}
+
+#[test]
+fn clock_zones_keep_to_the_memory_within_one_state() {
+    // The first state's 200 successors have zones of 640 kB each.
+    let folder = folder_with(&timed_regions(200));
+    let proof = capped(folder.path(), 512, 60, "prove input --max-states 1000 --max-memory 4").exits(3);
+    assert!(proof.stdout.contains("with clock zones reached the limit of 4 MiB"), "{}", proof.stdout);
+}
+
+#[test]
+fn too_many_clocks_leave_a_run_untested() {
+    let folder = folder_with(&timed_regions(2001));
+    let proof = capped(folder.path(), 512, 60, "prove input -r 'G !isIn(B0)' --max-states 100").exits(3);
+    let why = "could not be tested against the delays: more than 2000";
+    assert!(proof.stdout.contains(why), "{}", proof.stdout);
 }

@@ -1,7 +1,7 @@
 //! What a run does to a scenario: which copy it decides, in words, and what the time bounds ask of its steps.
 
 use super::tracker::Case;
-use crate::analysis::prove::runs::Gap;
+use crate::analysis::prove::runs::{Gap, Objection};
 use crate::base::diagnostic::Span;
 use crate::run::scenario::{Breach, Events, Monitor, Passage, Violation};
 use crate::run::step::{Machine, Move, Program, Prompt, TimerKind};
@@ -25,7 +25,7 @@ pub(super) fn account(
     program: &Program,
     (moves, expiries): (&[Move], &[Option<usize>]),
     loop_start: Option<usize>,
-) -> Result<Account, String> {
+) -> Result<Account, Objection> {
     let (mut machine, mut positions, mut gaps) = (Machine::new(program), case.watch.positions(), Vec::new());
     let histories = case.watch.scenarios.iter().map(|it| History { monitor: &it.monitor, passages: Vec::new() });
     let (mut histories, words): (Vec<History>, _) = (histories.collect(), Words(case));
@@ -40,7 +40,9 @@ pub(super) fn account(
                 gaps.extend(history.in_time(at - 1, cut));
                 return Ok(Account { gaps, breach: Some(words.late(cut, bound)) });
             } else if loop_start.is_some_and(|start| at > start) {
-                return Err("a time bound would have to run out in each round of its loop".to_owned());
+                return Err(Objection::RuledOut(
+                    "a time bound would have to run out in each round of its loop".to_owned(),
+                ));
             }
             positions[place].expire(history.monitor, cut);
         } else if effects.fault.is_some() {

@@ -10,6 +10,7 @@ use crate::analysis::explore::{Keep, Label, Node};
 use crate::analysis::prove::delays::delays_matter;
 use crate::analysis::prove::finding::{Finding, Findings, Observer, Outcome};
 use crate::analysis::prove::logic::Limit;
+use crate::analysis::prove::runs::Objection;
 use crate::base::diagnostic::Span;
 use crate::chart::{Chart, StateId, StateKind, TransitionId};
 use crate::run::step::{Fault, words};
@@ -57,16 +58,14 @@ impl Checks<'_> {
         self.findings.results[check].outcome == Outcome::Undecided
     }
 
-    fn refute(&mut self, check: usize, finding: Result<Finding, String>) {
+    fn refute(&mut self, check: usize, finding: Result<Finding, Objection>) {
         match finding {
             _ if !self.is_open(check) => {}
             Ok(finding) => {
                 self.observer.found(&finding);
                 self.findings.results[check] = finding;
             }
-            Err(why) => {
-                self.findings.results[check].notes = vec![format!("the delays rule out the run that was found: {why}")]
-            }
+            Err(objection) => self.findings.results[check].notes = vec![objection.note("run")],
         }
     }
 
@@ -168,7 +167,7 @@ impl Checks<'_> {
         format!("if that is meant, declare `rest in {};`", names.join(", "))
     }
 
-    fn deadlock(&self, survey: &mut Survey<'_>, node: Node) -> Result<Finding, String> {
+    fn deadlock(&self, survey: &mut Survey<'_>, node: Node) -> Result<Finding, Objection> {
         let packed = survey.graph().state(node).to_vec();
         let waiting = self.subject.waiting.among(self.subject.chart, survey.view.inner.load(&packed).values());
         let verb = if waiting.len() == 1 { "waits" } else { "wait" };
@@ -179,7 +178,7 @@ impl Checks<'_> {
         survey.shown(finding, &labels, None, self.is_likely)
     }
 
-    fn stuck(&self, survey: &Survey<'_>, stalls::Stuck { states, path }: &stalls::Stuck) -> Result<Finding, String> {
+    fn stuck(&self, survey: &Survey<'_>, stalls::Stuck { states, path }: &stalls::Stuck) -> Result<Finding, Objection> {
         let mut finding = Finding::new(NAMES[STUCK], Outcome::Fails)
             .note(format!("after this run, {} waits for ever, while other regions go on", self.listed(&states[..1])));
         finding

@@ -11,6 +11,7 @@ use crate::analysis::explore::Keep;
 use crate::analysis::prove::delays::delays_matter;
 use crate::analysis::prove::finding::{Finding, Findings, Observer, Outcome};
 use crate::analysis::prove::logic::{self, Class, Verdict};
+use crate::analysis::prove::runs::Objection;
 use crate::base::diagnostic::{Diagnostics, Span};
 use crate::base::temporal::{Formula, FormulaKind};
 use crate::chart::{Chart, Condition, EventId, Requirement};
@@ -233,7 +234,7 @@ impl<'a> Prover<'a> {
                         match survey.shown(self.verdict(index, *outcome), &labels, None, *is_likely) {
                             Ok(finding) => self.decide(index, finding),
                             Err(why) => {
-                                self.doubt(index, ruled_out(*outcome, &why));
+                                self.doubt(index, objected(*outcome, &why));
                                 tries += 1;
                                 if self.subject.case.is_some() && tries < MOST_TRIES {
                                     survey.look_again(index, goal);
@@ -306,7 +307,7 @@ impl<'a> Prover<'a> {
             let (labels, loop_start) = judge.labels(run);
             match survey.shown(finding, &labels, loop_start, self.asked.questions[index].is_likely) {
                 Ok(shown) => finding = shown,
-                Err(why) => return self.doubt(index, ruled_out(outcome, &why)),
+                Err(why) => return self.doubt(index, objected(outcome, &why)),
             }
         }
         // A declared action is assumed to be taken where it is enabled, and the delays have a say in where that is.
@@ -345,7 +346,6 @@ impl<'a> Prover<'a> {
     }
 }
 
-fn ruled_out(outcome: Outcome, why: &str) -> String {
-    let run = if outcome == Outcome::Fails { "counterexample" } else { "witness" };
-    format!("the delays rule out the {run} that was found: {why}")
+fn objected(outcome: Outcome, why: &Objection) -> String {
+    why.note(if outcome == Outcome::Fails { "counterexample" } else { "witness" })
 }

@@ -9,14 +9,16 @@ use super::view::{Clocks, View, as_move, expiry};
 use crate::analysis::explore::{Choices, Graph, Interner, Keep, Label, Limits, Node, Search, Space};
 use crate::analysis::prove::finding::{Finding, Observer, Outcome};
 use crate::analysis::prove::limits::limit_notes;
-use crate::analysis::prove::runs::{Untimed, realise};
+use crate::analysis::prove::runs::{Objection, Untimed, realise};
 use crate::chart::{Chart, EventId};
 use crate::run::step::{Fault, Move, Program};
 
 const STATES_BETWEEN_PAUSES: usize = 1024;
 
-/// The states that were met but not expanded when a limit came are still tested, up to so many.
+/// The states that were met but not expanded when a limit came are still tested, up to so many, and up to so many
+/// words of successors.
 const MOST_LEFT_OVER: usize = 100_000;
+const MOST_LEFT_OVER_WORDS: usize = 1 << 22;
 
 pub(super) const NO_ERROR: &str = "no run-time error";
 
@@ -68,8 +70,7 @@ pub(super) struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     pub fn new(subject: Subject<'a>, plan: Plan<'a>) -> Self {
-        let mut view =
-            View::new(subject.chart, subject.program, plan.events, plan.keep.edges, plan.clocks, subject.case);
+        let mut view = View::new(subject, plan.events, plan.keep.edges, plan.clocks);
         let search = Search::new(&mut view, plan.keep, subject.limits);
         let atoms = vec![FixedBitSet::new(); plan.atoms.len()];
         let (pending, stable, enabled, enabled_sets, labels) = Default::default();
@@ -120,11 +121,15 @@ impl<'a> Survey<'a> {
 
     fn finish(&mut self) {
         self.is_over = true;
-        let mut choices = Choices::new(self.view.words());
+        let (mut choices, mut words) = (Choices::new(self.view.words()), 0);
         for node in (self.graph().expanded()..self.graph().len()).take(MOST_LEFT_OVER) {
             choices.clear();
             if self.view.expand(self.search.graph().state(node as Node), &mut choices).is_ok() {
                 self.test(node as Node);
+            }
+            words += choices.len() * self.view.words();
+            if words > MOST_LEFT_OVER_WORDS || self.view.is_full() {
+                break;
             }
         }
         self.atoms.iter_mut().chain([&mut self.stable]).for_each(|set| set.grow(self.search.graph().expanded()));
@@ -180,7 +185,7 @@ impl<'a> Survey<'a> {
         labels: &[Label],
         loop_start: Option<usize>,
         is_likely: bool,
-    ) -> Result<Finding, String> {
+    ) -> Result<Finding, Objection> {
         let Subject { chart, program, case, .. } = self.subject;
         let moves: Vec<Move> = labels.iter().map(|&label| as_move(self.view.step(label))).collect();
         let mut gaps = Vec::new();
@@ -201,7 +206,7 @@ impl<'a> Survey<'a> {
     }
 
     /// The run-time error at `node`, or why the delays rule out the run to it.
-    pub fn failure(&mut self, node: Node, is_likely: bool) -> Result<Finding, String> {
+    pub fn failure(&mut self, node: Node, is_likely: bool) -> Result<Finding, Objection> {
         let labels = self.path_to(node);
         let fault = labels.last().and_then(|&label| self.view.step(label)?.fault).expect("only a fault leads there");
         self.shown(failure(self.subject.chart, fault), &labels, None, is_likely)

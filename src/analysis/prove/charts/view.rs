@@ -3,10 +3,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::tracker::{Case, Tracker};
+use super::survey::Subject;
+use super::tracker::Tracker;
 use crate::analysis::explore::{ChartSpace, Choices, Field, Interner, Label, Layout, Owner, Space, Step, Stimulus};
 use crate::analysis::prove::delays::{Beat, Pause, Ruler, Wait, Zone};
-use crate::analysis::prove::runs::NO_COMMON_MEASURE;
+use crate::analysis::prove::runs::{NO_COMMON_MEASURE, too_many_clocks};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::codes::explore::TOO_WIDE;
 use crate::base::expr::Distribution;
@@ -63,6 +64,8 @@ struct Zones {
     /// By the rest of a state, its zones so far.
     covers: Option<FxHashMap<Box<[u64]>, Vec<u32>>>,
     bytes: usize,
+    /// The search looks at the memory only now and then, and the zones after a single state may fill it.
+    most_bytes: usize,
     /// The ruler has changed, so the zones so far are of no use.
     is_outdated: bool,
 }
@@ -94,20 +97,15 @@ pub(super) fn as_move(step: Option<&Step>) -> Move {
 
 impl<'a> View<'a> {
     /// With `keeps_edges`, every run is endless, and the races of memoryless timers come first among the choices.
-    pub fn new(
-        chart: &'a Chart,
-        program: &'a Program,
-        events: &[EventId],
-        keeps_edges: bool,
-        clocks: Option<Clocks>,
-        case: Option<&'a Case<'a>>,
-    ) -> Self {
+    pub fn new(subject: Subject<'a>, events: &[EventId], keeps_edges: bool, clocks: Option<Clocks>) -> Self {
+        let Subject { chart, program, case, limits, .. } = subject;
         let inner = ChartSpace::new(chart, program);
         let mut layout = Layout::after(inner.words());
         let events: Vec<(EventId, Field)> = events.iter().map(|&event| (event, layout.field(1))).collect();
         let is_memoryless = memoryless(chart, program);
         let is_mixed = is_memoryless.contains(&true) && is_memoryless.contains(&false);
-        let zones = clocks.map(|clocks| Zones::new(chart, program, clocks, layout.field(u32::MAX.into())));
+        let zones =
+            clocks.map(|clocks| Zones::new(chart, program, clocks, layout.field(u32::MAX.into()), limits.bytes));
         let tracker = case.map(|case| Tracker::new(case, layout.field(u32::MAX.into())));
         // Resting comes before the inputs, so that a counterexample rests where it could also drop inputs for ever.
         let has_inputs = chart.events.values().any(|event| event.kind == EventKind::Input(Arrivals::Open));
@@ -141,6 +139,11 @@ impl<'a> View<'a> {
     /// Whether the step into `state` had the event with this index.
     pub fn has_event(&self, state: &[u64], index: usize) -> bool {
         self.events[index].1.get(state) != 0
+    }
+
+    /// Whether there is no memory for another zone.
+    pub fn is_full(&self) -> bool {
+        self.zones.as_ref().is_some_and(|zones| zones.bytes > zones.most_bytes)
     }
 
     /// Whether a search that has stopped with an error should begin again.
@@ -280,7 +283,7 @@ impl Zones {
     /// What an entry of a table costs beside its contents, roughly.
     const ENTRY: usize = 64;
 
-    fn new(chart: &Chart, program: &Program, clocks: Clocks, field: Field) -> Self {
+    fn new(chart: &Chart, program: &Program, clocks: Clocks, field: Field, limit: usize) -> Self {
         let (mut ruler, constants) = (Ruler::new(chart, program, !clocks.is_likely), chart.constant_values());
         for delay in program.timers().filter_map(|timer| program.timer(timer).delay(chart)) {
             let arguments = delay.values(&mut |leaf| *leaf.constant_in(&constants)?);
@@ -289,7 +292,9 @@ impl Zones {
         }
         let (all, waits, after) = Default::default();
         let covers = clocks.may_cover.then(FxHashMap::default);
-        let mut zones = Self { ruler, field, all, waits, after, covers, bytes: 0, is_outdated: false };
+        // The extra quarter is for testing the states that are left over at the limit.
+        let most_bytes = limit.saturating_add(limit / 4);
+        let mut zones = Self { ruler, field, all, waits, after, covers, bytes: 0, most_bytes, is_outdated: false };
         zones.forget();
         zones
     }
@@ -322,6 +327,11 @@ impl Zones {
             stopped: step.cancelled.iter().map(|timer| timer.index()).collect(),
             started: self.ruler.clocks(&started).filter(|_| !self.is_outdated).ok_or_else(unmeasurable)?,
         };
+        if self.bytes > self.most_bytes {
+            return Err(Diagnostic::new(TOO_WIDE, "the clock zones fill the memory"));
+        } else if !self.all[key.0].has_room_for(&beat) {
+            return Err(Diagnostic::new(TOO_WIDE, too_many_clocks()));
+        }
         let mut next = [None; 2];
         for (pause, zone) in self.all[key.0].after(&beat) {
             let known = self.all.len();

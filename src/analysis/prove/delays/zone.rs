@@ -1,6 +1,7 @@
 //! The values that the running clocks may have together, as a difference bound matrix.
 
 use super::clocks::{Beat, Bound, Clock, Limit, Pause};
+use crate::base::limits::ZONE_CLOCKS;
 
 /// At the instant of a step. Never empty, and always in canonical form.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -24,6 +25,12 @@ impl Zone {
 
     pub fn includes(&self, other: &Self) -> bool {
         self.bounds.iter().zip(&other.bounds).all(|(own, other)| own >= other) && self.clocks == other.clocks
+    }
+
+    /// Whether the zones after `beat` are small enough to be made.
+    pub fn has_room_for(&self, beat: &Beat) -> bool {
+        self.clocks.len() + beat.started.len() <= ZONE_CLOCKS
+            || self.kept_by(beat).count() + beat.started.len() <= ZONE_CLOCKS
     }
 
     /// The zones after `beat`: none if the delays rule it out, and two if it matters whether a timer is overdue.
@@ -100,9 +107,14 @@ impl Zone {
         }
     }
 
-    fn with_clocks_of(&self, beat: &Beat) -> Self {
+    /// The clocks that run on, each with its row.
+    fn kept_by(&self, beat: &Beat) -> impl Iterator<Item = (Clock, usize)> {
         let goes_on = |key| !beat.stopped.contains(&key) && beat.started.iter().all(|new| new.key != key);
-        let kept = self.clocks.iter().copied().zip(1..).filter(|(clock, _)| goes_on(clock.key));
+        self.clocks.iter().copied().zip(1..).filter(move |(clock, _)| goes_on(clock.key))
+    }
+
+    fn with_clocks_of(&self, beat: &Beat) -> Self {
+        let kept = self.kept_by(beat);
         // A new clock is 0, and so takes the row and the column of `x[0]`.
         let mut clocks: Vec<(Clock, usize)> = kept.chain(beat.started.iter().map(|&clock| (clock, 0))).collect();
         clocks.sort_unstable_by_key(|(clock, _)| clock.key);
