@@ -5,7 +5,7 @@ use super::{Drawn, Results};
 use crate::common::stochart;
 
 /// The runs of each model. Every fourth is of the MoDeST that is generated from it.
-const SEEDS: usize = 8;
+const SEEDS: usize = 40;
 
 /// Bounds the work of each run and their number, so that no result depends on the clock.
 const OPTIONS: &str = "--precision 10% --max-steps 2e5 --runs 2000 --time-limit none --threads 1";
@@ -19,7 +19,7 @@ fn assert_honest(family: &str, members: &[Member]) {
         let chart = Drawn::new(notation);
         let model = chart.beside("chart.modest");
         stochart(["translate", chart.path(), "--to", "modest", "-o", &model]).exits(0);
-        for _ in 0..crate::sample(SEEDS, 2) {
+        for _ in 0..crate::sample(SEEDS, 4) {
             seed += 1;
             let (file, seed) = (if seed % 4 == 0 { &model } else { chart.path() }, seed.to_string());
             let arguments = [file, "-p", property, "--seed", &seed].into_iter().chain(OPTIONS.split(' '));
