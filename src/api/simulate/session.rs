@@ -124,6 +124,7 @@ impl Session {
             let arrivals = chart.arrivals().map(|(_, gap)| gap);
             let mut delays = chart.transitions.values().filter_map(|transition| transition.delay()).chain(arrivals);
             delays.all(|delay| matches!(delay.distribution, Distribution::Exponential | Distribution::Erlang))
+                && chart.scenarios.list.iter().all(|watched| watched.scenario.bounds.is_empty())
         };
         matches!(&self.models, Models::Charts(charts) if charts.iter().all(|(chart, _)| is_markov(chart)))
     }

@@ -185,6 +185,22 @@ fn a_scenario_that_never_applies_is_warned_of() {
 }
 
 #[test]
+fn a_scenario_that_holds_only_by_its_cut_offs_is_warned_of() {
+    let warnings = |declarations, more: &str| {
+        let chart = format!("[*] --> Idle | Idle --> Busy : ask | Busy --> Idle : after(1) / answer{more}");
+        let proof = watched(declarations, &chart, &scenario("S", &format!("actor C | {ANSWERS}")));
+        let proof = proof.prove(&ProveOptions::default()).unwrap();
+        (proof.results[0].outcome, codes(&proof.warnings).contains(&"W2507"))
+    };
+    let (arrives, hangs) = ("input ask ~ EXP[1];", " | Busy --> Hung : after(EXP[1])");
+    assert_eq!(warnings(arrives, ""), (Outcome::Holds, false));
+    assert_eq!(warnings(arrives, hangs), (Outcome::Holds, true));
+    assert_eq!(warnings("", hangs), (Outcome::Fails, false));
+    // The answer always comes first.
+    assert_eq!(warnings(arrives, " | Busy --> Hung : after(2)"), (Outcome::Holds, false));
+}
+
+#[test]
 fn a_limit_or_a_run_time_error_leaves_the_verdict_open_but_a_violation_ends_the_search() {
     let chart = "[*] --> A | A --> A : after(1) / n++; ask; answer";
     let few = ProveOptions::default().max_states(100);

@@ -12,7 +12,7 @@ use crate::analysis::prove::delays::delays_matter;
 use crate::analysis::prove::finding::{Finding, Findings, Observer, Outcome};
 use crate::analysis::prove::logic::{self, Class, Verdict};
 use crate::analysis::prove::runs::Objection;
-use crate::base::diagnostic::{Diagnostics, Span};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::temporal::{Formula, FormulaKind};
 use crate::chart::{Chart, Condition, EventId, Requirement};
 use crate::run::step::Fault;
@@ -30,6 +30,8 @@ pub(super) struct Asked {
     pub findings: Vec<Finding>,
     pub atoms: Vec<Test>,
     pub events: Vec<EventId>,
+    /// A formula about the same atoms, and the warning for a run that breaks it.
+    pub caveat: Option<(Formula<usize>, Diagnostic)>,
 }
 
 pub(super) struct Question {
@@ -76,7 +78,7 @@ impl Asked {
             });
         }
         let atoms = atoms.iter().map(|atom| compiler.test(atom)).collect();
-        Self { questions, findings, atoms, events: compiler.events.clone() }
+        Self { questions, findings, atoms, events: compiler.events.clone(), caveat: None }
     }
 
     pub fn check(
@@ -205,6 +207,7 @@ impl<'a> Prover<'a> {
                 _ => {}
             }
         }
+        judge.iter().for_each(|judge| self.check_caveat(judge, &survey));
         drop(judge);
         self.conclude(&mut survey, &open, zones.is_some());
         if self.findings.error.is_none() && survey.graph().is_complete() && stalls::may_be_timeless(&survey) {
@@ -259,6 +262,19 @@ impl<'a> Prover<'a> {
             if survey.graph().len() > FEW_STATES && open.iter().all(is_done) {
                 return;
             }
+        }
+    }
+
+    fn check_caveat(&mut self, judge: &Judge<'_>, survey: &Survey<'_>) {
+        if let Some((formula, warning)) = &self.asked.caveat
+            && self.d.iter().all(|told| told.code != warning.code)
+            && let Ok(logic::Outcome { verdict: Verdict::Fails, run: Some(run), .. }) = judge.check(formula)
+            && let (labels, loop_start) = judge.labels(&run)
+            && let Ok(Finding { run: Some(run), .. }) =
+                survey.shown(self.verdict(0, Outcome::Fails), &labels, loop_start, false)
+            && let Some(last) = run.steps.last()
+        {
+            self.d.push(warning.clone().note(format!("such a run gets to {}", last.active.join(", "))));
         }
     }
 

@@ -7,7 +7,7 @@ use super::survey::Subject;
 use super::tracker::{Case, Fact};
 use crate::analysis::prove::finding::{Finding, Findings, Observer, Outcome};
 use crate::base::diagnostic::codes::logic::VACUOUS;
-use crate::base::diagnostic::codes::watch::NEVER_APPLIES;
+use crate::base::diagnostic::codes::watch::{NEVER_APPLIES, SAVED_BY_CUT_OFF};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources, Span};
 use crate::base::temporal::{Formula, FormulaKind};
 use crate::chart::Chart;
@@ -39,7 +39,7 @@ pub(crate) fn prove_scenarios(
         if finding.outcome == Outcome::Fails && !scenario.is_universal {
             finding.notes.push("no run completes it".to_owned());
         }
-        for warning in warnings.iter() {
+        for warning in warnings.iter().filter(|it| it.code != SAVED_BY_CUT_OFF || finding.outcome == Outcome::Holds) {
             d.push(if warning.code == VACUOUS { never_applies(scenario) } else { warning.clone() });
         }
         // What ended a search matters only if that left the verdict open.
@@ -58,7 +58,7 @@ fn asked(case: &Case<'_>, is_likely: bool) -> Asked {
     let kind = Kind::Goal(test(Fact::Decided), Outcome::of(!scenario.is_universal));
     let premises = Vec::from_iter(scenario.is_universal.then(|| (scenario.name.span, test(Fact::Applies))));
     let mut questions = vec![Question { kind, premises, is_likely }];
-    let mut atoms = Vec::new();
+    let (mut atoms, mut caveat) = (Vec::new(), None);
     if scenario.is_universal && !(scenario.last_cut() - scenario.prechart).is_empty() {
         atoms.extend([Fact::Breakpoint].into_iter().chain((0..case.awaited.len()).map(Fact::Awaits)).map(test));
         let formula = |kind| Box::new(Formula { kind, span: Span::NONE });
@@ -78,9 +78,30 @@ fn asked(case: &Case<'_>, is_likely: bool) -> Asked {
             premises: Vec::new(),
             is_likely,
         });
+        if !case.watch.assumed.is_empty() {
+            caveat = Some((can_move_on(atoms.len()), saved_by_cut_off(scenario)));
+            atoms.push(test(Fact::CutOff));
+        }
     }
     let findings = vec![Finding::new(&scenario.name.text, Outcome::Undecided); questions.len()];
-    Asked { questions, findings, atoms, events: Vec::new() }
+    Asked { questions, findings, atoms, events: Vec::new(), caveat }
+}
+
+/// That each copy can still leave its hot cut, or wait for an input, in a run that is not cut off. The atoms before
+/// `cut_off` are the breakpoint and the awaited inputs.
+fn can_move_on(cut_off: usize) -> Formula<usize> {
+    use FormulaKind::{Always, And, Atom, Eventually, Exists, Not, Or};
+    let boxed = |kind: FormulaKind<usize>| Box::new(Formula::from(kind));
+    let is_relieved = Or((0..cut_off).map(|atom| Atom(atom).into()).collect());
+    let moves_on = And(vec![is_relieved.into(), Not(boxed(Atom(cut_off))).into()]);
+    Always(boxed(Or(vec![Atom(cut_off).into(), Exists(boxed(Eventually(boxed(moves_on)))).into()]))).into()
+}
+
+fn saved_by_cut_off(scenario: &Scenario) -> Diagnostic {
+    let message = format!("`{}` holds only because the runs that would break it are cut off", scenario.name.text);
+    Diagnostic::new(SAVED_BY_CUT_OFF, message)
+        .at(scenario.name.span, "can wait in vain, until an input comes that is assumed not to")
+        .help("let the chart give what the main chart requires; to count such runs, make the `actor` a `participant`")
 }
 
 fn never_applies(scenario: &Scenario) -> Diagnostic {

@@ -29,6 +29,8 @@ pub(super) enum Fact {
     Applies,
     /// The list of hot cuts is empty.
     Breakpoint,
+    /// An assumption is broken.
+    CutOff,
     /// The input at this place of [`Case::awaited`] is required, and the last step did not have it.
     Awaits(usize),
 }
@@ -103,6 +105,7 @@ impl<'a> Tracker<'a> {
             Fact::Decided => situation.is_decided,
             Fact::Applies => situation.applies,
             Fact::Breakpoint => situation.listed.is_empty(),
+            Fact::CutOff => situation.states.is_empty() && !situation.is_decided,
             Fact::Awaits(place) => situation.awaits.get(place) == Some(&true),
         }
     }

@@ -61,4 +61,20 @@ codes! {
     /// No run gets through its prechart and the cold conditions after that, so its main chart was
     /// never tested. Check the order of the prechart's messages, and the assumptions.
     NEVER_APPLIES = "W2506";
+
+    /// A universal scenario holds only because the runs that would break it are cut off.
+    ///
+    /// The chart can get to a state from which it never gives what the main chart requires. That is no
+    /// violation, since every run from there is cut off: an input with arrivals must come again, and a
+    /// scenario forbids it. Mend the chart, or assume nothing about the input: write `participant` in
+    /// place of `actor`, and `header lsc: permissive` to let the input come at any time.
+    SAVED_BY_CUT_OFF = "W2507";
+
+    /// `violated(Name)` counts no message that never comes.
+    ///
+    /// A missing message counts once the run has come to rest, and a chart whose inputs have arrivals
+    /// never does. Forbidden events, conditions and time bounds still count. Put what must come inside
+    /// a `group within`, or make it cold if only its order matters. `prove` finds a missing message
+    /// without a bound.
+    NEVER_RESTS = "W2508";
 }

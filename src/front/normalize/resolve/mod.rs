@@ -209,7 +209,10 @@ fn attempt(
     resolver.assign_idents(d);
     let queries: Vec<Option<Query>> = input.questions.iter().map(|question| resolver.answer(question, d)).collect();
     let queries: Option<Vec<Query>> = queries.into_iter().collect();
-    queries.iter().for_each(|asked| resolver.measure_unread_scenarios(asked, d));
+    if let Some(asked) = &queries {
+        resolver.measure_unread_scenarios(asked, d);
+        resolver.warn_of_endless_waits(asked, d);
+    }
     Some((resolver.chart, queries))
 }
 

@@ -4,7 +4,7 @@ use super::Resolver;
 use super::expressions::Reach;
 use super::units::DURATION;
 use crate::base::diagnostic::codes::normalize::BAD_VALUE;
-use crate::base::diagnostic::codes::watch::{NOT_MEASURABLE, SCENARIOS_UNREAD, UNKNOWN_SCENARIO};
+use crate::base::diagnostic::codes::watch::{NEVER_RESTS, NOT_MEASURABLE, SCENARIOS_UNREAD, UNKNOWN_SCENARIO};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::expr::{Measure, Type};
 use crate::chart::{Expr, Property, Query, Ref, Variable, VariableId, Watched};
@@ -98,13 +98,36 @@ impl Resolver<'_> {
         None
     }
 
+    fn reads_flag(&self, query: &Query, is_wanted: impl Fn(VariableId) -> bool) -> bool {
+        let reads = |expr: &Expr| self.chart.scenarios.flags_in([expr]).into_iter().any(&is_wanted);
+        query.try_map(&mut |expr: &Expr, _| (!reads(expr)).then(|| expr.clone()).ok_or(()), &mut |_| Ok(())).is_err()
+    }
+
+    /// A hot point with no time bound is missed only in a run that rests, and arrivals let none rest.
+    pub(super) fn warn_of_endless_waits(&self, asked: &[Query], d: &mut Diagnostics) {
+        let Some((input, _)) = self.chart.arrivals().next() else { return };
+        let declared = self.chart.properties.iter().map(|property| &property.query).filter(|_| asked.is_empty());
+        let queries: Vec<&Query> = asked.iter().chain(declared).collect();
+        for Watched { scenario, violated, .. } in &self.chart.scenarios.list {
+            let is_read = || queries.iter().any(|query| self.reads_flag(query, |flag| Some(flag) == *violated));
+            let mut main_chart = (scenario.last_cut() - scenario.prechart).iter();
+            let is_bounded = |point| scenario.bounds.iter().any(|bound| bound.group.points.contains(point));
+            if let Some(point) = main_chart.find(|&point| scenario.points[point].is_hot && !is_bounded(point))
+                && is_read()
+            {
+                let message = format!("`violated({})` does not count the runs that wait for ever", scenario.name.text);
+                let warning = Diagnostic::new(NEVER_RESTS, message)
+                    .at(scenario.points[point].span, "has no time bound")
+                    .note(format!("`{}` keeps arriving, so no run comes to rest", self.chart.events[input].name));
+                d.push(warning.help("put it in a `group within`, or make it cold if only its order matters"));
+            }
+        }
+    }
+
     /// Gives the scenarios a use if no property reads them: where nothing is `asked`, the probability of each.
     pub(super) fn measure_unread_scenarios(&mut self, asked: &[Query], d: &mut Diagnostics) {
         let scenarios = &self.chart.scenarios;
-        let reads_one = |query: &Query| {
-            let mut check = |expr: &Expr, _| scenarios.flags_in([expr]).is_empty().then(|| expr.clone()).ok_or(());
-            query.try_map(&mut check, &mut |_| Ok(())).is_err()
-        };
+        let reads_one = |query: &Query| self.reads_flag(query, |_| true);
         let is_declared = self.chart.properties.iter().any(|property| reads_one(&property.query));
         if !asked.is_empty() && !is_declared && !asked.iter().any(reads_one) {
             let flag = scenarios.list.first().and_then(|watched| watched.violated.or(watched.occurred));
