@@ -69,7 +69,8 @@ codes! {
     ///
     /// Plain notes are skipped: a condition is an `hnote`, or in Mermaid a note in braces. A PlantUML
     /// diagram with no `[*]` and no `state` is a scenario, even if its arrows were meant as transitions.
-    /// Diagrams of other kinds are skipped.
+    /// Diagrams of other kinds are skipped. Modes stand after `header lsc:`, or in Mermaid `%% lsc:`.
+    /// A `par` frees only the order between its branches.
     DOUBTFUL = "W2410";
 
     /// A sequence diagram beside a chart is no valid scenario.

@@ -15,7 +15,7 @@ use super::super::excerpt::Excerpt;
 use super::super::markup::bare_semicolon;
 use super::super::mermaid::after_preamble;
 use super::super::syntax::{MOST_ERRORS, Parsed, after_colon, keyword, line_end, token};
-use super::statement::{Arrow, Block, Statement, block, modes, skipped_condition, unsupported};
+use super::statement::{Arrow, Block, Statement, block, modes, skipped_condition, skipped_modes, unsupported};
 use crate::base::diagnostic::codes::scenario::UNREADABLE_LINE;
 use crate::base::diagnostic::codes::text::UNCLOSED;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
@@ -47,6 +47,10 @@ pub(super) fn parse<'a>(excerpt: &'a Excerpt, d: &mut Diagnostics) -> Vec<(State
     let body = body(&excerpt.text).expect("only a sequence diagram is read");
     let header = |line: &'a str| Some((Statement::Header(modes(line.strip_prefix("%%")?).ok()?.1), line));
     let mut statements: Vec<_> = excerpt.lines().filter_map(header).collect();
+    let comments = excerpt.lines().filter(|line| header(line).is_none());
+    d.extend(
+        comments.filter_map(|line| skipped_modes(line.strip_prefix("%%")?, excerpt.span(line), "%%")).take(MOST_ERRORS),
+    );
     // For each open block, its line if it is a mere frame.
     let mut frames: Vec<Option<&str>> = Vec::new();
     let enough = d.error_count() + MOST_ERRORS;
@@ -59,7 +63,10 @@ pub(super) fn parse<'a>(excerpt: &'a Excerpt, d: &mut Diagnostics) -> Vec<(State
                 statements.push((statement, part));
             }
             Ok(Item::Frame) => frames.push(Some(part)),
-            Ok(Item::PlainNote(text)) => d.extend(skipped_condition(text, excerpt.span(part), "Note over A: {e}")),
+            Ok(Item::PlainNote(text)) => {
+                let span = excerpt.span(part);
+                d.extend(skipped_modes(text, span, "%%").or_else(|| skipped_condition(text, span, "Note over A: {e}")))
+            }
             Ok(Item::Ignored) => {}
             Err(_) => d.push(refusal(excerpt, part)),
         }
@@ -99,8 +106,9 @@ fn is_header_note(line: &str) -> bool {
 }
 
 fn refusal(excerpt: &Excerpt, part: &str) -> Diagnostic {
-    let help = match keyword("alt opt loop break option critical else").parse(part) {
+    let help = match keyword("alt opt loop break option critical else group").parse(part) {
         Ok((_, "else")) => "the branches of a `par` have `and` between them",
+        Ok((_, "group")) => "Mermaid has no `group`: write `critical` in its place",
         Ok((_, word)) => return unsupported(word, excerpt.span(word), "critical"),
         Err(_) => {
             "write `A->>B: m`, with `-->>` if it is cold and `-)` if it is asynchronous; to leave the line out, start \

@@ -109,7 +109,10 @@ pub(crate) fn scenarios(
             break;
         }
         let statements = match diagram.excerpt.language {
-            Language::PlantUml => plantuml::parse(&diagram.excerpt, d),
+            Language::PlantUml => {
+                d.extend(plantuml::modes_in_comments(&diagram.excerpt, text));
+                plantuml::parse(&diagram.excerpt, d)
+            }
             Language::Mermaid => mermaid::parse(&diagram.excerpt, d),
         };
         // What follows from a line that could not be read would only mislead.

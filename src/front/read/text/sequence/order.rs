@@ -10,7 +10,9 @@ use super::super::syntax::keyword;
 use super::header::Header;
 use super::statement::{Arrow, Block, Statement, temperature};
 use crate::base::arena::Arena;
-use crate::base::diagnostic::codes::scenario::{AMBIGUOUS_EVENT, BLOCKS, EMPTY, MESSAGE, NAMED_TWICE, TOO_LARGE};
+use crate::base::diagnostic::codes::scenario::{
+    AMBIGUOUS_EVENT, BLOCKS, DOUBTFUL, EMPTY, MESSAGE, NAMED_TWICE, TOO_LARGE,
+};
 use crate::base::diagnostic::codes::text::UNCLOSED;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Name, Span, Text};
 use crate::base::limits::{SCENARIO_LINES, SCENARIO_POINTS};
@@ -91,6 +93,7 @@ struct OpenBlock<'a> {
     /// In a `par`: the past at its start, and that of its finished branches.
     start: Past,
     finished: Past,
+    has_branches: bool,
 }
 
 struct Builder<'a, 'd> {
@@ -293,7 +296,15 @@ impl<'a, 'd> Builder<'a, 'd> {
             }
         }
         let (anchor, earlier, start) = (self.anchor.clone(), self.scenario.last_cut(), self.past.clone());
-        self.blocks.push(OpenBlock { block, span, anchor, earlier, start, finished: Past::default() });
+        self.blocks.push(OpenBlock {
+            block,
+            span,
+            anchor,
+            earlier,
+            start,
+            finished: Past::default(),
+            has_branches: false,
+        });
         Ok(())
     }
 
@@ -303,7 +314,7 @@ impl<'a, 'd> Builder<'a, 'd> {
             return Err(error.help("end the group above first; for alternatives, write a scenario for each"));
         };
         open.finished.join(&std::mem::replace(&mut self.past, open.start.clone()));
-        self.anchor = open.anchor.clone();
+        (self.anchor, open.has_branches) = (open.anchor.clone(), true);
         Ok(())
     }
 
@@ -315,6 +326,11 @@ impl<'a, 'd> Builder<'a, 'd> {
             Group { anchor: open.anchor.points, points, is_in_prechart: self.is_in_prechart(), span: open.span };
         self.anchor = if points.is_empty() { open.anchor } else { Anchor { points, ..Anchor::default() } };
         match open.block {
+            Block::Par if !open.has_branches => {
+                let warning = Diagnostic::new(DOUBTFUL, "a `par` with one branch keeps the order of its lines");
+                let help = "put `else`, or in Mermaid `and`, between the lines that may come in any order";
+                self.d.push(warning.at(open.span, "").help(help));
+            }
             Block::Par => self.past.join(&open.finished),
             Block::Prechart => (self.scenario.prechart, self.anchor.is_top) = (points, true),
             _ if points.is_empty() => {

@@ -13,10 +13,12 @@ use super::super::plantuml::{
     Line as Shared, adornments, colour, decoration, ends, id, last_line, refusals, replaced_call, skip,
 };
 use super::super::syntax::{MOST_ERRORS, Parsed, after_colon, keyword, line_end, quoted, token};
-use super::statement::{Arrow, Block, Statement, block, modes, skipped_condition, unsupported};
+use super::statement::{
+    Arrow, Block, Statement, block, modes, skipped_condition, skipped_modes, states_modes, unsupported,
+};
 use crate::base::diagnostic::codes::scenario::{DOUBTFUL, HEADER, UNREADABLE_LINE, UNSUPPORTED};
 use crate::base::diagnostic::codes::text::OTHER_PICTURE;
-use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::expr::parse::matched;
 
 #[derive(Clone)]
@@ -83,7 +85,10 @@ pub(super) fn parse<'a>(excerpt: &'a Excerpt, d: &mut Diagnostics) -> Vec<(State
             Ok(Line::LongLifeline(statement)) => body("]", &mut |line| line == "]").map(|_| statement),
             Ok(Line::Note(text)) => {
                 let text = text.or_else(|| body("end note", &mut { ends_note }));
-                d.extend(text.and_then(|text| skipped_condition(text, excerpt.span(line), "hnote over A : e")));
+                let span = excerpt.span(line);
+                d.extend(text.and_then(|text| {
+                    skipped_modes(text, span, "header").or_else(|| skipped_condition(text, span, "hnote over A : e"))
+                }));
                 None
             }
             Ok(Line::Picture(picture)) => {
@@ -99,6 +104,16 @@ pub(super) fn parse<'a>(excerpt: &'a Excerpt, d: &mut Diagnostics) -> Vec<(State
     }
     d.extend(undrawn_join(excerpt, &statements).or_else(|| perhaps_a_chart(excerpt, &statements)));
     statements
+}
+
+/// Warns of the comments that state modes as Mermaid's do. `file` is the text that still has them.
+pub(super) fn modes_in_comments(excerpt: &Excerpt, file: &str) -> Vec<Diagnostic> {
+    let lines = file[excerpt.start..][..excerpt.text.len()].lines().map(str::trim);
+    let warning = |line: &str| {
+        let start = line.as_ptr().addr() - file.as_ptr().addr();
+        skipped_modes(line.strip_prefix('\'')?, Span::new(excerpt.file, start..start + line.len()), "header")
+    };
+    lines.filter_map(warning).take(MOST_ERRORS).collect()
 }
 
 /// What a title or a header says. `body` is its text if that has lines of its own.
@@ -119,16 +134,6 @@ fn heading<'a>(excerpt: &Excerpt, line: &'a str, body: Option<&'a str>) -> Resul
         }
         _ => Ok(kind.eq_ignore_ascii_case("title").then_some(Statement::Title(text))),
     }
-}
-
-fn states_modes(text: &str) -> bool {
-    let mode = terminated(keyword("universal existential invariant initial strict permissive"), end_of_mode);
-    let restricts = keyword("restricts");
-    preceded(opt(keyword("lsc")), alt((mode, restricts))).parse(text).is_ok()
-}
-
-fn end_of_mode(input: &str) -> Parsed<'_, &str> {
-    alt((line_end, matched(token(one_of(";,"))))).parse(input)
 }
 
 fn undrawn_join(excerpt: &Excerpt, statements: &[(Statement<'_>, &str)]) -> Option<Diagnostic> {

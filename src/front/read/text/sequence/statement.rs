@@ -8,7 +8,9 @@ use nom::sequence::{preceded, terminated};
 
 use super::super::syntax::{Parsed, keyword, line_end, token};
 use crate::base::diagnostic::codes::scenario::{DOUBTFUL, UNSUPPORTED};
-use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Span, Text};
+use crate::base::expr::parse::matched;
+use crate::front::label;
 
 #[derive(Clone, Debug)]
 pub(super) enum Statement<'a> {
@@ -75,6 +77,16 @@ pub(super) fn modes(input: &str) -> Parsed<'_, &str> {
     preceded((keyword("lsc"), token(char(':'))), rest).parse(input)
 }
 
+pub(super) fn states_modes(text: &str) -> bool {
+    let mode = terminated(keyword("universal existential invariant initial strict permissive"), end_of_mode);
+    let restricts = keyword("restricts");
+    preceded(opt(keyword("lsc")), alt((mode, restricts))).parse(text).is_ok()
+}
+
+fn end_of_mode(input: &str) -> Parsed<'_, &str> {
+    alt((line_end, matched(token(one_of(";,"))))).parse(input)
+}
+
 /// The refusal of a fragment such as `alt`. `group` is the word that opens a group in this language.
 pub(super) fn unsupported(word: &str, span: Span, group: &str) -> Diagnostic {
     let lower = word.to_lowercase();
@@ -85,16 +97,31 @@ pub(super) fn unsupported(word: &str, span: Span, group: &str) -> Diagnostic {
         "loop" => "write the body once: a universal scenario applies whenever its prechart is seen".to_owned(),
         "ref" => "write the messages out, or let a scenario of its own have them".to_owned(),
         "return" => "write the reply as an arrow, such as `B -> A : done`".to_owned(),
-        _ => format!("write `{group} prechart`, `{group} while e`, `{group} cold while e` or `{group} within 5 s`"),
+        _ => format!(
+            "write `{group} prechart`, `{group} while e`, `{group} cold while e` or `{group} within 5 s`; a coregion is a `par` with a branch for each message"
+        ),
     };
     let what = if lower == group { format!("this `{word}`") } else { format!("`{word}`") };
     Diagnostic::new(UNSUPPORTED, format!("{what} has no meaning in a scenario")).at(span, "").help(help)
 }
 
+/// A warning if the text of a comment or a plain note reads like modes. `opening` is what they must follow.
+pub(super) fn skipped_modes(text: &str, span: Span, opening: &str) -> Option<Diagnostic> {
+    let (stated, _) = (keyword("lsc"), opt(token(char(':')))).parse(text).ok()?;
+    states_modes(stated).then(|| {
+        let warning = Diagnostic::new(DOUBTFUL, "this line is skipped, though it reads like modes").at(span, "");
+        warning.help(format!("for modes, start the line with `{opening} lsc:`"))
+    })
+}
+
 /// A warning if the text of a plain note reads like a condition. `form` is how to write one.
 pub(super) fn skipped_condition(text: &str, span: Span, form: &str) -> Option<Diagnostic> {
     let is_awaited = (temperature, keyword("await")).parse(text).is_ok();
-    (is_awaited || text.contains("isIn(")).then(|| {
+    let unbraced = text.replace(['{', '}'], " ");
+    let (guard, _) = temperature(&unbraced).expect("it is optional");
+    let is_test = ["<", ">", "==", "!=", "&&", "||"].iter().any(|operator| guard.contains(operator))
+        && label::condition(&Text::new(guard, span), &mut Diagnostics::default()).is_some();
+    (is_awaited || is_test || text.contains("isIn(")).then(|| {
         let warning = Diagnostic::new(DOUBTFUL, "this note is skipped, though it reads like a condition");
         warning.at(span, "a plain note").help(format!("for a condition, write `{form}`"))
     })

@@ -157,6 +157,15 @@ fn mistakes_are_reported_at_their_place() {
         (&many("hnote over A : x# | ", 129), "E2409", "x128"),
         ("A -> B : a | note over A : await x", "W2410", "note over A : await x"),
         ("A --> B : a", "W2410", "A --> B : a"),
+        ("A -> B : a | rnote over A : n < 3", "W2410", "rnote over A : n < 3"),
+        (
+            "A -> B : a | note over A : cold {n != 3} | note over A : see <b>this</b>",
+            "W2410",
+            "note over A : cold {n != 3}",
+        ),
+        ("note over A : lsc: restricts b | A -> B : a", "W2410", "note over A : lsc: restricts b"),
+        ("' lsc: restricts b | ' header lsc: initial | A -> B : a", "W2410", "' lsc: restricts b"),
+        ("par | A -> B : a | A -> B : b | end", "W2410", "par"),
         ("A -> B : a | & A -> C : b", "W0138", "& A -> C : b"),
     ];
     for (body, code, place) in cases {
