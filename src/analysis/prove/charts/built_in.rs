@@ -4,7 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::conditions::{Probe, Test};
 use super::stalls;
-use super::survey::{NO_ERROR, Occasion, Plan, Subject, Survey, failure};
+use super::subject::Subject;
+use super::survey::{NO_ERROR, Occasion, Plan, Survey, failure};
 use super::view::Clocks;
 use crate::analysis::explore::{Keep, Label, Node};
 use crate::analysis::prove::delays::delays_matter;

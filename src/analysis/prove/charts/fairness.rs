@@ -6,7 +6,8 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::survey::{Subject, Survey};
+use super::subject::Subject;
+use super::survey::Survey;
 use crate::analysis::explore::{Node, Owner, Step};
 use crate::analysis::prove::logic::{Fairness, Kripke};
 use crate::chart::{self, Chart, EventKind, TimerKind};

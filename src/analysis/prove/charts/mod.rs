@@ -11,6 +11,7 @@ mod judge;
 mod requirements;
 mod scenarios;
 mod stalls;
+mod subject;
 mod survey;
 mod tracker;
 mod view;
@@ -23,7 +24,7 @@ use crate::base::diagnostic::Diagnostics;
 use crate::chart::{Chart, Requirement};
 use crate::run::step::{Program, open_constant};
 use conditions::Compiler;
-use survey::Subject;
+use subject::Subject;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Settings {

@@ -3,7 +3,7 @@
 use super::Settings;
 use super::conditions::{Compiler, Probe, Test};
 use super::requirements::{Asked, Kind, Question};
-use super::survey::Subject;
+use super::subject::Subject;
 use super::tracker::{Case, Fact};
 use crate::analysis::prove::finding::{Finding, Findings, Observer, Outcome};
 use crate::base::diagnostic::codes::logic::VACUOUS;

@@ -3,15 +3,15 @@
 use fixedbitset::FixedBitSet;
 
 use super::account::account;
-use super::conditions::{Probe, Test, Waiting};
-use super::tracker::Case;
+use super::conditions::{Probe, Test};
+use super::subject::Subject;
 use super::view::{Clocks, View, as_move, expiry};
-use crate::analysis::explore::{Choices, Graph, Interner, Keep, Label, Limits, Node, Search, Space};
+use crate::analysis::explore::{Choices, Graph, Interner, Keep, Label, Node, Search, Space};
 use crate::analysis::prove::finding::{Finding, Observer, Outcome};
 use crate::analysis::prove::limits::limit_notes;
 use crate::analysis::prove::runs::{Objection, Untimed, realise};
 use crate::chart::{Chart, EventId};
-use crate::run::step::{Fault, Move, Program};
+use crate::run::step::{Fault, Move};
 
 const STATES_BETWEEN_PAUSES: usize = 1024;
 
@@ -21,16 +21,6 @@ const MOST_LEFT_OVER: usize = 100_000;
 const MOST_LEFT_OVER_WORDS: usize = 1 << 22;
 
 pub(super) const NO_ERROR: &str = "no run-time error";
-
-#[derive(Clone, Copy)]
-pub(super) struct Subject<'a> {
-    pub chart: &'a Chart,
-    pub program: &'a Program,
-    pub waiting: &'a Waiting,
-    pub limits: Limits<'static>,
-    /// The scenario that the search follows.
-    pub case: Option<&'a Case<'a>>,
-}
 
 /// What a search looks for, and what it keeps.
 pub(super) struct Plan<'a> {

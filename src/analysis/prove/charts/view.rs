@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::survey::Subject;
+use super::subject::Subject;
 use super::tracker::Tracker;
 use crate::analysis::explore::{ChartSpace, Choices, Field, Interner, Label, Layout, Owner, Space, Step, Stimulus};
 use crate::analysis::prove::delays::{Beat, Pause, Ruler, Wait, Zone};
