@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::data::GLOBALS;
 use super::fault::FaultKind;
 use super::location::Declared;
+use super::moves::Part;
 use super::{Draw, Effects, Machine, Moves, Policy, State, Variable, Watch, walk};
 use crate::base::enumeration::Enumeration;
 use crate::base::expr::{BinaryOp, Distribution, ExprKind};
@@ -168,6 +169,11 @@ impl Machine<'_> {
         self.expand_combinations_with::<true>(state, &mut moves).ok()?;
         let mut script = Script { choices: Enumeration::default(), watch: watch.clone() };
         self.withhold_inputs(policy, &mut moves);
+        // A move that is enabled whatever the clocks hold leaves no time for a rate.
+        let is_at_once = |&part: &Part| self.edge(part).rate.is_none() && !self.edge(part).guard.reads_time();
+        if self.has_rates && (0..moves.len()).any(|index| moves.parts(index).iter().all(is_at_once)) {
+            self.keep_immediate(&mut moves);
+        }
         for index in 0..moves.len() {
             if self.rate(state, &moves, index).ok()? == Some(0.0) {
                 continue;
