@@ -26,7 +26,8 @@ impl Clone for Tracker<'_, '_, ()> {
 struct Move {
     /// It sets `turn`, or the queue of a compact model.
     wakes: bool,
-    sets_users: bool,
+    /// It sets a state or a variable of the user's, which a property can read.
+    is_visible: bool,
     /// It throws, or takes a trigger: more must follow.
     commits: bool,
     /// These three are for the compact form. It begins a transition; it is no step; its line has further moves.
@@ -70,8 +71,8 @@ impl<'a, 'm, H: Hearer> Tracker<'a, 'm, H> {
     pub fn ends_step(&mut self, state: &State) -> bool {
         let (is_between_steps, current) = (self.is_between_steps(state), &self.current);
         // The dispatcher's moves from `DONE` to `STABLE` and back are no steps, and neither is an arrival.
-        let only_wakes = current.wakes && !current.sets_users && !current.commits;
-        let is_chore = !self.step.is_under_way && (only_wakes || current.is_chore);
+        let only_wakes = current.wakes && !current.commits;
+        let is_chore = !self.step.is_under_way && !current.is_visible && (only_wakes || current.is_chore);
         self.step.is_under_way = !is_between_steps;
         is_between_steps && !is_chore
     }
@@ -144,9 +145,11 @@ impl<H: Hearer> Watch for Tracker<'_, '_, H> {
         match self.stepper.roles.get(variable.0 as usize).copied().unwrap_or(Role::User) {
             Role::State(state) if was_on != is_on => {
                 self.step.flags = self.step.flags + u32::from(is_on) - u32::from(was_on);
+                self.current.is_visible = true;
                 self.hearer.flagged(state as usize, is_on, self.now);
             }
             Role::Region => {
+                self.current.is_visible = true;
                 let values = self.stepper.regions.get(variable.0 as usize);
                 for (value, is_active) in [(before, false), (value, true)] {
                     let states = values.and_then(|values| values.get(value as usize)).into_iter().flatten();
@@ -165,7 +168,7 @@ impl<H: Hearer> Watch for Tracker<'_, '_, H> {
             }
             Role::Queue => (self.current.slots, self.current.queued) = (self.current.slots + 1, value),
             Role::User => {
-                (self.current.sets_users, self.step.is_dropped) = (true, false);
+                (self.current.is_visible, self.step.is_dropped) = (true, false);
                 if was_on != is_on {
                     self.hearer.switched(variable, is_on, self.now);
                 }
