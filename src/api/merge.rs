@@ -4,6 +4,7 @@ use super::Translation;
 use super::problem::{self, Error, Problem};
 use super::translate::Generated;
 use crate::base::diagnostic::codes::merge::{BROKEN_EDITS, CONFLICT, NO_BASE, NOT_CHECKED, NOT_OURS, UNRESOLVED};
+use crate::base::diagnostic::codes::modest::UNDECLARED;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, FileId, Sources, Span};
 use crate::base::threads;
 use crate::protocol::manifest::Manifest;
@@ -136,7 +137,11 @@ pub(crate) fn review(name: &str, update: &Update, generated: &str, sources: &mut
         let unchecked = unchecked.note("the generated text is itself not MoDeST as stochart reads it");
         return d.push(unchecked.help("check the file with the tool that it is meant for"));
     }
-    d.extend(found.iter().map(|problem| problem.clone().note("in the file as merged with its hand edits")));
+    for problem in found.iter() {
+        let merged = problem.clone().note("in the file as merged with its hand edits");
+        let cause = "if the chart has renamed or dropped it, change the edit: declaring it would not connect the two";
+        d.push(if problem.code == UNDECLARED { merged.note(cause) } else { merged });
+    }
 }
 
 /// Hand edits alone never fail `--check`, so this is only a warning.

@@ -5,10 +5,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::components::{Move, is_settling, received};
 use super::sites::Sites;
 use super::symbols::{Role, Stepping, Symbols};
-use crate::base::diagnostic::codes::machine::{BROKEN_PROTOCOL, MISSED_ACTION, READ_INSIDE_STEP, UNNOTICED_WRITE};
+use crate::base::diagnostic::codes::machine::{
+    BROKEN_PROTOCOL, FOREIGN_STATE, MISSED_ACTION, READ_INSIDE_STEP, UNNOTICED_WRITE,
+};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::expr::{BinaryOp, ExprKind};
-use crate::modest::ast::{Assignment, BehaviourKind as Kind, Expr, ItemKind, Model};
+use crate::modest::ast::{Accumulation, Assignment, BehaviourKind as Kind, Expr, ItemKind, Model};
 use crate::modest::machine::walk;
 use crate::protocol::{self, DONE, PROCEED, STABLE, TURN, queue_code, queue_slot};
 
@@ -19,6 +21,7 @@ const SEND_AN_INPUT: &str =
 pub(super) fn find<'m>(model: &'m Model, symbols: &Symbols<'m>, sites: &Sites<'m>) -> Vec<Diagnostic> {
     let components = &sites.components;
     let mut found = foreign_flags(symbols, sites);
+    found.extend(foreign_states(model, symbols));
     if !components.moves.is_empty() {
         let rules = Rules::new(model, symbols, sites);
         for edit in &components.moves {
@@ -49,6 +52,46 @@ fn foreign_flags(symbols: &Symbols<'_>, sites: &Sites<'_>) -> Vec<Diagnostic> {
             }
         });
     }
+    found
+}
+
+/// The comparisons of a region's variable with a state that is not among its values.
+fn foreign_states(model: &Model, symbols: &Symbols<'_>) -> Vec<Diagnostic> {
+    let owners: FxHashMap<&str, &str> =
+        symbols.states.iter().filter(|it| it.value == Some(it.ident)).map(|it| (it.ident, it.variable)).collect();
+    let mut found = Vec::new();
+    if owners.is_empty() {
+        return found;
+    }
+    let mut check = |expr: &Expr| {
+        let mut pending = vec![expr];
+        while let Some(expr) = pending.pop() {
+            walk::operands(expr, &mut |operand| pending.push(operand));
+            let ExprKind::Binary(op, sides) = &expr.kind else { continue };
+            let [Some(left), Some(right)] = [&sides[0], &sides[1]].map(walk::as_name) else { continue };
+            for (variable, state) in [(left, right), (right, left)] {
+                if let Some(owner) = owners.get(state).filter(|&&owner| owner != variable && op.compares())
+                    && symbols.role(variable) == Role::Region
+                {
+                    let warning = Diagnostic::new(FOREIGN_STATE, format!("`{state}` is no state of `{variable}`"));
+                    let help = format!("write `{owner}` in place of `{variable}`");
+                    found.push(warning.at(expr.span, "this tests another state with the same number").help(help));
+                }
+            }
+        }
+    };
+    walk::all_behaviours(&model.items, &mut |behaviour| walk::expressions(behaviour, &mut check));
+    walk::items(&model.items, &mut |item| match item {
+        ItemKind::Function { body, .. } => check(body),
+        ItemKind::Property(property) => {
+            let (mut read, mut earned) = (Vec::new(), Vec::new());
+            let kept = |list: &mut Vec<Expr>, expr: &Expr| Ok::<_, ()>(list.push_mut(expr.clone()).clone());
+            let mut reward = |(Accumulation::Steps(amount) | Accumulation::Time(amount)): &_| kept(&mut earned, amount);
+            property.query.try_map(&mut |expr, _| kept(&mut read, expr), &mut reward).ok();
+            read.iter().chain(&earned).for_each(&mut check);
+        }
+        _ => {}
+    });
     found
 }
 

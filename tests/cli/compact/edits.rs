@@ -140,3 +140,48 @@ fn an_output_with_two_senders_has_one_receiver() {
     project.replace("m.modest", ":: tick?\n", ":: stop\n");
     gives(&project, "X(T,seen)", 1.0);
 }
+
+const PLANT: &str = "[*] --> Up\nUp --> Down : after(EXP[1])\nDown --> Up : after(EXP[9])";
+const CLOCK: &str = "[*] --> Day\nDay --> Night : after(EXP[1])\nNight --> Day : after(EXP[1])";
+
+fn regions(first: &str, second: &str) -> String {
+    format!("[*] --> P\nstate P {{\n{first}\n--\n{second}\n}}")
+}
+
+#[test]
+fn an_edit_that_reads_a_region_which_has_moved_is_warned_of() {
+    let project = translated("", &regions(PLANT, CLOCK));
+    project.replace("m.modest", "\npar {", "\nproperty Outage = Smax(state_P_1 == Down);\n\npar {");
+    assert!(project.run("solve m.modest --strict").exits(0).stdout.contains("0.1000000"));
+    project.write("c.puml", plantuml("", &regions(CLOCK, PLANT)));
+    assert!(project.run(AGAIN).exits(0).stderr.contains("W1525"));
+    for command in ["check m.modest", "solve m.modest", "simulate m.modest --runs 30"] {
+        reports(&project, command, ["W1525", "state_P_1 == Down", "write `state_P_2`"]);
+    }
+}
+
+#[test]
+fn a_state_that_an_edit_sets_counts_from_that_moment() {
+    let lines = regions("[*] --> A\nA --> B : [go] / out, e\nB --> C : after(8)", "[*] --> L\nL --> M : e");
+    let edit = "when urgent(c >= 1 && turn == STABLE) {= state_P_1 = B, turn = DONE =}";
+    let project = with_component("bool go = false", &lines, edit);
+    let run = project.run("simulate m.modest -p Avg(4,isIn(B)) --runs 10").exits(0);
+    assert!(run.stdout.contains(" 0.75"), "{}{}", run.stdout, run.stderr);
+}
+
+#[test]
+fn a_long_run_value_settles_though_steps_have_several_moves() {
+    let machine = |i| {
+        format!(
+            "[*] --> Up{i}\nUp{i} --> Wait{i} : after(EXP[1]) / up--\nWait{i} --> Fix{i} : [busy == 0 && {}] / busy++\n\
+             Fix{i} --> Up{i} : after(EXP[1]) / busy--, up++",
+            if i == 1 { "true" } else { "!isIn(Wait1)" }
+        )
+    };
+    let project = translated("int(0..2) up = 2; int(0..1) busy = 0;", &regions(&machine(1), &machine(2)));
+    let options = "--max-steps 1e5 --precision 5% --confidence 99.9% --time-limit none --strict --json";
+    let run = project.run(&format!("simulate m.modest -p S(up==0) {options}")).exits(0);
+    // Two machines and one crew at equal rates: none, one and two are down in the ratio 1 : 2 : 2.
+    let result = &serde_json::from_str::<serde_json::Value>(&run.stdout).unwrap()["results"][0];
+    assert!((result["estimate"].as_f64().unwrap() - 0.4).abs() < 0.02, "{result}");
+}

@@ -147,4 +147,12 @@ codes! {
     /// of them could not go on, and `simulate` would stop there with error E1511. The usual cause is
     /// a component that is not ready for an output of the chart. A rare time lock may go unseen.
     TRIAL_LOCKED = "W1524";
+
+    /// A region's variable is compared with a state of another region.
+    ///
+    /// In the compact form each region numbers its states from 1, so the test is about whichever state
+    /// has that number. The usual cause is a change of the chart: a state has moved, or regions without
+    /// names have changed places. Use the variable that holds the state now. A region that has a name,
+    /// or a single state around its contents, keeps its variable.
+    FOREIGN_STATE = "W1525";
 }
