@@ -172,6 +172,10 @@ fn imprecise(record: &Record, estimates: &[Estimate], settings: &Settings, cause
         }
         _ if is_zero => (format!("all {runs} runs gave 0"), "raise `--time-limit` or `--runs`"),
         _ if record.is_finished => (format!("it stopped after {runs} runs"), "raise `--runs`"),
+        Cause::TimeLimit if record.job.methods.is_empty() => (
+            "the time was up before its first run".to_owned(),
+            "raise `--time-limit`, or ask for it alone: the pilot runs of another property can keep a thread for long",
+        ),
         Cause::TimeLimit => {
             (format!("the time was up after {runs} runs"), "raise `--time-limit`, or ask for less `--precision`")
         }
