@@ -186,33 +186,37 @@ pub(in crate::back) fn one_of(bodies: impl IntoIterator<Item = Behaviour>) -> Be
     // Whether two calls at the head of one `alt` keep their arguments apart is not documented.
     let mut called = FxHashSet::default();
     for body in &mut bodies {
-        separate_repeated_call(body, &mut called);
+        separate_repeated_call(body, false, &mut called);
     }
     if bodies.len() > 1 { alt(bodies) } else { bodies.pop().unwrap_or(BehaviourKind::Stop.into()) }
 }
 
-/// Puts a `tau` before a call with arguments at the head of `body`, if it is in `called`.
-fn separate_repeated_call(body: &mut Behaviour, called: &mut FxHashSet<String>) {
-    fn head(body: &mut Behaviour) -> &mut Behaviour {
+/// Puts a `tau` before a call with arguments at the head of `body`, if it is in `called`. An `urgent` then covers
+/// only the `tau`, so the call gets one too.
+fn separate_repeated_call(body: &mut Behaviour, mut is_urgent: bool, called: &mut FxHashSet<String>) {
+    fn head<'b>(body: &'b mut Behaviour, is_urgent: &mut bool) -> &'b mut Behaviour {
+        *is_urgent |= matches!(&body.kind, BehaviourKind::Urgent(deadline, _) if deadline.is(true));
         if !matches!(body.kind, BehaviourKind::When(..) | BehaviourKind::Urgent(..) | BehaviourKind::Sequence(_)) {
             return body;
         }
         match &mut body.kind {
-            BehaviourKind::When(_, inner) | BehaviourKind::Urgent(_, inner) => head(inner),
-            BehaviourKind::Sequence(parts) => head(&mut parts[0]),
+            BehaviourKind::When(_, inner) | BehaviourKind::Urgent(_, inner) => head(inner, is_urgent),
+            BehaviourKind::Sequence(parts) => head(&mut parts[0], is_urgent),
             _ => unreachable!("other kinds have returned above"),
         }
     }
-    let first = head(body);
+    let first = head(body, &mut is_urgent);
     match &mut first.kind {
-        BehaviourKind::Alt(inner) => inner.iter_mut().for_each(|inner| separate_repeated_call(&mut inner.body, called)),
+        BehaviourKind::Alt(inner) => {
+            inner.iter_mut().for_each(|inner| separate_repeated_call(&mut inner.body, is_urgent, called))
+        }
         BehaviourKind::Call { process, arguments } if !arguments.is_empty() && !called.insert(process.text.clone()) => {
             let call = std::mem::replace(first, tau());
             let mut parts = match std::mem::replace(&mut body.kind, BehaviourKind::Stop) {
                 BehaviourKind::Sequence(parts) => parts,
                 single => vec![single.into()],
             };
-            parts.insert(1, call);
+            parts.insert(1, if is_urgent { urgent(true.into(), call) } else { call });
             *body = sequence(parts);
         }
         _ => {}
