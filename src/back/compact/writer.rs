@@ -10,7 +10,8 @@ use super::lines::{Lane, Line};
 use super::moves::{Label, Move, Piece, after_head};
 use super::plan::Plan;
 use crate::back::common::build::{
-    action, alt, assign, block, call, equals, invariant, name, rate, sequence, trigger_name, urgent, when, when_urgent,
+    action, alt, assign, block, call, equals, invariant, name, rate, sequence, tau, trigger_name, urgent, when,
+    when_urgent,
 };
 use crate::back::names::ChartNames;
 use crate::base::expr::BinaryOp;
@@ -162,7 +163,17 @@ impl<'a> Writer<'a> {
     fn piece(&self, piece: &Piece, lane: Lane) -> Behaviour {
         match piece {
             Piece::Move(step) => self.tested(step, lane),
-            Piece::Alt(arms) => alt(arms.iter().map(|(condition, arm)| when(condition.clone(), self.line(arm, lane)))),
+            Piece::Alt(arms) => {
+                // Whether two calls at the head of one `alt` keep their arguments apart is not documented.
+                let first_call = arms.iter().position(|(_, arm)| starts_with_send(arm));
+                alt(arms.iter().enumerate().map(|(at, (condition, arm))| {
+                    let body = match first_call != Some(at) && starts_with_send(arm) {
+                        true => sequence(std::iter::once(tau()).chain(self.later(arm, lane))),
+                        false => self.line(arm, lane),
+                    };
+                    when(condition.clone(), body)
+                }))
+            }
             Piece::Palt { label, branches, .. } => {
                 let weighted = |(weight, branch): &(Expr, Vec<Piece>)| {
                     let later = after_head(branch);
@@ -225,6 +236,13 @@ impl<'a> Writer<'a> {
             Label::Trigger(stimulus) => trigger_name(self.chart, stimulus),
             Label::Start => &self.cast.start,
         }))
+    }
+}
+
+fn starts_with_send(pieces: &[Piece]) -> bool {
+    match pieces.first() {
+        Some(Piece::Alt(arms)) => arms.iter().any(|(_, arm)| starts_with_send(arm)),
+        first => matches!(first, Some(Piece::Send(_))),
     }
 }
 
