@@ -12,6 +12,7 @@ use crate::back::names::ChartNames;
 use crate::chart::{StateId, Stimulus, TimerKind};
 use crate::modest::Dialect;
 use crate::modest::ast::{ActionKind, Expr, Item, ItemKind, Type};
+use crate::modest::walk;
 use crate::protocol::{self, DONE, NONE, PROCEED, STABLE, TURN, queue_slot};
 
 /// The chart's constants and variables. Those that its start sets to a literal are declared with that.
@@ -40,13 +41,20 @@ pub(super) fn actions(writer: &Writer<'_>, starts_together: bool) -> Vec<Item> {
     own.into_iter().chain(made_up.chain(starts_together.then_some(&*cast.start)).map(action)).collect()
 }
 
-/// The token, the queue, the flags of priority, and the errors. All behaviours have been written.
-pub(super) fn protocol(writer: &Writer<'_>) -> Vec<Item> {
+/// The token, the queue, the flags of priority, and the errors. All `processes` have been written.
+pub(super) fn protocol<'m>(writer: &Writer<'_>, processes: impl Iterator<Item = &'m Item>) -> Vec<Item> {
     let (chart, layout, plan, cast) = (writer.chart, writer.layout, writer.plan, writer.cast);
     let mut items = Vec::new();
     if plan.has_token {
         let select = (!plan.select.is_empty()).then_some(&cast.select);
-        let others = [&cast.busy].into_iter().chain(select).chain(cast.turns.values()).map(String::as_str);
+        let mut is_ever_busy = !plan.first_moves.is_empty();
+        for process in processes {
+            walk::all_behaviours(std::slice::from_ref(process), &mut |part| {
+                is_ever_busy |= walk::block(part).iter().any(|set| walk::as_name(&set.value) == Some(&cast.busy));
+            });
+        }
+        let others =
+            is_ever_busy.then_some(&cast.busy).into_iter().chain(select).chain(cast.turns.values()).map(String::as_str);
         items.extend([STABLE, DONE].into_iter().chain(others).zip(-1..).map(|(name, value)| constant(name, value)));
         let first = if plan.first_moves.is_empty() { writer.rest() } else { &cast.busy };
         items.push(variable(TURN, bounded(-1, items.len() - 2), Some(name(first))));

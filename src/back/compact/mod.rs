@@ -58,7 +58,8 @@ pub(crate) fn translate(chart: &Chart, dialect: Dialect, d: &mut Diagnostics) ->
     sections.group(declarations::data(&writer));
     // MoTor may need a name to be declared before it is used, and any region can read the states of any other.
     let states = declarations::by_region(&writer).into_values().flatten();
-    let shared = declarations::actions(&writer, starts_together).into_iter().chain(declarations::protocol(&writer));
+    let protocol = declarations::protocol(&writer, processes.values().chain(&helpers));
+    let shared = declarations::actions(&writer, starts_together).into_iter().chain(protocol);
     sections.group(shared.chain(states));
     let between_steps = if plan.has_token { properties::has_no_turn() } else { true.into() };
     let spell = &|expr: &_| layout.expression(expr);
