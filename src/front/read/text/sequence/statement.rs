@@ -98,7 +98,8 @@ pub(super) fn unsupported(word: &str, span: Span, group: &str) -> Diagnostic {
         "ref" => "write the messages out, or let a scenario of its own have them".to_owned(),
         "return" => "write the reply as an arrow, such as `B -> A : done`".to_owned(),
         _ => format!(
-            "write `{group} prechart`, `{group} while e`, `{group} cold while e` or `{group} within 5 s`; a coregion is a `par` with a branch for each message"
+            "write `{group} prechart`, `{group} while e`, `{group} cold while e` or `{group} within 5 s`; \
+             a coregion is a `par` with a branch for each message"
         ),
     };
     let what = if lower == group { format!("this `{word}`") } else { format!("`{word}`") };
