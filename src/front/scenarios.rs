@@ -71,7 +71,7 @@ fn declares_a_reader(declaration: &Declaration) -> bool {
 }
 
 fn reads_one(query: &Query) -> bool {
-    query.try_map(&mut |expr, _| if names_one(expr) { Err(()) } else { Ok(expr.clone()) }, &mut |_| Ok(())).is_err()
+    query.expressions().iter().any(names_one)
 }
 
 fn names_one(expr: &Expr) -> bool {

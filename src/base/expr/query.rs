@@ -1,5 +1,7 @@
 //! What a property asks for.
 
+use std::convert::Infallible;
+
 use super::{BinaryOp, Expr, ExprKind};
 
 /// A question about a model, with leaves `L` and rewards `R`.
@@ -142,6 +144,17 @@ impl<L, R> Query<L, R> {
             _ => None,
         });
         Some([above?, below?])
+    }
+
+    /// Copies of all its expressions, apart from those in rewards.
+    pub fn expressions(&self) -> Vec<Expr<L>>
+    where
+        L: Clone,
+    {
+        let mut found = Vec::new();
+        let mut keep = |expr: &Expr<L>, _| Ok::<_, Infallible>(found.push_mut(expr.clone()).clone());
+        let Ok(_) = self.try_map(&mut keep, &mut |_| Ok(()));
+        found
     }
 
     /// The same question with each expression and each reward replaced, up to the first error.

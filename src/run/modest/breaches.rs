@@ -84,11 +84,11 @@ fn foreign_states(model: &Model, symbols: &Symbols<'_>) -> Vec<Diagnostic> {
     walk::items(&model.items, &mut |item| match item {
         ItemKind::Function { body, .. } => check(body),
         ItemKind::Property(property) => {
-            let (mut read, mut earned) = (Vec::new(), Vec::new());
-            let kept = |list: &mut Vec<Expr>, expr: &Expr| Ok::<_, ()>(list.push_mut(expr.clone()).clone());
-            let mut reward = |(Accumulation::Steps(amount) | Accumulation::Time(amount)): &_| kept(&mut earned, amount);
-            property.query.try_map(&mut |expr, _| kept(&mut read, expr), &mut reward).ok();
-            read.iter().chain(&earned).for_each(&mut check);
+            property.query.expressions().iter().for_each(&mut check);
+            for reward in property.query.measures().into_iter().filter_map(|query| query.measure.reward()) {
+                let (Accumulation::Steps(amount) | Accumulation::Time(amount)) = reward;
+                check(amount);
+            }
         }
         _ => {}
     });

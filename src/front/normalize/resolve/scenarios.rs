@@ -99,8 +99,7 @@ impl Resolver<'_> {
     }
 
     fn reads_flag(&self, query: &Query, is_wanted: impl Fn(VariableId) -> bool) -> bool {
-        let reads = |expr: &Expr| self.chart.scenarios.flags_in([expr]).into_iter().any(&is_wanted);
-        query.try_map(&mut |expr: &Expr, _| (!reads(expr)).then(|| expr.clone()).ok_or(()), &mut |_| Ok(())).is_err()
+        self.chart.scenarios.flags_in(&query.expressions()).into_iter().any(is_wanted)
     }
 
     /// A hot point with no time bound is missed only in a run that rests, and arrivals let none rest.
