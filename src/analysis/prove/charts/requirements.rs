@@ -268,6 +268,7 @@ impl<'a> Prover<'a> {
 
     fn check_caveat(&mut self, judge: &Judge<'_>, survey: &Survey<'_>) {
         if let Some((formula, warning)) = &self.asked.caveat
+            && self.findings.results.iter().all(|part| part.outcome != Outcome::Fails)
             && self.d.iter().all(|told| told.code != warning.code)
             && let Ok(logic::Outcome { verdict: Verdict::Fails, run: Some(run), .. }) = judge.check(formula)
             && let (labels, loop_start) = judge.labels(&run)

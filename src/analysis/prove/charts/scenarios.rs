@@ -8,7 +8,8 @@ use super::tracker::{Case, Fact};
 use crate::analysis::prove::finding::{Finding, Findings, Observer, Outcome};
 use crate::base::diagnostic::codes::logic::VACUOUS;
 use crate::base::diagnostic::codes::watch::{NEVER_APPLIES, SAVED_BY_CUT_OFF};
-use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources, Span};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Sources};
+use crate::base::temporal::FormulaKind::{Always, And, Atom, Eventually, Exists, Not, Or};
 use crate::base::temporal::{Formula, FormulaKind};
 use crate::chart::Chart;
 use crate::run::step::{Program, Scope, open_constant};
@@ -61,16 +62,11 @@ fn asked(case: &Case<'_>, is_likely: bool) -> Asked {
     let (mut atoms, mut caveat) = (Vec::new(), None);
     if scenario.is_universal && !(scenario.last_cut() - scenario.prechart).is_empty() {
         atoms.extend([Fact::Breakpoint].into_iter().chain((0..case.awaited.len()).map(Fact::Awaits)).map(test));
-        let formula = |kind| Box::new(Formula { kind, span: Span::NONE });
-        let again_and_again =
-            formula(FormulaKind::Always(formula(FormulaKind::Eventually(formula(FormulaKind::Atom(0))))));
-        let in_the_end =
-            |atom| *formula(FormulaKind::Eventually(formula(FormulaKind::Always(formula(FormulaKind::Atom(atom))))));
+        let again_and_again = Formula::from(Always(boxed(Eventually(boxed(Atom(0))))));
+        let in_the_end = |atom| Formula::from(Eventually(boxed(Always(boxed(Atom(atom))))));
         let moves_on = match atoms.len() {
-            1 => *again_and_again,
-            count => {
-                *formula(FormulaKind::Or([*again_and_again].into_iter().chain((1..count).map(in_the_end)).collect()))
-            }
+            1 => again_and_again,
+            count => Or([again_and_again].into_iter().chain((1..count).map(in_the_end)).collect()).into(),
         };
         let formula = if is_likely { moves_on.almost_surely() } else { moves_on };
         questions.push(Question {
@@ -90,11 +86,13 @@ fn asked(case: &Case<'_>, is_likely: bool) -> Asked {
 /// That each copy can still leave its hot cut, or wait for an input, in a run that is not cut off. The atoms before
 /// `cut_off` are the breakpoint and the awaited inputs.
 fn can_move_on(cut_off: usize) -> Formula<usize> {
-    use FormulaKind::{Always, And, Atom, Eventually, Exists, Not, Or};
-    let boxed = |kind: FormulaKind<usize>| Box::new(Formula::from(kind));
     let is_relieved = Or((0..cut_off).map(|atom| Atom(atom).into()).collect());
     let moves_on = And(vec![is_relieved.into(), Not(boxed(Atom(cut_off))).into()]);
     Always(boxed(Or(vec![Atom(cut_off).into(), Exists(boxed(Eventually(boxed(moves_on)))).into()]))).into()
+}
+
+fn boxed(kind: FormulaKind<usize>) -> Box<Formula<usize>> {
+    Box::new(kind.into())
 }
 
 fn saved_by_cut_off(scenario: &Scenario) -> Diagnostic {

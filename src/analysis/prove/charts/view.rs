@@ -143,7 +143,7 @@ impl<'a> View<'a> {
 
     /// Whether there is no memory for another zone.
     pub fn is_full(&self) -> bool {
-        self.zones.as_ref().is_some_and(|zones| zones.bytes > zones.most_bytes)
+        self.zones.as_ref().is_some_and(Zones::is_full)
     }
 
     /// Whether a search that has stopped with an error should begin again.
@@ -299,6 +299,10 @@ impl Zones {
         zones
     }
 
+    fn is_full(&self) -> bool {
+        self.bytes > self.most_bytes
+    }
+
     fn forget(&mut self) {
         (self.all, self.after, self.bytes, self.is_outdated) = Default::default();
         self.covers.iter_mut().for_each(FxHashMap::clear);
@@ -327,7 +331,7 @@ impl Zones {
             stopped: step.cancelled.iter().map(|timer| timer.index()).collect(),
             started: self.ruler.clocks(&started).filter(|_| !self.is_outdated).ok_or_else(unmeasurable)?,
         };
-        if self.bytes > self.most_bytes {
+        if self.is_full() {
             return Err(Diagnostic::new(TOO_WIDE, "the clock zones fill the memory"));
         } else if !self.all[key.0].has_room_for(&beat) {
             return Err(Diagnostic::new(TOO_WIDE, too_many_clocks()));
